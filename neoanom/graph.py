@@ -54,6 +54,8 @@ class TransactionGraph:
     """Each transfer's id as text, if the transfers have ids."""
     skipped: dict[str, int] = field(default_factory=dict)
     """How many transfers were left out, by key of `SKIP_REASONS`."""
+    currency: str | None = None
+    """What all amounts are in, if that is known."""
 
     @classmethod
     def from_columns(

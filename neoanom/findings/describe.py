@@ -31,6 +31,7 @@ NOUNS: dict[Kind, str] = {
     "clique": "clique",
     "dense_group": "dense group",
     "flow": "flow",
+    "scheme": "scheme",
 }
 PHRASES: dict[Evidence, str] = {
     "large": "unusually large amounts",

@@ -1,6 +1,6 @@
 """A named structure of accounts and transfers, with how unlikely it is."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 FORMAT_VERSION = 1
@@ -33,6 +33,16 @@ class Finding:
     summary: str
     evidence: list[str]
     """What is unusual about it, as short keys such as `large` or `passed_on`."""
+    amount: float | None = None
+    """The money that enters it, each unit counted once. None in a finding that was stored without one."""
+    currency: str | None = None
+    """What the amounts are in, if the data says."""
+    roles: dict[Any, str] = field(default_factory=dict)
+    """Each account's part: `source`, `distributor`, `intermediary`, `collector`, `exit` or `recipient`."""
+    priority: float | None = None
+    """From 0 to 100, by the evidence and the money. Higher is sooner. None if it was stored without one."""
+    outside_transfers: list[Transfer] = field(default_factory=list)
+    """Where a scheme's money came from and went to: transfers with one end outside `accounts`."""
 
     def to_dict(self) -> dict[str, Any]:
         """The finding as it stands in a findings file."""

@@ -17,6 +17,7 @@ Kind: TypeAlias = Literal[
     "clique",
     "dense_group",
     "flow",
+    "scheme",
 ]
 Links: TypeAlias = dict[tuple[int, int], float]
 """Each sender and receiver, with the time of their first transfer or NaN."""
