@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-FEATURES_VERSION = 1
+FEATURES_VERSION = 2
 """Raised when the same graph and seed would give other values, so that cached features are rebuilt."""
 
 Module = Literal["basic", "community", "paths", "netemd", "localisation"]
@@ -47,7 +47,7 @@ _NETEMD_STATISTICS = {
 }
 _NETEMD_SCORES = {"deviation": "deviation of 2 or more (score 1)", "top": "top 5% (score 2)"}
 _NORM_SCORES = {
-    "entry": "entry over the flat vector's (g1)",
+    "entry": "the entry's term of the norm (g1)",
     "entry_test": "entry against null maxima (g2)",
     "peak_score": "test score on large entries (g3)",
     "peak": "large entries (g4)",
@@ -84,8 +84,17 @@ def _listed() -> list[tuple[str, str, Module]]:
 FEATURES = tuple(Feature(number, *row) for number, row in enumerate(_listed(), start=1))
 NAMES = tuple(feature.name for feature in FEATURES)
 
-EXTRA_NAMES = tuple(f"{spectrum}_{score}_large" for spectrum in SPECTRA for score in _SIGN_SCORES)
-"""The sign features of appendix D.5, for vectors whose rarer sign covers half of the community or more."""
+VERSION_1_COLUMNS = {
+    f"{spectrum}_{norm}_entry": f"{spectrum}_{norm}_size" for spectrum in SPECTRA for norm in ("ipr", "exp")
+}
+"""The features that version 1 defined otherwise, each with the extra feature that has that definition."""
+
+EXTRA_NAMES = (
+    *(f"{spectrum}_{score}_large" for spectrum in SPECTRA for score in _SIGN_SCORES),
+    *VERSION_1_COLUMNS.values(),
+)
+"""The sign features of appendix D.5, for vectors whose rarer sign covers half of the community or more.
+Then, for each significant norm, the size of an entry over that of a flat vector."""
 
 
 def columns(module: Module) -> list[int]:

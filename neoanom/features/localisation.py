@@ -13,6 +13,7 @@ IPR, EXPONENTIAL, IPR_SHARE, ABS_SHARE, SIGN, PEAK, IPR_CUT, ABS_CUT = range(8)
 TESTS = 5
 SCORES = 15
 SIGN_SCORES = 4
+SIZE_SCORES = 2
 
 
 def describe(ordered: Floats) -> Floats:
@@ -40,23 +41,26 @@ def vector_p_values(observed: Floats, null: Floats, floor: float | None) -> Floa
 def node_scores(
     vector: Floats, observed: Floats, score: Floats, null_peaks: Floats, floor: float | None
 ) -> Floats:
-    """What one vector adds to its matrix's 15 features (the raw one aside), then to the four extra ones.
+    """What one vector adds to its matrix's 15 features (the raw one aside), then to the six extra ones.
 
-    `score` has the normal scores of its five tests, and `null_peaks` each replica's max|v| at this rank.
+    Under g1 a node scores its own term of the significant norm: v^4, or exp|v| - |v| - 1. The extra features
+    are four for signs, and for each norm the node's |v| over that of a flat vector. `score` has the normal
+    scores of the vector's five tests, and `null_peaks` each replica's max|v| at this rank.
     """
     n = len(vector)
     size = np.abs(vector)
-    scores = np.zeros((SCORES + SIGN_SCORES, n), np.float32)
+    scores = np.zeros((SCORES + SIGN_SCORES + SIZE_SCORES, n), np.float32)
     if score[IPR] or score[EXPONENTIAL]:
         peak = size >= np.nanmean(null_peaks) * (1 - TIE)
         contenders = np.flatnonzero(size > np.nanmin(null_peaks))
         entry_test = normal_scores(p_values(size[contenders], null_peaks, floor=floor), level=0.5)
         for test in (IPR, EXPONENTIAL):
             if score[test]:
-                scores[4 * test] = np.sqrt(n) * size
+                scores[4 * test] = size**4 if test == IPR else np.expm1(size) - size
                 scores[4 * test + 1, contenders] = entry_test
                 scores[4 * test + 2] = score[test] * peak
                 scores[4 * test + 3] = size * peak
+                scores[SCORES + SIGN_SCORES + test] = np.sqrt(n) * size
     scores[8] = score[IPR_SHARE] * (size >= observed[IPR_CUT])
     scores[9] = score[ABS_SHARE] * (size >= observed[ABS_CUT])
 

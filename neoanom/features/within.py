@@ -104,9 +104,8 @@ class Community:
         for (spectrum, rank), score in _significant(tests.shapes):
             shapes[linked, STATISTICS + spectrum] += netemd.node_scores(vectors[spectrum, rank], score)
 
-        local = np.zeros(
-            (len(SPECTRA), localisation.SCORES + localisation.SIGN_SCORES, len(linked)), np.float32
-        )
+        ends = np.cumsum([localisation.SCORES, localisation.SIGN_SCORES, localisation.SIZE_SCORES])
+        local = np.zeros((len(SPECTRA), ends[-1], len(linked)), np.float32)
         scores = normal_scores(tests.vectors)
         for at in map(tuple, np.argwhere(scores.any(axis=2))):
             peaks = described[at][localisation.PEAK]
@@ -116,7 +115,8 @@ class Community:
             )
         if raw:
             local[:, localisation.SCORES - 1] = np.nansum(np.abs(vectors), axis=1)
-        main, extra = (_by_node(part, linked, n) for part in np.split(local, [localisation.SCORES], axis=1))
+        main, signs, sizes = (_by_node(part, linked, n) for part in np.split(local, ends[:-1], axis=1))
+        extra = np.hstack([signs, sizes])
         return Scored(shapes.reshape(n, -1), main, extra, tests, sum(not s.converged for s in samples))
 
     def _summary(self, motifs: Floats, vectors: Floats, converged: bool) -> Sample:

@@ -3,11 +3,18 @@
 import pandas as pd
 
 from neoanom.errors import InputError
-from neoanom.features.catalogue import FEATURES_VERSION
+from neoanom.features.catalogue import FEATURES_VERSION, VERSION_1_COLUMNS
 from neoanom.graph import TransactionGraph
 from neoanom.scoring.activity import PREFIX, TIME_PREFIX, activity
 from neoanom.scoring.forest import Forest
 from neoanom.settings import Settings
+
+
+def features_as_trained(features: pd.DataFrame, extra: pd.DataFrame, forest: Forest) -> pd.DataFrame:
+    """The 140 features, defined as they were in the version that the forest was trained on."""
+    if forest.training.get("features_version") != 1:
+        return features
+    return features.assign(**{name: extra[former] for name, former in VERSION_1_COLUMNS.items()})
 
 
 def model_inputs(graph: TransactionGraph, features: pd.DataFrame, forest: Forest) -> pd.DataFrame:
@@ -34,7 +41,7 @@ def model_inputs(graph: TransactionGraph, features: pd.DataFrame, forest: Forest
 def model_warnings(forest: Forest, settings: Settings) -> list[str]:
     """Why the features of this run may differ from those that the forest learnt."""
     warnings = []
-    if (version := forest.training.get("features_version", FEATURES_VERSION)) != FEATURES_VERSION:
+    if (version := forest.training.get("features_version", FEATURES_VERSION)) not in (1, FEATURES_VERSION):
         warnings.append(
             f"The model was trained on version {version} of the features, and these are version "
             f"{FEATURES_VERSION}: train it again."

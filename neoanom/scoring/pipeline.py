@@ -20,7 +20,7 @@ from neoanom.progress import Progress, silent
 from neoanom.scoring.default import default_score
 from neoanom.scoring.footprint import require_memory
 from neoanom.scoring.forest import load_forest
-from neoanom.scoring.inputs import model_inputs, model_warnings
+from neoanom.scoring.inputs import features_as_trained, model_inputs, model_warnings
 from neoanom.scoring.oddball import RELATIONSHIPS, oddball
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
@@ -48,7 +48,8 @@ def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress 
     forest = None
     if model is not None:
         with _timed(timings, "forest"):
-            forest = model.predict(model_inputs(graph, table, model), settings.jobs)
+            inputs = model_inputs(graph, features_as_trained(table, extra, model), model)
+            forest = model.predict(inputs, settings.jobs)
     with _timed(timings, "score"):
         labelled = model is not None and model.training.get("data") == "labels"
         score, shares, reasons = default_score(found, features, forest, labelled)

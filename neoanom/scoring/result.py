@@ -19,7 +19,7 @@ class Scores:
     features: pd.DataFrame
     """The paper's 140 features in the same row order, indexed by account. `quick` gives only a few."""
     extra_features: pd.DataFrame
-    """Likewise, the appendix's sign features outside the 140, and Oddball's nine on request."""
+    """Likewise, the localisation features outside the 140, and Oddball's nine on request."""
     shares: pd.DataFrame
     """Likewise, a column per module with its part of `score`. A row adds up to the account's score."""
     findings: list[Finding]

@@ -49,12 +49,14 @@ def test_an_absent_sign_counts_as_the_number_of_vectors():
 def test_the_four_norm_scores():
     vector = unit([-8, 4.3, 1, 1, 0.5])
     scores = scores_of(vector, loc.EXPONENTIAL)
-    assert scores[4] == pytest.approx(np.sqrt(5) * np.abs(vector))
+    assert scores[4] == pytest.approx(np.exp(np.abs(vector)) - np.abs(vector) - 1)
+    assert scores_of(vector, loc.IPR)[0] == pytest.approx(vector**4)
     assert scores[5] == pytest.approx([norm.ppf(1 - 1 / 4), 0, 0, 0, 0])
     assert scores[6].tolist() == [2, 2, 0, 0, 0]
     assert scores[7] == pytest.approx(np.abs(vector) * [1, 1, 0, 0, 0])
     assert not scores[:4].any()
-    assert not scores[8:].any()
+    assert not scores[8:-1].any()
+    assert scores[-1] == pytest.approx(np.sqrt(5) * np.abs(vector))
 
 
 @pytest.mark.parametrize(
@@ -68,7 +70,7 @@ def test_the_four_norm_scores():
     ],
 )
 def test_sign_scores_and_their_special_cases(vector, row, marked):
-    expected = np.zeros((19, len(vector)))
+    expected = np.zeros((21, len(vector)))
     expected[row, marked], expected[row + 1, marked] = 2, 2 / len(marked)
     assert scores_of(unit(vector), loc.SIGN) == pytest.approx(expected)
 

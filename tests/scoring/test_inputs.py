@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from neoanom.errors import InputError
-from neoanom.features.catalogue import FEATURES_VERSION
+from neoanom.features.catalogue import EXTRA_NAMES, FEATURES_VERSION, NAMES
 from neoanom.graph import TransactionGraph
 from neoanom.scoring.forest import Forest
-from neoanom.scoring.inputs import model_inputs, model_warnings
+from neoanom.scoring.inputs import features_as_trained, model_inputs, model_warnings
 from neoanom.settings import Settings
 
 FEATURES = pd.DataFrame({"gaw": [0.0, 0.0, 3.0]}, index=["a", "b", "c"])
@@ -46,3 +46,12 @@ def test_features_unlike_those_of_training_get_a_warning():
     assert model_warnings(current, Settings(blank_features=True)) == []
     assert "blank_features" in model_warnings(current, Settings())[0]
     assert "train it again" in model_warnings(stump("gaw", features_version=0), Settings())[0]
+
+
+def test_a_model_of_version_1_reads_the_features_that_it_was_trained_on():
+    features = pd.DataFrame(0.0, range(2), NAMES)
+    extra = pd.DataFrame(0.0, range(2), EXTRA_NAMES).assign(laplacian_exp_size=[2.0, 0.0])
+    for version, answers in ((1, [1, 0]), (FEATURES_VERSION, [0, 0])):
+        forest = stump("laplacian_exp_entry", features_version=version)
+        assert forest.predict(features_as_trained(features, extra, forest)).tolist() == answers
+        assert model_warnings(forest, Settings()) == []
