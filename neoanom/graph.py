@@ -67,6 +67,7 @@ class TransactionGraph:
         *,
         time_unit: TimeUnit = "seconds",
         ids: Any = None,
+        currency: str | None = None,
     ) -> TransactionGraph:
         """Build a graph from one column of sender keys and one of receiver keys, null where missing."""
         ends = [_key_column(source), _key_column(target)]
@@ -75,7 +76,9 @@ class TransactionGraph:
         coded = pa.concat_arrays(ends).dictionary_encode()
         senders, receivers = np.split(coded.indices.fill_null(-1).to_numpy(), 2)
         keys = coded.dictionary.to_pylist()
-        return cls.from_codes(keys, senders, receivers, amount, time, time_unit=time_unit, ids=ids)
+        return cls.from_codes(
+            keys, senders, receivers, amount, time, time_unit=time_unit, ids=ids, currency=currency
+        )
 
     @classmethod
     def from_codes(
@@ -88,6 +91,7 @@ class TransactionGraph:
         *,
         time_unit: TimeUnit = "seconds",
         ids: Any = None,
+        currency: str | None = None,
     ) -> TransactionGraph:
         """Build a graph from distinct account keys and each transfer's positions in them, -1 if missing."""
         senders, receivers = np.asarray(source, np.int32), np.asarray(target, np.int32)
@@ -113,6 +117,7 @@ class TransactionGraph:
             time_unit,
             table["id"].combine_chunks() if "id" in columns else None,
             skipped,
+            currency,
         )
 
     @cached_property

@@ -108,7 +108,14 @@ def _from_edges(
     read.log()
     own_keys = [keys[int(position)] for position in read.accounts.to_pylist()]
     return TransactionGraph.from_codes(
-        own_keys, read.sender, read.receiver, read.amount, read.time, time_unit=read.time_unit, ids=read.ids
+        own_keys,
+        read.sender,
+        read.receiver,
+        read.amount,
+        read.time,
+        time_unit=read.time_unit,
+        ids=read.ids,
+        currency=read.currency,
     )
 
 

@@ -63,7 +63,7 @@ def exchange(currency: pa.DictionaryArray, options: ReadOptions) -> tuple[Floats
         notes.append(f"Left out {left:,} transfers that are not in {wanted[0]}.")
     if options.rates is not None:
         notes.append(f"Converted at {cells.listed([f'{name} = {rates[name]:g}' for name in wanted])}.")
-    base = next((name for name, rate in rates.items() if rate == 1), None)
+    base = next((name for name, rate in rates.items() if rate == 1 and name != UNSTATED), None)
     return np.array([rates[name] if name in wanted else np.nan for name in names])[codes], base, notes
 
 

@@ -63,4 +63,5 @@ class Transfers:
             self.time,
             time_unit=self.time_unit,
             ids=self.ids,
+            currency=self.currency,
         )

@@ -16,18 +16,21 @@ from neoanom.store.mapping import Mapping
 log = logging.getLogger(__name__)
 
 
-def rates_of(currency: pa.Array, mapping: Mapping) -> Floats:
-    """Each transfer's rate, or NaN if it is to be left out. Mixed currencies with no rule are refused."""
+def rates_of(currency: pa.Array, mapping: Mapping) -> tuple[Floats, str | None]:
+    """Each transfer's rate, or NaN if it is to be left out, and the currency of the result if it is known.
+
+    Mixed currencies with no rule are refused.
+    """
     if not len(currency):
-        return np.empty(0)
+        return np.empty(0), None
     options = ReadOptions(rates=mapping.exchange_rates, only_currency=mapping.only_currency)
     try:
-        rates, _, notes = exchange(named_currencies(currency), options)
+        rates, base, notes = exchange(named_currencies(currency), options)
     except InputError as error:
         raise InputError(_as_settings(str(error))) from None
     for note in notes:
         log.warning(note)
-    return rates
+    return rates, base
 
 
 def _as_settings(message: str) -> str:

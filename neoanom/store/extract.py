@@ -39,15 +39,17 @@ def extract(bolt: Bolt, community: int | None, progress: Progress) -> Transactio
     for oddity in stored.oddities:
         log.warning(oddity)
     columns: list[Any] = [stored.source, stored.target, stored.amount, stored.time]
-    ids = stored.ids
+    ids, currency = stored.ids, None
     if stored.currency.null_count < len(stored.currency) or mapping.rates or mapping.only_currency:
-        rates = exchange.rates_of(stored.currency, mapping)
+        rates, currency = exchange.rates_of(stored.currency, mapping)
         columns[2], kept = stored.amount * rates, ~np.isnan(rates)
         columns, ids = [column[kept] for column in columns], ids.filter(kept)
     else:
         for warning in checks.unmapped_currency(bolt):
             log.warning(warning)
-    return TransactionGraph.from_codes(stored.keys, *columns, time_unit=stored.time_unit, ids=ids)
+    return TransactionGraph.from_codes(
+        stored.keys, *columns, time_unit=stored.time_unit, ids=ids, currency=currency
+    )
 
 
 def _odd_ends(bolt: Bolt, stored: Stored) -> list[str]:

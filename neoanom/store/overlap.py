@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from neoanom.arrays import Bools, Floats, Ints
 from neoanom.errors import InputError
+from neoanom.files.currencies import UNSTATED
 from neoanom.files.identity import occurrences
 from neoanom.files.money import currency_name
 from neoanom.files.transfers import Transfers
@@ -30,7 +31,8 @@ def check_units(bolt: Bolt, transfers: Transfers) -> None:
     """Refuse amounts and times that could not be compared with the stored ones, or would be misread."""
     if transfers.currency:
         stored = bolt.value(
-            "MATCH (a:Account)-[t:TRANSFER]->(b) WHERE t.currency IS NOT NULL RETURN t.currency LIMIT 1"
+            "MATCH (a:Account)-[t:TRANSFER]->(b) WHERE t.currency <> $unstated RETURN t.currency LIMIT 1",
+            unstated=UNSTATED,
         )
         if stored is not None and currency_name(str(stored)) != transfers.currency:
             raise InputError(

@@ -75,7 +75,7 @@ def fingerprint(graph: "TransactionGraph", settings: Settings, window: str | Non
     """A digest of all that scores depend on: each transfer, the settings, the model and the release."""
     told = {name: value for name, value in asdict(settings).items() if name not in _WITHOUT_EFFECT}
     about = [__version__, told, window, graph.time_unit, graph.skipped, graph.accounts.tolist()]
-    digest = hashlib.sha256(as_json(about).encode())
+    digest = hashlib.sha256(as_json([*about, graph.currency]).encode())
     if settings.model and Path(settings.model).is_file():
         digest.update(Path(settings.model).read_bytes())
     for column in (graph.source, graph.target, graph.amount, graph.time):

@@ -52,6 +52,7 @@ class Window:
             graph.time[inside],
             time_unit=graph.time_unit,
             ids=None if graph.ids is None else graph.ids.filter(inside),
+            currency=graph.currency,
         )
         kept.skipped.update(graph.skipped)
         return kept

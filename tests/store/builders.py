@@ -53,7 +53,7 @@ def assert_same_graph(one, other):
     assert one.accounts.tolist() == other.accounts.tolist()
     for name in ("source", "target", "amount", "time"):
         np.testing.assert_array_equal(getattr(one, name), getattr(other, name), strict=True)
-    assert (one.ids, one.skipped) == (other.ids, other.skipped)
+    assert (one.ids, one.skipped, one.currency) == (other.ids, other.skipped, other.currency)
     assert one.time is None or one.time_unit == other.time_unit
 
 

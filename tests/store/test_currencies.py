@@ -1,7 +1,10 @@
+import networkx as nx
 import pytest
 
 from neoanom import InputError, connect
-from tests.store.builders import scores
+from neoanom.files.convert import to_graph
+from neoanom.files.options import ReadOptions
+from tests.store.builders import assert_same_graph, ring, scores
 
 
 @pytest.fixture
@@ -30,19 +33,22 @@ def test_mixed_currencies_are_refused_with_the_choice(mixed, db, caplog):
 
 
 @pytest.mark.parametrize(
-    ("settings", "amounts"),
+    ("settings", "amounts", "currency"),
     [
-        ("rates = {EUR = 1.5, USD = 1}", [10, 20, 150]),
-        ('rates = "rates.csv"', [5, 10, 100]),
-        ('only_currency = "euro"', [100]),
-        ('currency = "none"', [10, 20, 100]),
+        ("rates = {EUR = 1.5, USD = 1}", [10, 20, 150], "USD"),
+        ('rates = "rates.csv"', [5, 10, 100], "EUR"),
+        ('only_currency = "euro"', [100], "EUR"),
+        ('currency = "none"', [10, 20, 100], None),
     ],
 )
-def test_scoring_and_queries_follow_the_same_rule(mixed, settings_file, tmp_path, settings, amounts):
+def test_scoring_and_queries_follow_the_same_rule(
+    mixed, settings_file, tmp_path, settings, amounts, currency
+):
     (tmp_path / "rates.csv").write_text("currency,rate\nEUR,1\nUSD,0.5\n")
     settings_file(f"[graph]\n{settings}")
     with connect() as db:
         assert db.extract().amount.tolist() == amounts
+        assert db.extract().currency == currency
         db.publish(scores("ab"))
         assert db.explain("a").sent["total"] == sum(amounts)
 
@@ -59,3 +65,27 @@ def test_currencies_under_another_name_are_pointed_out(mixed, db, cypher, caplog
     cypher("MATCH ()-[t]->() SET t.ccy = t.currency REMOVE t.currency")
     db.extract()
     assert 'set currency = "ccy"' in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("stated", "reading", "currency"),
+    [
+        (["eur", "€", None], {}, "EUR"),
+        ([None, None, None], {}, None),
+        (["USD", "EUR", "EUR"], {"only_currency": "$"}, "USD"),
+        (["USD", "EUR", None], {"rates": "NONE=1,EUR=2,USD=1"}, "USD"),
+        (["USD", "EUR", "EUR"], {"rates": "EUR=2,USD=3"}, None),
+        (["USD", "EUR", None], {"only_currency": "NONE"}, None),
+    ],
+)
+def test_a_file_has_the_same_currency_loaded_or_not(db, tmp_path, stated, reading, currency):
+    ring("abc", currency=stated, step=[1, 2, 3]).to_csv(path := tmp_path / "transfers.csv", index=False)
+    db.load(path, **reading)
+    assert_same_graph(db.extract(), to_graph(path, ReadOptions(**reading)))
+    assert db.extract().currency == db.extract(since=1).currency == currency
+
+
+def test_a_frame_and_a_networkx_graph_keep_their_currency():
+    frame = ring([1, 2, 3], currency="gbp")
+    graph = nx.from_pandas_edgelist(frame, edge_attr=True, create_using=nx.DiGraph)
+    assert to_graph(frame).currency == to_graph(graph).currency == "GBP"
