@@ -1,13 +1,13 @@
 // The findings that an account is part of, least likely first.
-// `neoanom explain` runs this.
+// `role` is the account's part in each. `neoanom explain` runs this.
 // :param account => 'A0042'
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1
 }
-MATCH (a:Account {id: $account})<-[:ANOMALY_INVOLVES]-(finding:AnomalyFinding)
+MATCH (a:Account {id: $account})<-[own:ANOMALY_INVOLVES]-(finding:AnomalyFinding)
 WHERE finding.scope = 'Account.anomaly'
-WITH run, finding
+WITH run, finding, own.role AS role
 RETURN finding.rank AS rank, finding.id AS id, finding.kind AS kind,
        finding.expectedByChance AS expected_by_chance, finding.summary AS summary,
        finding.evidence AS evidence,
@@ -15,5 +15,6 @@ RETURN finding.rank AS rank, finding.id AS id, finding.kind AS kind,
          MATCH (finding)-[part:ANOMALY_INVOLVES]->(a:Account)
          RETURN a.id ORDER BY part.position
        } AS accounts,
+       finding.amount AS amount, finding.currency AS currency, finding.priority AS priority, role,
        run.status = 'clearing' OR finding.run <> run.id AS mixed
 ORDER BY rank

@@ -14,22 +14,40 @@ CALL {
   WITH CASE WHEN asked =~ '[0-9]{1,9}' THEN toInteger(asked) END AS rank
   MATCH (finding:AnomalyFinding {scope: 'Account.anomaly', rank: rank}) RETURN finding
 }
-WITH run, finding, finding {.transferIds, .transferSenders, .transferReceivers, .transferAmounts} AS own
-MATCH (finding)-[sender:ANOMALY_INVOLVES]->(a:Account)
-WITH run, finding, own, a, sender.position AS position
-WITH run, finding, own, a,
-     [i IN range(0, size(own.transferSenders) - 1) WHERE own.transferSenders[i] = position] AS steps
-WHERE size(steps) > 0
-MATCH path = (a)-[t:TRANSFER]->(b:Account)
-WITH run, finding, own, steps, a, t, b, path,
-     [(finding)-[receiver:ANOMALY_INVOLVES]->(b) | receiver.position][0] AS position
-WHERE position IS NOT NULL
-WITH run, finding, own, a, t, b, path, toFloatOrNull(t.amount) AS amount,
-     [i IN steps WHERE own.transferReceivers[i] = position] AS steps
-WHERE size(steps) > 0 AND CASE
-  WHEN toStringOrNull(t.id) <> '' THEN toStringOrNull(t.id) IN own.transferIds
-  ELSE coalesce(amount IN [i IN steps | own.transferAmounts[i]], t.amount IS NOT NULL)
+// The stored transfers name their ends by position. Cypher has no hash map, so the accounts are put into a
+// list by position, with null for one that has been deleted, and the transfers are grouped by their two ends.
+CALL {
+  WITH finding
+  CALL {
+    WITH finding
+    MATCH (finding)-[part:ANOMALY_INVOLVES]->(a:Account) RETURN part.position AS position, a
+    UNION ALL
+    WITH finding
+    MATCH (finding)-[part:ANOMALY_INVOLVES]->()
+    WITH max(part.position) AS last
+    UNWIND range(0, coalesce(last, -1)) AS position RETURN position, null AS a
+  }
+  WITH position, collect(a) AS found ORDER BY position
+  RETURN collect(found) AS members
+}
+CALL {
+  WITH finding, members
+  WITH members, finding {.transferIds, .transferSenders, .transferReceivers, .transferAmounts} AS own
+  UNWIND range(0, size(own.transferSenders) - 1) AS i
+  WITH members, own, i WHERE own.transferSenders[i] >= 0 AND own.transferReceivers[i] >= 0
+  // `transferIds` has no entry for a transfer with no id, so it lines up only if all have one.
+  RETURN members[own.transferSenders[i]][0] AS a, members[own.transferReceivers[i]][0] AS b, min(i) AS step,
+         collect(own.transferAmounts[i]) AS amounts,
+         collect(CASE WHEN size(own.transferIds) = size(own.transferSenders) THEN own.transferIds[i] END) AS ids
+}
+WITH run, finding, a, b, step, amounts, ids
+MATCH path = (a)-[t:TRANSFER]->(b)
+WITH run, finding, a, t, b, path, step, amounts, ids, toFloatOrNull(t.amount) AS amount
+WHERE CASE
+  WHEN toStringOrNull(t.id) <> ''
+  THEN toStringOrNull(t.id) IN CASE WHEN size(ids) > 0 THEN ids ELSE finding.transferIds END
+  ELSE coalesce(amount IN amounts, t.amount IS NOT NULL)
 END
 RETURN a.id AS source, b.id AS target, amount, t.time AS time, t.id AS id, path,
        run.status = 'clearing' OR finding.run <> run.id AS mixed
-ORDER BY steps[0], time, id
+ORDER BY step, time, id

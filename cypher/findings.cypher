@@ -1,5 +1,6 @@
 // The findings of one kind or of all, least likely first.
 // A `kind` is a word such as 'ring', and null stands for all. `neoanom findings` runs this.
+// `amount` is the money that enters a finding, counted once. findings_by_priority gives the other order.
 // :param kind => null
 // :param limit => 20
 CALL {
@@ -16,5 +17,6 @@ RETURN finding.rank AS rank, finding.id AS id, finding.kind AS kind,
          MATCH (finding)-[part:ANOMALY_INVOLVES]->(a:Account)
          RETURN a.id ORDER BY part.position
        } AS accounts,
+       finding.amount AS amount, finding.currency AS currency, finding.priority AS priority,
        run.status = 'clearing' OR finding.run <> run.id AS mixed
 ORDER BY rank

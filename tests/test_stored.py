@@ -9,7 +9,9 @@ import neoanom
 from neoanom.config import configured
 from tests.store.models import RING
 
-FORMATS = sorted((Path(__file__).parent / "stored").iterdir())
+STORED = Path(__file__).parent / "stored"
+FORMATS = sorted(folder for folder in STORED.iterdir() if folder.name.isdigit())
+"""A whole sample of each format. A folder such as `1-schemes` has what was added to a format later."""
 every_format = pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
 
 
@@ -39,6 +41,11 @@ def test_a_stored_graph_opens_whole_and_takes_a_new_run(folder, cypher):
         (finding,) = db.findings()
         assert finding.to_dict().keys() >= stored.keys()
         assert (finding.kind, finding.accounts, len(finding.transfers)) == ("ring", stored["accounts"], 6)
+        assert db.findings(sort="priority") == [finding]
+        assert [row["account"] for row in db.query("finding_accounts")] == stored["accounts"]
+        assert [row["id"] for row in db.query("finding_paths")] == [
+            each["id"] for each in stored["transfers"]
+        ]
         explained = db.explain(RING[0])
         assert sum(explained.shares.values()) == pytest.approx(explained.score, rel=1e-4)
         verdicts = dict(db.verdicts().to_numpy())
@@ -48,6 +55,18 @@ def test_a_stored_graph_opens_whole_and_takes_a_new_run(folder, cypher):
         assert db.publish(neoanom.score(db.extract(), profile="quick"))["number"] == 3
         assert db.findings()[0].id == finding.id
         assert dict(db.verdicts().to_numpy()) == verdicts
+
+
+def test_a_stored_scheme_opens_whole(cypher):
+    restore(cypher, folder := STORED / "1-schemes")
+    ring, scheme = json.loads((folder / "findings.json").read_text("utf-8"))
+    with neoanom.connect() as db:
+        for finding, stored in zip(db.findings(sort="priority"), (scheme, ring), strict=True):
+            assert {name: finding.to_dict()[name] for name in stored} == stored
+        assert dict(db.verdicts().to_numpy()) == dict.fromkeys(scheme["accounts"], True)
+        assert db.query("finding_accounts", finding=scheme["id"])[-1]["account"] == "exchange"
+        assert db.load(folder / "transfers.csv").added == 0
+        assert db.extract().currency == scheme["currency"] == "EUR"
 
 
 @every_format

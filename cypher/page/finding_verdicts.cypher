@@ -2,4 +2,4 @@
 MATCH (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: 'finding'})
 WHERE verdict.key IS NOT NULL
 RETURN collect(verdict {.key, .history, .formatVersion, .findingId, .kind, .accounts, .summary, .evidence,
-                        .expectedByChance}) AS verdicts
+                        .expectedByChance, .amount, .currency, .priority}) AS verdicts

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from neoanom.cli.findings import TRANSFER_COLUMNS, print_finding, print_rest, print_transfers
+from neoanom.cli.findings import print_finding, print_rest, print_transfers, transfer_columns, transfer_rows
 from neoanom.cli.listing import AsCsv, AsJson, print_json, print_rows, readable, style_of
+from neoanom.cli.options import Sorting, SortName
 from neoanom.cli.terminal import printable
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ def explain(
     limit: Annotated[
         int, typer.Option("--limit", "-n", min=1, help="How many findings and transfers to show in a list.")
     ] = 12,
+    sort: Sorting = SortName.CHANCE,
     as_json: AsJson = False,
     as_csv: AsCsv = False,
 ) -> None:
@@ -33,15 +35,13 @@ def explain(
     from neoanom.store.database import connect
 
     with connect() as db:
-        explanation = db.explain(account, limit)
+        explanation = db.explain(account, limit, sort=sort.value)
     if style == "json":
         print_json(explanation.to_dict())
     elif style == "csv":
-        groups = [(each.id, each.transfers) for each in explanation.findings] + [
-            (None, explanation.transfers)
-        ]
-        rows = [{"finding": name, **vars(transfer)} for name, group in groups for transfer in group]
-        print_rows(rows, style, ["finding", *TRANSFER_COLUMNS])
+        rows = [row | {"finding": each.id} for each in explanation.findings for row in transfer_rows(each)]
+        rows += [vars(each) | {"finding": None, "outside": None} for each in explanation.transfers]
+        print_rows(rows, style, ["finding", *transfer_columns(explanation.findings)])
     else:
         _print_score(explanation)
         for finding in explanation.findings[:limit]:

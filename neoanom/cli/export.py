@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from neoanom.cli.options import Sorting, SortName
 from neoanom.cli.terminal import note, progress_bars
 from neoanom.errors import InputError, NeoanomError
 
@@ -21,7 +23,18 @@ if TYPE_CHECKING:
 STYLE, FAVOURITES = "neoanom.grass", "neoanom-favourites.zip"
 _SUFFIXES = (".csv", ".csv.gz", ".parquet", ".graphml")
 _FINDING = ["rank", "id", "kind", "expected_by_chance", "summary", "evidence", "accounts", "transfers"]
-_TRANSFER = ["source", "target", "amount", "time", "transfer", "finding", "kind"]
+_FINDING += ["amount", "currency", "priority", "roles", "outside_transfers"]
+_TRANSFER = [
+    "source",
+    "target",
+    "amount",
+    "time",
+    "transfer",
+    "finding",
+    "kind",
+    "source_role",
+    "target_role",
+]
 
 
 class What(StrEnum):
@@ -41,11 +54,14 @@ def export(
     limit: Annotated[
         int | None, typer.Option("--limit", "-n", min=1, help="Only the first accounts or findings.")
     ] = None,
+    sort: Sorting = SortName.CHANCE,
 ) -> None:
     """Write the scores or the findings to a file, or a style and favourites for Neo4j Browser.
 
     Without -o, scores and findings are printed as CSV, and Browser's files go into the working folder.
     """
+    if sort != SortName.CHANCE and what != What.FINDINGS:
+        raise InputError(f"--sort orders findings, not {what}: run `neoanom export findings --sort {sort}`.")
     if what == What.BROWSER:
         _for_browser(output or Path())
         return
@@ -60,8 +76,8 @@ def export(
         check_writable(output)
     drawn = name.endswith(".graphml")
     with progress_bars() as progress, connect(progress=progress) as db:
-        accounts, findings = _of_one_run(db, what, limit, drawn)
-        table = accounts if what == What.SCORES else _finding_rows(findings)
+        accounts, findings, ranks = _of_one_run(db, what, limit, sort, drawn)
+        table = accounts if what == What.SCORES else _finding_rows(findings, ranks)
         if output is None:
             sys.stdout.write(csv_text(table))
             return
@@ -77,27 +93,37 @@ def export(
 
 
 def _of_one_run(
-    db: Database, what: What, limit: int | None, drawn: bool
-) -> tuple[pd.DataFrame, list[Finding]]:
-    """A file outlives a warning, so a run that is not whole is refused."""
+    db: Database, what: What, limit: int | None, sort: SortName, drawn: bool
+) -> tuple[pd.DataFrame, list[Finding], list[int]]:
+    """The accounts, the findings and their ranks. A file outlives a warning, so a partial run is refused."""
+    from neoanom.store.order import QUERIES
+
     while True:
         if (run := db.latest_run()) and run["status"] != "complete":
             raise NeoanomError(f"Run {run['id']} is still {run['status']}: export when that has ended.")
-        findings = db.findings(limit) if what == What.FINDINGS else []
+        findings = db.findings(limit, sort=sort.value) if what == What.FINDINGS else []
+        listed = db.query(QUERIES[sort.value], limit=len(findings)) if findings else []
         accounts = db.published() if what == What.SCORES or drawn else db.top(0)
         if db.latest_run() == run:
-            return accounts[:limit] if what == What.SCORES else accounts, findings
+            return (
+                accounts[:limit] if what == What.SCORES else accounts,
+                findings,
+                [row["rank"] for row in listed],
+            )
 
 
-def _finding_rows(findings: list[Finding]) -> pd.DataFrame:
+def _finding_rows(findings: list[Finding], ranks: list[int]) -> pd.DataFrame:
     import pandas as pd
 
     rows = [
         vars(each)
         | {"rank": rank, "accounts": list(map(str, each.accounts)), "transfers": len(each.transfers)}
-        for rank, each in enumerate(findings, 1)
+        | {"roles": [each.roles[key] for key in each.accounts if key in each.roles]}
+        | {"outside_transfers": len(each.outside_transfers)}
+        for rank, each in zip(ranks, findings, strict=True)
     ]
-    return pd.DataFrame(rows, columns=_FINDING)
+    # A column with no value at all would otherwise have no type in Parquet.
+    return pd.DataFrame(rows, columns=_FINDING).astype({"amount": float, "priority": float})
 
 
 def _links(db: Database, accounts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -118,15 +144,24 @@ def _structures(findings: list[Finding], accounts: pd.DataFrame) -> tuple[pd.Dat
     """The accounts of these findings with their scores, and an edge for each transfer of each."""
     import pandas as pd
 
-    rows = [
-        vars(transfer) | {"transfer": transfer.id, "finding": each.id, "kind": each.kind}
-        for each in findings
-        for transfer in each.transfers
-    ]
-    edges = pd.DataFrame(rows, columns=_TRANSFER)
+    edges = pd.DataFrame([row for each in findings for row in _edges(each)], columns=_TRANSFER)
     names = pd.concat([edges["source"], edges["target"]]).astype(str).drop_duplicates()
     scored = accounts.astype({"rank": "Int64"}).assign(account=accounts["account"].astype(str))
     return pd.DataFrame({"account": names}).merge(scored, how="left"), edges
+
+
+def _edges(finding: Finding) -> Iterator[dict[str, Any]]:
+    """A row per transfer. Roles go on the edges, because an account can be in several findings."""
+    roles = {str(key): finding.roles.get(key) for key in finding.accounts}
+    for transfers, other in ((finding.transfers, None), (finding.outside_transfers, "outside")):
+        for transfer in transfers:
+            yield vars(transfer) | {
+                "transfer": transfer.id,
+                "finding": finding.id,
+                "kind": finding.kind,
+                "source_role": roles.get(str(transfer.source), other),
+                "target_role": roles.get(str(transfer.target), other),
+            }
 
 
 def _for_browser(folder: Path) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
@@ -32,6 +33,16 @@ Sliding = Annotated[
     ),
 ]
 Replace = Annotated[bool, typer.Option("--replace", help="First delete a network that `generate` wrote.")]
+
+
+class SortName(StrEnum):
+    CHANCE = "chance"
+    PRIORITY = "priority"
+
+
+Sorting = Annotated[
+    SortName, typer.Option("--sort", help="List findings least likely first, or highest priority first.")
+]
 Limit = Annotated[int, typer.Option("--limit", "-n", min=1, help="How many to list.")]
 
 

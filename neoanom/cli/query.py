@@ -18,6 +18,7 @@ _ONE_ROW = ("account_summary", "latest_run")
 _WHY_NONE = {
     "communities": "the quick profile makes no communities",
     "community_subgraph": "`neoanom query communities` lists those that there are",
+    "finding_accounts": "`neoanom findings` lists the findings that there are",
     "finding_paths": "`neoanom findings` lists the findings that there are",
     "precision": "no scored account has this label",
 }

@@ -77,8 +77,14 @@ def unescaped(text: str) -> str:
 
 
 def write_findings(findings: Iterable[Finding], path: str | Path) -> None:
-    """Write a JSON list with an object for each finding."""
-    listed = [finding.to_dict() for finding in findings]
+    """Write a JSON list with an object for each finding.
+
+    The keys of a JSON object are text, so `roles` has each account as text: the account 42 is under "42".
+    """
+    listed = [
+        finding.to_dict() | {"roles": {str(key): role for key, role in finding.roles.items()}}
+        for finding in findings
+    ]
     text = json.dumps(listed, indent=2, ensure_ascii=False, default=_plain)
     write_atomically(Path(path), f"{text}\n".encode(errors="backslashreplace"))
 

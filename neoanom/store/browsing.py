@@ -41,7 +41,7 @@ class Visit:
 
     def cases(self) -> list[cases.Case]:
         """The latest run's findings with their verdicts, and then the judged ones that it did not make."""
-        return cases.match(self._once("heads", self._heads), verdicts.on_findings(self.bolt))
+        return cases.match(self.once("heads", self._heads), verdicts.on_findings(self.bolt))
 
     def account_verdicts(self) -> dict[str, verdicts.Outcome]:
         """The verdicts on accounts, by key."""
@@ -50,7 +50,7 @@ class Visit:
     def distribution(self, edges: list[float]) -> list[int]:
         """How many scores lie below the first edge, between each two, and from the last one up."""
         query = library.query("page/distribution")
-        rows = self._once(f"distribution {edges}", lambda: self.bolt.rows(query, edges=edges))
+        rows = self.once(f"distribution {edges}", lambda: self.bolt.rows(query, edges=edges))
         counts = {row["bin"]: row["accounts"] for row in rows}
         return [counts.get(place, 0) for place in range(len(edges) + 1)]
 
@@ -59,14 +59,12 @@ class Visit:
         new = set(self.bolt.value(library.query("page/new_findings")) if run["number"] > 1 else ())
         heads = []
         for row in self.bolt.rows(library.query("findings"), kind=None, limit=2**31 - 1):
-            same = {
-                name: row[name]
-                for name in ("id", "rank", "kind", "summary", "evidence", "expected_by_chance")
-            }
+            same = {name: value for name, value in row.items() if name not in ("accounts", "mixed")}
             heads.append(Head(**same, accounts=list(map(str, row["accounts"])), is_new=row["id"] in new))
         return heads
 
-    def _once(self, name: str, read: Callable[[], _Result]) -> _Result:
+    def once(self, name: str, read: Callable[[], _Result]) -> _Result:
+        """What `read` gives, which is kept under this name for as long as the run stands."""
         if name not in self._kept:
             self._kept[name] = read()
         return self._kept[name]  # type: ignore[return-value]

@@ -62,17 +62,23 @@ def counterparties(visit: Visit, key: str, limit: int) -> Row:
 
 
 def explained(visit: Visit, key: str, limit: int) -> Row:
-    """An account's scores, shares and totals, its `limit` largest transfers, and those in findings."""
+    """An account's scores, shares and totals, its `limit` largest transfers, and those in findings.
+
+    `roles` has its role in each of its findings, by the finding's id.
+    """
     found = results.explain(visit.bolt, located(visit, key)["account"], limit)
     names = ("rank", "score", "community", "reasons", "shares", "sent", "received", "unusable")
     transfers = of_graph(visit, [vars(each) for each in found.transfers])
-    parts = [vars(each) for finding in found.findings for each in finding.transfers]
+    parts = [vars(each) for one in found.findings for each in one.transfers + one.outside_transfers]
+    roles = {finding.id: finding.roles.get(found.account) for finding in found.findings}
     own = [each for each in parts if key in (str(each["source"]), str(each["target"]))]
     transfers = marked(transfers, own, add_missing=len(found.transfers) == limit)
     currencies = sorted({currency_name(str(each)) for each in found.currencies} - {""})
     mixed = currencies if len(currencies) > 1 and not visit.bolt.mapping.rates else []
     return (
-        {"account": key, "mixed_currencies": mixed} | {name: vars(found)[name] for name in names} | transfers
+        {"account": key, "mixed_currencies": mixed, "roles": roles}
+        | {name: vars(found)[name] for name in names}
+        | transfers
     )
 
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import json
-
-from neoanom.store import library
-from neoanom.store.bolt import Row
+from neoanom.store import contents, library
 from neoanom.store.browsing import NotFoundError, Visit
 from neoanom.store.cases import Case
+from neoanom.store.contents import Contents
 
 
 def case_of(visit: Visit, name: str) -> Case:
@@ -19,24 +17,23 @@ def case_of(visit: Visit, name: str) -> Case:
     return found[0]
 
 
-def transfers(visit: Visit, case: Case) -> list[Row]:
-    """The transfers of a finding, along the flow."""
-    if (listed := transfers_of_each(visit, [case]).get(case.head.id)) is None:
+def contents_of(visit: Visit, case: Case) -> Contents:
+    """The transfers and roles of a finding."""
+    if (found := contents_of_each(visit, [case]).get(case.head.id)) is None:
         raise NotFoundError("A new run has just replaced this finding.")
-    return listed
+    return found
 
 
-def transfers_of_each(visit: Visit, cases: list[Case]) -> dict[str, list[Row]]:
+def contents_of_each(visit: Visit, cases: list[Case]) -> dict[str, Contents]:
     """The same for several, by id. One that a new run has just replaced is left out."""
     current = [case.head.id for case in cases if case.head.rank is not None]
-    rows = visit.bolt.rows(library.query("page/finding_transfers"), findings=current)
-    earlier = {case.head.id: judged_transfers(visit, case) for case in cases if case.head.rank is None}
-    return earlier | {row["id"]: json.loads(row["transfers"]) for row in rows}
+    earlier = {case.head.id: judged_contents(visit, case) for case in cases if case.head.rank is None}
+    return earlier | (visit.bolt.read(lambda door: contents.of_findings(door, current)) if current else {})
 
 
-def judged_transfers(visit: Visit, case: Case) -> list[Row]:
-    """The transfers that the finding had at its verdict, if it has one."""
+def judged_contents(visit: Visit, case: Case) -> Contents:
+    """The transfers and roles that the finding had at its verdict, if it has one."""
     if case.verdict is None:
-        return []
+        return Contents()
     stored = visit.bolt.value(library.query("page/verdict"), subject="finding", key=case.verdict.key)
-    return json.loads(stored["transfers"]) if stored else []
+    return contents.of_verdict(stored or {})

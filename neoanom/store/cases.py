@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Literal
 
-from neoanom.store.pairing import pair
+from neoanom.store.pairing import pair, parts
 from neoanom.store.verdicts import Head, Verdict
 
 Status = Literal["open", "reopened", "suspicious", "cleared"]
@@ -58,6 +58,16 @@ def match(heads: list[Head], verdicts: Iterable[Verdict]) -> list[Case]:
             cases.append(Case(replace(then, id=verdict.key) if then.id in taken else then, verdict))
             taken.add(then.id)
     return cases
+
+
+def judged_parts(case: Case, cases: list[Case]) -> list[Case]:
+    """The smaller findings with a verdict that are now part of this scheme, the largest first.
+
+    Their verdicts do not pass to the scheme, which has accounts that nobody looked at.
+    """
+    judged = [each for each in cases if each.status != "open" and each.head.id != case.head.id]
+    shape = attrgetter("kind", "accounts")
+    return [judged[at] for _, at in parts([shape(case.head)], [shape(each.judged) for each in judged])]
 
 
 def _missing(accounts: list[str], among: list[str]) -> list[str]:

@@ -24,6 +24,7 @@ from neoanom.store.bolt import Bolt
 from neoanom.store.load import Loaded
 from neoanom.store.login import open_driver
 from neoanom.store.mapping import Mapping, graph_settings
+from neoanom.store.order import Sort
 from neoanom.store.window import Moment, Window
 
 if TYPE_CHECKING:
@@ -160,13 +161,21 @@ class Database:
         """Every scored account, most anomalous first, with `oddball` too if the run had it."""
         return results.published(self._bolt)
 
-    def findings(self, limit: int | None = None, *, kind: str | None = None) -> list[Finding]:
-        """The latest run's findings, least likely first."""
-        return results.findings(self._bolt, _checked(limit), kind)
+    def findings(
+        self, limit: int | None = None, *, kind: str | None = None, sort: Sort = "chance"
+    ) -> list[Finding]:
+        """The latest run's findings, least likely first, or with `sort="priority"` highest priority first.
 
-    def explain(self, account: Any, limit: int = 12) -> results.Explanation:
-        """An account's scores, each module's share, its findings, and its `limit` largest transfers."""
-        return results.explain(self._bolt, account, _checked(limit))
+        `limit` applies after sorting. Findings that were stored without a priority stay least likely first.
+        """
+        return results.findings(self._bolt, _checked(limit), kind, sort)
+
+    def explain(self, account: Any, limit: int = 12, *, sort: Sort = "chance") -> results.Explanation:
+        """An account's scores, each module's share, its findings, and its `limit` largest transfers.
+
+        `sort` orders the findings, as in `findings`.
+        """
+        return results.explain(self._bolt, account, _checked(limit), sort)
 
     def query(self, name: str, **parameters: Any) -> list[dict[str, Any]]:
         """The rows of a query in cypher/. With no `account` or `community`, it takes the top account's."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -42,11 +43,15 @@ _SET_FINDINGS = """
 UNWIND $findings AS given
 MERGE (finding:AnomalyFinding {scope: 'Account.anomaly', id: given.id})
 SET finding += given.properties, finding.run = $run
-WITH finding, given
-CALL { WITH finding MATCH (finding)-[part:ANOMALY_INVOLVES]->() DELETE part }
-UNWIND range(0, size(given.accounts) - 1) AS position
-MATCH (a:Account {id: given.accounts[position]})
-CREATE (finding)-[:ANOMALY_INVOLVES {position: position}]->(a)
+WITH finding
+MATCH (finding)-[part:ANOMALY_INVOLVES]->() DELETE part
+"""
+# A query of its own: in the one above, the row of each account would carry all the finding's transfers.
+_LINK_ACCOUNTS = """
+UNWIND $members AS member
+MATCH (finding:AnomalyFinding {scope: 'Account.anomaly', id: member.finding})
+MATCH (a:Account {id: member.account})
+CREATE (finding)-[:ANOMALY_INVOLVES {position: member.position, role: member.role}]->(a)
 """
 _REMOVE_STALE_FINDINGS = """
 MATCH (finding:AnomalyFinding {scope: 'Account.anomaly'}) WHERE finding.run <> $run DETACH DELETE finding
@@ -66,6 +71,8 @@ class Edition:
     columns: dict[str, list[Any]]
     shares: Floats
     findings: list[Row]
+    members: list[Row]
+    """A row for each account of each finding."""
     snapshot: Row
 
     @classmethod
@@ -74,10 +81,9 @@ class Edition:
         names, columns = scores.accounts["account"].tolist(), _columns(scores)
         identities = bolt.read(lambda door: history.identify(door, scores.findings, run["id"]))
         stored = dict(zip(names, keys, strict=True))
-        findings = [
-            _finding(finding, identity, rank, stored)
-            for rank, (finding, identity) in enumerate(zip(scores.findings, identities, strict=True), 1)
-        ]
+        identified = list(zip(scores.findings, identities, strict=True))
+        findings = [_finding(*each, rank) for rank, each in enumerate(identified, 1)]
+        members = [row for each in identified for row in _members(*each, stored)]
         snapshot = {
             "accounts": [str(name) for name in names[: history.DEPTH]],
             "scores": scores.accounts["score"].to_numpy(float)[: history.DEPTH].tolist(),
@@ -85,7 +91,7 @@ class Edition:
             "findings": runs.as_json(identities),
         }
         run = run | {"newFindings": sum(each.first_run == run["id"] for each in identities)}
-        return cls(run, keys, columns, scores.shares.to_numpy(float), findings, snapshot)
+        return cls(run, keys, columns, scores.shares.to_numpy(float), findings, members, snapshot)
 
     def part(self, which: slice) -> Row:
         """Some accounts' scores, for `write_scores`."""
@@ -96,6 +102,7 @@ class Edition:
         """Write all but the scores: the run, its snapshot and its findings. Prune the history."""
         transaction.value(_BEGIN, run=self.run, snapshot=self.snapshot)
         transaction.value(_SET_FINDINGS, findings=self.findings, run=self.run["id"])
+        transaction.value(_LINK_ACCOUNTS, members=self.members)
         transaction.value(_REMOVE_STALE_FINDINGS, run=self.run["id"])
         history.prune(transaction, self.run["number"] - keep)
 
@@ -129,11 +136,24 @@ def _columns(scores: Scores) -> dict[str, list[Any]]:
     return columns
 
 
-def _finding(finding: Finding, identity: history.Identity, rank: int, stored: dict[Any, Any]) -> Row:
+def _members(finding: Finding, identity: history.Identity, stored: dict[Any, Any]) -> list[Row]:
+    return [
+        {
+            "finding": identity.id,
+            "account": stored.get(key, key),
+            "position": place,
+            "role": finding.roles.get(key),
+        }
+        for place, key in enumerate(finding.accounts)
+    ]
+
+
+def _finding(finding: Finding, identity: history.Identity, rank: int) -> Row:
+    """A property that is None is removed from the node, if an earlier run had set it."""
     position = {key: place for place, key in enumerate(finding.accounts)}
+    outside = finding.outside_transfers
     return {
         "id": identity.id,
-        "accounts": [stored.get(key, key) for key in finding.accounts],
         "properties": {
             "rank": rank,
             "firstRun": identity.first_run,
@@ -141,10 +161,26 @@ def _finding(finding: Finding, identity: history.Identity, rank: int, stored: di
             "expectedByChance": float(finding.expected_by_chance),
             "summary": finding.summary,
             "evidence": list(finding.evidence),
+            "amount": None if finding.amount is None else float(finding.amount),
+            "currency": finding.currency,
+            "priority": None if finding.priority is None else float(finding.priority),
             "transferIds": [each.id for each in finding.transfers if each.id is not None],
             "transferSenders": [position.get(each.source, -1) for each in finding.transfers],
             "transferReceivers": [position.get(each.target, -1) for each in finding.transfers],
             "transferAmounts": [float(each.amount) for each in finding.transfers],
             "transfers": runs.as_json([vars(each) for each in finding.transfers]),
+            "outsideTransfers": runs.as_json([vars(each) for each in outside]) if outside else None,
+            "outsidePayers": _outside_accounts(finding, "source") or None,
+            "outsidePayees": _outside_accounts(finding, "target") or None,
         },
     }
+
+
+def _outside_accounts(finding: Finding, end: str) -> list[str]:
+    """The keys, as text, of the non-members at this end of the outside transfers, most money first."""
+    members = set(finding.accounts)
+    totals: defaultdict[str, float] = defaultdict(float)
+    for transfer in finding.outside_transfers:
+        if (key := getattr(transfer, end)) not in members:
+            totals[str(key)] += transfer.amount
+    return sorted(totals, key=lambda key: (-totals[key], key))

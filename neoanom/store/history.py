@@ -10,7 +10,7 @@ from neoanom.config import configured
 from neoanom.errors import InputError
 from neoanom.findings.finding import Finding
 from neoanom.store.bolt import Transaction
-from neoanom.store.pairing import pair
+from neoanom.store.pairing import grown, pair
 
 KEPT_RUNS = 30
 """Unless `keep_runs` is set."""
@@ -40,17 +40,25 @@ class Identity(NamedTuple):
 
 
 def identify(transaction: Transaction, findings: list[Finding], run: str) -> list[Identity]:
-    """Each finding with the id and first run of the same structure in a kept run, if there is one."""
+    """Each finding with the id and first run of the same structure in a kept run, if there is one.
+
+    A scheme that has grown out of a much smaller finding takes over its id, so that links to that finding
+    lead to the scheme. It still counts as new, since most of its accounts were never reported.
+    """
     known: dict[str, Identity] = {}
     for row in transaction.rows(_FINDINGS):
         for each in json.loads(row["findings"]):
             known.setdefault(each[0], Identity(*each))
     old = list(known.values())
     new = [Identity(each.id, run, each.kind, [str(key) for key in each.accounts]) for each in findings]
-    paired = pair([(each.kind, each.accounts) for each in new], [(each.kind, each.accounts) for each in old])
+    now, before = ([(each.kind, each.accounts) for each in identities] for identities in (new, old))
+    paired = pair(now, before)
+    grown_from = grown(now, before, paired)
     for place, each in enumerate(new):
         if place in paired:
             new[place] = each._replace(id=old[paired[place]].id, first_run=old[paired[place]].first_run)
+        elif place in grown_from:
+            new[place] = each._replace(id=old[grown_from[place]].id)
         elif each.id in known:  # another structure began with these accounts, and has moved on with the id
             new[place] = each._replace(id=hashlib.sha256(f"{each.id} {run}".encode()).hexdigest()[:16])
     return new

@@ -17,6 +17,7 @@ WHERE finding.rank >= 1 AND finding.firstRun = $run
 WITH finding ORDER BY finding.rank
 RETURN finding.id AS id, finding.rank AS rank, finding.kind AS kind,
        finding.expectedByChance AS expected_by_chance, finding.summary AS summary,
+       finding.amount AS amount, finding.currency AS currency, finding.priority AS priority,
        COLLECT {
          MATCH (finding)-[part:ANOMALY_INVOLVES]->(a:Account) RETURN a.id ORDER BY part.position
        } AS accounts

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import json
 import logging
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -13,7 +12,7 @@ import pandas as pd
 from neoanom.errors import InputError
 from neoanom.files.money import currency_name
 from neoanom.findings.finding import Finding, Transfer
-from neoanom.store import library, runs
+from neoanom.store import contents, library, order, runs
 from neoanom.store.bolt import Bolt, Row, Transaction
 from neoanom.store.keys import spellings
 from neoanom.store.mapping import Mapping
@@ -64,7 +63,11 @@ class Explanation:
     def to_dict(self) -> dict[str, Any]:
         """The explanation as `neoanom explain --json` prints it."""
         findings = [finding.to_dict() for finding in self.findings]
-        return {"format_version": runs.FORMAT_VERSION, **asdict(self), "findings": findings}
+        return {
+            "format_version": runs.FORMAT_VERSION,
+            **asdict(replace(self, findings=[])),
+            "findings": findings,
+        }
 
 
 def top(bolt: Bolt, limit: int) -> pd.DataFrame:
@@ -85,14 +88,16 @@ def published(bolt: Bolt) -> pd.DataFrame:
     return table if table["oddball"].notna().any() else table[COLUMNS]
 
 
-def findings(bolt: Bolt, limit: int, kind: str | None) -> list[Finding]:
-    """The least likely findings."""
-    query = library.query("findings")
+def findings(bolt: Bolt, limit: int, kind: str | None, sort: order.Sort = "chance") -> list[Finding]:
+    """The first findings in an order."""
+    order.check_sort(sort)
+    query = library.query(order.QUERIES[sort])
     return of_latest_run(bolt, lambda door, _: _findings(door, door.rows(query, limit=limit, kind=kind)))
 
 
-def explain(bolt: Bolt, account: Any, limit: int) -> Explanation:
+def explain(bolt: Bolt, account: Any, limit: int, sort: order.Sort = "chance") -> Explanation:
     """One account's scores, findings and largest transfers, read in one transaction."""
+    order.check_sort(sort)
 
     def work(transaction: Transaction, run: Row) -> Explanation:
         key = stored_key(transaction, account)
@@ -100,6 +105,8 @@ def explain(bolt: Bolt, account: Any, limit: int) -> Explanation:
         del summary["mixed"]
         shares = sorted(zip(run["modules"], summary["shares"] or [], strict=False), key=lambda pair: -pair[1])
         involved = transaction.rows(library.query("account_findings"), account=key)
+        if sort == "priority":
+            involved.sort(key=lambda row: order.priority_key(row["priority"]))
         largest = transaction.rows(library.query("account_transfers"), account=key, limit=limit)
         summary.update(shares=dict(shares), reasons=summary["reasons"] or [])
         return Explanation(
@@ -158,15 +165,20 @@ def of_latest_run(bolt: Bolt, work: Callable[[Transaction, Row], _Result]) -> _R
 
 
 def _findings(transaction: Transaction, rows: list[Row]) -> list[Finding]:
-    query = library.query("page/finding_transfers")
-    stored = dict(transaction.stream(query, findings=[row["id"] for row in rows]).values())
-    return [
-        Finding(
-            **{name: value for name, value in row.items() if name not in ("rank", "mixed")},
-            transfers=[Transfer(**each) for each in json.loads(stored.get(row["id"], "[]"))],
+    """Complete the rows of a listing with each finding's transfers and roles."""
+    stored = contents.of_findings(transaction, [row["id"] for row in rows])
+    found = []
+    for row in rows:
+        own = stored.get(row["id"], contents.Contents())
+        found.append(
+            Finding(
+                **{name: value for name, value in row.items() if name not in ("rank", "role", "mixed")},
+                transfers=[Transfer(**each) for each in own.transfers],
+                outside_transfers=[Transfer(**each) for each in own.outside_transfers],
+                roles={key: own.roles[str(key)] for key in row["accounts"] if str(key) in own.roles},
+            )
         )
-        for row in rows
-    ]
+    return found
 
 
 def _transfers(rows: list[Row], mapping: Mapping) -> list[Transfer]:

@@ -18,6 +18,7 @@ import pandas as pd
 from neoanom.errors import InputError
 from neoanom.store import library, schema
 from neoanom.store.bolt import Bolt, Row
+from neoanom.store.contents import Contents, as_properties
 
 FORMAT_VERSION = 1
 Subject = Literal["account", "finding"]
@@ -51,6 +52,10 @@ class Head:
     summary: str
     evidence: list[str]
     expected_by_chance: float
+    amount: float | None = None
+    currency: str | None = None
+    priority: float | None = None
+    """None, like the amount, for a finding that was stored without one."""
     rank: int | None = None
     """None if the latest run did not make it."""
     is_new: bool = False
@@ -103,7 +108,7 @@ def judge_account(bolt: Bolt, account: str, outcome: Outcome, note: str) -> None
 
 
 def judge_finding(
-    bolt: Bolt, head: Head, transfers: list[Row], held: Verdict | None, outcome: Outcome, note: str
+    bolt: Bolt, head: Head, contents: Contents, held: Verdict | None, outcome: Outcome, note: str
 ) -> None:
     """The same for a finding, of which the verdict keeps a copy.
 
@@ -117,8 +122,10 @@ def judge_finding(
         "summary": head.summary,
         "evidence": head.evidence,
         "expectedByChance": head.expected_by_chance,
-        "transfers": json.dumps(transfers),
-    }
+        "amount": head.amount,
+        "currency": head.currency,
+        "priority": head.priority,
+    } | as_properties(contents)
     _record(bolt, "finding", held.key if held else head.structure, outcome, note, copy)
 
 
@@ -160,5 +167,6 @@ def _verdict(row: Row) -> Verdict:
     judged = None
     if "kind" in row:
         same = {name: row[name] for name in ("kind", "accounts", "summary", "evidence")}
+        same |= {name: row.get(name) for name in ("amount", "currency", "priority")}
         judged = Head(id=row["findingId"], expected_by_chance=row["expectedByChance"], **same)
     return Verdict(row["key"], [Decision(**json.loads(entry)) for entry in row["history"]], judged)

@@ -2,7 +2,7 @@ import pytest
 
 from neoanom import InputError
 from neoanom.store import history
-from neoanom.store.pairing import pair
+from neoanom.store.pairing import grown, pair
 from tests.store.builders import finding, ring, scores
 
 
@@ -15,6 +15,14 @@ def test_structures_are_paired_one_to_one_the_most_alike_first():
     old = [("ring", "abcd"), ("path", "wxyz")]
     assert pair([("ring", "abc"), ("path", "abcde"), ("path", "wpqr")], old) == {1: 0}
     assert pair([("path", "abcd"), ("ring", "abcd"), ("path", "wx")], old) == {1: 0, 2: 1}
+
+
+def test_only_a_scheme_grows_out_of_a_much_smaller_structure():
+    old = [("path", "ab"), ("ring", "cdez"), ("path", "fgxy")]
+    assert grown([("stack", "abcdefghijkl")], old, {}) == {}
+    assert grown([("scheme", "abcdefghijkl")], old, {}) == {0: 1}
+    assert grown([("scheme", "abcdefghijkl"), ("ring", "cdez")], old, {1: 1}) == {0: 0}
+    assert grown([("scheme", "fghijklmnopq")], old, {}) == {}
 
 
 def test_a_finding_stays_itself_when_it_grows_or_misses_a_run(db, cypher):

@@ -1,0 +1,22 @@
+// The findings of one kind or of all, highest priority first.
+// Ties are least likely first, and so are the findings that were stored without a priority, which come last.
+// `rank` is still the place in the list of the least likely. `neoanom findings --sort priority` runs this.
+// :param kind => null
+// :param limit => 20
+CALL {
+  OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
+  RETURN run ORDER BY run.number DESC LIMIT 1
+}
+MATCH (finding:AnomalyFinding {scope: 'Account.anomaly'})
+WHERE finding.rank >= 1 AND finding.kind = coalesce($kind, finding.kind)
+WITH run, finding ORDER BY coalesce(finding.priority, -1) DESC, finding.rank LIMIT $limit
+RETURN finding.rank AS rank, finding.id AS id, finding.kind AS kind,
+       finding.expectedByChance AS expected_by_chance, finding.summary AS summary,
+       finding.evidence AS evidence,
+       COLLECT {
+         MATCH (finding)-[part:ANOMALY_INVOLVES]->(a:Account)
+         RETURN a.id ORDER BY part.position
+       } AS accounts,
+       finding.amount AS amount, finding.currency AS currency, finding.priority AS priority,
+       run.status = 'clearing' OR finding.run <> run.id AS mixed
+ORDER BY coalesce(priority, -1) DESC, rank
