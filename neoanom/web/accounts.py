@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 
 from neoanom.store import browsing_accounts, browsing_transfers, verdicts
 from neoanom.store.browsing_accounts import Selection
-from neoanom.store.browsing_findings import transfers_of_each
+from neoanom.store.browsing_findings import contents_of_each
 from neoanom.web import scale
 from neoanom.web.dossier import headline
 from neoanom.web.replies import PAGE_SIZE, Decided, Page, Scored, Shown, answer, drawn, history_of
@@ -77,10 +77,11 @@ def account(request: Request, visit: Scored, key: str) -> Response:
     """All that the account panel shows."""
     explained, judged = browsing_accounts.explained(visit, key, TRANSFERS), visit.account_verdicts()
     cases = [case for case in visit.cases() if case.head.rank is not None and key in case.head.accounts]
+    roles = explained.pop("roles")
     return answer(
         drawn(explained, judged)
         | {
-            "findings": [headline(case) for case in cases],
+            "findings": [headline(case) | {"role": roles.get(case.head.id)} for case in cases],
             "ranks": browsing_accounts.past_ranks(visit, key, explained["rank"]),
             "properties": browsing_accounts.properties(visit, key, request.app.state.properties),
             "history": history_of(verdicts.of_account(visit.bolt, key)),
@@ -101,9 +102,17 @@ def between(visit: Scored, source: str, target: str) -> Response:
     """What two accounts paid each other."""
     one, other = (browsing_accounts.located(visit, key)["account"] for key in (source, target))
     listed = browsing_transfers.between(visit, one, other, TRANSFERS)
-    shared = [case for case in visit.cases() if {source, target} <= set(case.head.accounts)]
-    parts = transfers_of_each(visit, [case for case in shared if case.head.rank is not None]).values()
-    marked = browsing_transfers.marked(listed, [each for part in parts for each in part], add_missing=False)
+    ends = {source, target}
+    # One end is enough, because a scheme also lists transfers with accounts outside it.
+    shared = [case for case in visit.cases() if not ends.isdisjoint(case.head.accounts)]
+    found = contents_of_each(visit, [case for case in shared if case.head.rank is not None]).values()
+    parts = [
+        each
+        for one in found
+        for each in one.all_transfers
+        if {str(each["source"]), str(each["target"])} == ends
+    ]
+    marked = browsing_transfers.marked(listed, parts, add_missing=False)
     return answer(marked | {"is_cut": len(listed["transfers"]) == TRANSFERS})
 
 

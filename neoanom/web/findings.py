@@ -4,17 +4,24 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from typing import Annotated
 
 import pandas as pd
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 
 from neoanom.files.write import csv_text
 from neoanom.store import verdicts
-from neoanom.store.browsing_findings import case_of, transfers, transfers_of_each
+from neoanom.store.browsing import Visit
+from neoanom.store.browsing_findings import case_of, contents_of, contents_of_each
 from neoanom.store.cases import Case
-from neoanom.web.dossier import dossier, extent, headline, noun
+from neoanom.store.contents import Contents
+from neoanom.store.order import Sort, priority_key
+from neoanom.web.dossier import Data, dossier, extent, headline, is_layered, layered_drawing, noun
 from neoanom.web.replies import PAGE_SIZE, Decided, Page, Scored, Shown, answer, refusal
 from neoanom.web.report import case_report
+
+MOST_OPENINGS = 40
+"""Of the groups in one drawing. That is over 300 more nodes, and past what a screen can show."""
 
 router = APIRouter(prefix="/api")
 
@@ -27,18 +34,26 @@ class DecidedOnFinding(Decided):
 
 
 @router.get("/findings")
-def queue(visit: Scored, q: str = "", kind: str = "", status: Shown = "queue", page: Page = 1) -> Response:
-    """A page of the findings, least likely first. `q` is part of an account's key, a summary or an id."""
+def queue(
+    visit: Scored, q: str = "", kind: str = "", status: Shown = "queue", page: Page = 1, sort: Sort = "chance"
+) -> Response:
+    """A page of the findings: least likely first, or with `sort=priority` highest priority first.
+
+    `q` is part of an account's key, a summary or an id.
+    """
     cases, text = visit.cases(), q.strip().lower()
     shown = [case for case in cases if _is_shown(case, status) and _mentions(case, text)]
     kinds = Counter(case.head.kind for case in shown)
     shown = [case for case in shown if kind in ("", case.head.kind)]
+    if sort == "priority":  # those that are no longer found stay at the end
+        shown.sort(key=lambda case: (case.head.rank is None, priority_key(case.head.priority)))
     first = (page - 1) * PAGE_SIZE
     rows = shown[first : first + PAGE_SIZE]
-    listed = transfers_of_each(visit, rows)
     return answer(
         {
-            "rows": [headline(case) | extent(listed.get(case.head.id, [])) for case in rows],
+            "rows": [
+                headline(case) | extent for case, extent in zip(rows, _extents(visit, rows), strict=True)
+            ],
             "first": first,
             "total": len(shown),
             "more": first + PAGE_SIZE < len(shown),
@@ -52,9 +67,21 @@ def queue(visit: Scored, q: str = "", kind: str = "", status: Shown = "queue", p
 
 
 @router.get("/finding")
-def finding(visit: Scored, id: str) -> Response:
-    """One finding in full."""
-    return answer(dossier(visit, case_of(visit, id)))
+def finding(visit: Scored, id: str, limit: Annotated[int | None, Query(ge=1)] = None) -> Response:
+    """One finding in full. `limit` shortens a scheme's lists to the entries with the most money."""
+    return answer(dossier(visit, case_of(visit, id), limit))
+
+
+@router.get("/finding/drawing")
+def drawing(
+    visit: Scored,
+    id: str,
+    opened: Annotated[list[str], Query(max_length=MOST_OPENINGS, default_factory=list)],
+) -> Response:
+    """A finding as layers of collapsed accounts. `opened` repeats, with a group's id for each opening."""
+    return answer(
+        layered_drawing(visit, case_of(visit, id), opened) | {"can_open": len(opened) < MOST_OPENINGS}
+    )
 
 
 @router.put("/finding/verdict")
@@ -63,8 +90,8 @@ def judge(visit: Scored, decided: DecidedOnFinding) -> Response:
     case = case_of(visit, decided.id)
     if case.head.structure != decided.structure:
         return refusal(409, "A new run has changed this finding: reload the page and look at it again.")
-    listed = transfers(visit, case)
-    verdicts.judge_finding(visit.bolt, case.head, listed, case.verdict, decided.verdict, decided.note)
+    contents = contents_of(visit, case)
+    verdicts.judge_finding(visit.bolt, case.head, contents, case.verdict, decided.verdict, decided.note)
     return Response(status_code=204)
 
 
@@ -72,16 +99,46 @@ def judge(visit: Scored, decided: DecidedOnFinding) -> Response:
 def report(visit: Scored, id: str) -> Response:
     """The case report: one HTML file that needs nothing else."""
     case = case_of(visit, id)
-    return _download(case_report(visit, dossier(visit, case)), "text/html", f"case-{case.head.id}.html")
+    layers = layered_drawing(visit, case) if is_layered(case.head) else None
+    return _download(
+        case_report(visit, dossier(visit, case), layers), "text/html", f"case-{case.head.id}.html"
+    )
 
 
 @router.get("/finding/transfers")
 def table(visit: Scored, id: str) -> Response:
-    """The finding's transfers as CSV, in which no text is a formula."""
+    """The finding's transfers as CSV, in which no text is a formula.
+
+    A scheme's outside transfers follow the others, and a last column `outside` then tells them apart.
+    """
     case = case_of(visit, id)
-    columns = ["id", "source", "target", "amount", "time"]
-    frame = pd.DataFrame(transfers(visit, case), columns=columns, dtype=object)
+    contents = contents_of(visit, case)
+    frame = pd.DataFrame(
+        contents.all_transfers, columns=["id", "source", "target", "amount", "time"], dtype=object
+    )
+    if contents.outside_transfers:
+        frame["outside"] = frame.index >= len(contents.transfers)
     return _download(csv_text(frame), "text/csv", f"transfers-{case.head.id}.csv")
+
+
+@router.get("/finding/accounts")
+def members(visit: Scored, id: str) -> Response:
+    """The finding's accounts with their roles as CSV, in the order of the flow."""
+    case = case_of(visit, id)
+    roles = contents_of(visit, case).roles
+    rows = [(key, roles.get(key)) for key in case.head.accounts]
+    frame = pd.DataFrame(rows, columns=["account", "role"], dtype=object)
+    return _download(csv_text(frame), "text/csv", f"accounts-{case.head.id}.csv")
+
+
+def _extents(visit: Visit, cases: list[Case]) -> list[Data]:
+    """The extent of each. Those of the run are kept, since a scheme has megabytes of transfers to read."""
+    kept: dict[str, Data] = visit.once("extents", dict)
+    unread = [case for case in cases if case.head.rank is None or case.head.id not in kept]
+    contents = contents_of_each(visit, unread)
+    read = {case.head.id: extent(case.head, contents.get(case.head.id, Contents())) for case in unread}
+    kept |= {case.head.id: read[case.head.id] for case in unread if case.head.rank is not None}
+    return [read.get(case.head.id) or kept[case.head.id] for case in cases]
 
 
 def _is_shown(case: Case, status: Shown) -> bool:

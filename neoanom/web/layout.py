@@ -41,22 +41,22 @@ def lay_out(kind: str, accounts: list[str], links: Collection[tuple[str, str]]) 
     return _chain(accounts) if len(layers) == len(accounts) > 4 else _columns(layers)
 
 
-def name_lines(key: str) -> list[str]:
+def name_lines(key: str, longest: int = _LONGEST_LINE) -> list[str]:
     """A key as one or two short lines. A long code loses its middle, as its end tells it from others."""
     name = " ".join(key.split())
-    if len(name) <= _LONGEST_LINE:
+    if len(name) <= longest:
         return [name]
-    gap = max(name.rfind(mark, 0, _LONGEST_LINE) for mark in " -_@")
+    gap = max(name.rfind(mark, 0, longest) for mark in " -_@")
     if gap < 1:
-        return [_without_middle(name)]
+        return [_without_middle(name, longest)]
     rest = name[gap + 1 :]
-    if len(rest) > _LONGEST_LINE:
-        rest = _without_middle(rest) if re.search("[0-9]", rest[-6:]) else rest[: _LONGEST_LINE - 1] + "…"
+    if len(rest) > longest:
+        rest = _without_middle(rest, longest) if re.search("[0-9]", rest[-6:]) else rest[: longest - 1] + "…"
     return [name[: gap + 1].rstrip(), rest]
 
 
-def _without_middle(code: str) -> str:
-    return f"{code[: _LONGEST_LINE - 9]}…{code[-6:]}"
+def _without_middle(code: str, longest: int) -> str:
+    return f"{code[: max(longest - 9, 6)]}…{code[-6:]}"
 
 
 def _circle(accounts: list[str], pitch: float) -> dict[str, Place]:

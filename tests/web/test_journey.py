@@ -9,34 +9,22 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.web import scenes
-from tests.web.drawing import click, drawn
+from tests.web.drawing import click, drawn, saved_report
 from tests.web.scenes import ACCOUNTS, CUSTOMERS, ODD_NAMES, PATH, RING
-
-
-def saved_report(page, folder):
-    """Save the case report, and open the file."""
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Save case report").click()
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    asked = []
-    page.on("request", lambda request: asked.append(request.url))
-    page.goto(path.as_uri())
-    assert asked == [path.as_uri()]
-    expect(page.locator("script, img, link, iframe")).to_have_count(0)
 
 
 def test_from_the_demo_to_a_case_report(cli, db, site, page, tmp_path):
     quick = ("--profile", "quick", "--jobs", 1)
     last_line = cli("demo", "--nodes", 1000, *quick).out.splitlines()[-1]
     assert re.search(r"`\S*neoanom serve`.*http://127\.0\.0\.1:8474/", last_line)
-    first, *others = db.findings()
+    first, *others = db.findings(sort="priority")
     panel = page.locator("#panel")
 
     page.goto(site)
     expect(page.locator("#heading")).to_contain_text(first.summary)
-    nodes, _ = drawn(page, len(first.accounts))
-    assert list(nodes) == first.accounts
-    click(page, nodes[key := first.accounts[0]])
+    expect(page.locator("#nodes button").first).to_be_attached()
+    nodes, _ = drawn(page, page.locator("#nodes button").count())
+    click(page, nodes[key := next(account for account in first.accounts if account in nodes)])
     explained = db.explain(key)
     expect(panel.get_by_role("heading", name=key)).to_be_visible()
     expect(panel).to_contain_text(explained.reasons[0], ignore_case=True)
@@ -44,7 +32,7 @@ def test_from_the_demo_to_a_case_report(cli, db, site, page, tmp_path):
     expect(panel.get_by_role("img", name=re.compile("^Time line of"))).to_be_visible()
 
     panel.get_by_role("link", name="Back to the finding").click()
-    expect(panel.get_by_role("heading", name="Finding 1")).to_be_visible()
+    expect(panel.get_by_role("heading", name=re.compile(r"^Finding \d"))).to_be_visible()
     page.get_by_label("Note").fill("No trade explains it.")
     page.get_by_role("button", name="Mark suspicious").click()
     expect(page.locator("a.row").first).to_contain_text("Suspicious")
@@ -58,7 +46,7 @@ def test_from_the_demo_to_a_case_report(cli, db, site, page, tmp_path):
     saved_report(page, tmp_path)
     for text in (first.summary, "Verdict: suspicious", "No trade explains it.", first.transfers[-1].id):
         expect(page.locator("body")).to_contain_text(text)
-    expect(page.locator("figure > svg circle")).to_have_count(len(first.accounts))
+    expect(page.locator("figure > svg g")).to_have_count(len(nodes))
 
 
 def test_the_graph_shows_shape_direction_and_amounts(town, site, page):

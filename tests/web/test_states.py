@@ -102,7 +102,7 @@ def test_the_page_outlasts_the_database(line, site, page):
 
 def test_signing_in_and_waiting(town, serve, page):
     held = []
-    page.route("**/api/finding?id=path", lambda route: held.append(route))
+    page.route("**/api/finding?id=path&*", lambda route: held.append(route))
     page.goto(serve("0123456789abcdef") + "findings?finding=path")
     page.get_by_label("Access token").fill("guess")
     page.keyboard.press("Enter")

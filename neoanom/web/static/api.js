@@ -10,9 +10,11 @@ export class Failure extends Error {
 
 const kept = new Map();
 
+/** A parameter that is a list is repeated. */
 export function address(path, parameters = {}) {
   const given = Object.entries(parameters).filter(([, value]) => value !== null && value !== undefined);
-  return `/api/${path}${given.length ? `?${new URLSearchParams(given)}` : ""}`;
+  const pairs = given.flatMap(([name, value]) => [value].flat().map((each) => [name, each]));
+  return `/api/${path}${pairs.length ? `?${new URLSearchParams(pairs)}` : ""}`;
 }
 
 export const get = (path, parameters) => request(address(path, parameters));
@@ -26,6 +28,10 @@ export function once(path, parameters) {
   }
   return kept.get(url);
 }
+
+/** A scheme has more accounts and transfers than a panel can list, so only the heaviest are asked for. */
+const MOST_LISTED = 500;
+export const findingOnce = (id) => once("finding", { id, limit: MOST_LISTED });
 
 export const forget = () => kept.clear();
 

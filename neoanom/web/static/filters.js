@@ -13,6 +13,8 @@ const STATUSES = {
   all: "Any verdict",
 };
 
+const ORDERS = { priority: "Highest priority first", chance: "Least likely first" };
+
 let typing = null;
 
 export function showFilters(view) {
@@ -20,6 +22,7 @@ export function showFilters(view) {
   if (form.dataset.tab !== view.tab) build(form, view.tab);
   if (typing === null) form.elements.q.value = view.q ?? "";
   form.elements.status.value = view.status ?? "queue";
+  if (form.elements.sort) form.elements.sort.value = view.sort ?? "priority";
 }
 
 /** The kinds that there are to choose from, which only the server knows. */
@@ -45,8 +48,9 @@ function build(form, tab) {
   };
   form.onsubmit = search;
   form.dataset.tab = tab;
-  const statuses = Object.entries(STATUSES).map(([value, title]) => h("option", { value }, title));
-  fill(form, box, choice("status", "Verdict", "queue", statuses), tab === "findings" && choice("kind", "Kind", "", []));
+  const options = (titles) => Object.entries(titles).map(([value, title]) => h("option", { value }, title));
+  const ofFindings = [choice("kind", "Kind", "", []), choice("sort", "Order", "priority", options(ORDERS))];
+  fill(form, box, choice("status", "Verdict", "queue", options(STATUSES)), tab === "findings" && ofFindings);
 }
 
 function choice(name, label, usual, options) {

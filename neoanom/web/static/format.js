@@ -28,6 +28,9 @@ export function brief(value) {
   return COMPACT.format(value);
 }
 
+/** A finding's money, each unit counted once, with its currency if that is known. */
+export const money = (finding, written = brief) => `${written(finding.amount)}${finding.currency ? `\u00a0${finding.currency}` : ""}`;
+
 /** A moment in seconds since 1970 or in steps, to the day or to the minute. */
 export function moment(value, unit, toMinute = true) {
   if (value === null) return "";

@@ -44,6 +44,7 @@ const SHAPES = {
   bipartite: layers(3, 2),
   tree: layers(3, 2, 1),
   stack: layers(2, 2, 2),
+  scheme: layers(1, 3, 2, 1),
 };
 
 export function glyph(kind) {

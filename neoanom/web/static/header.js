@@ -11,7 +11,7 @@ const KEYS = [
   ["j, k", "Next and previous in the queue"],
   ["g", "Go to the graph"],
   ["Arrows", "Move among its accounts"],
-  ["Enter", "Open and expand an account"],
+  ["Enter", "Open and expand an account or a group"],
   ["v", "Write a verdict"],
 ];
 

@@ -3,7 +3,7 @@
 import { get } from "./api.js";
 import { h } from "./dom.js";
 import { showFilters, showKinds } from "./filters.js";
-import { brief, capital, counted, period, score, whole } from "./format.js";
+import { capital, counted, money, period, score, whole } from "./format.js";
 import { glyph } from "./glyphs.js";
 import { badge, dot, findingBadges, name } from "./marks.js";
 import { Pane } from "./pane.js";
@@ -17,7 +17,7 @@ let place = 0;
 export function showQueue(view) {
   showFilters(view);
   const { tab, q, kind, status, low, high, page } = view;
-  const filters = tab === "findings" ? { q, kind, status, page } : { q, status, low, high, page };
+  const filters = tab === "findings" ? { q, kind, status, page, sort: view.sort ?? "priority" } : { q, status, low, high, page };
   pane.show([tab, filters], () => get(tab, filters), (answer) => draw(view, answer)).then(markOpenRow);
 }
 
@@ -62,12 +62,19 @@ function findingRow(finding) {
   return link(
     toFinding(finding.id),
     { class: "row finding", "data-focus": finding.id },
-    h("span", { class: "rank" }, glyph(finding.kind), finding.rank === null ? "–" : whole(finding.rank)),
+    h("span", { class: "rank" }, glyph(finding.kind), standing(finding)),
     h("span", { class: "line" }, h("strong", {}, finding.title), findingBadges(finding)),
-    h("span", { class: "extent" }, h("b", {}, brief(finding.total), finding.is_cut && "+"), " in all", finding.first !== null && ` · ${period(finding)}`),
+    h("span", { class: "extent" }, h("b", {}, money(finding)), finding.first !== null && ` · ${period(finding)}`),
     h("span", { class: "why", title: why }, why),
     h("span", { class: "who" }, finding.first_accounts.map((key, place) => [place > 0 && ", ", name(key)])),
   );
+}
+
+/** The priority, or for a finding that was stored without one its rank among the least likely. */
+function standing({ priority, rank }) {
+  if (priority === null) return rank === null ? "–" : whole(rank);
+  const title = `Priority ${Math.round(priority)} of 100`;
+  return h("span", { class: "priority", title }, h("span", { class: "unseen" }, "Priority "), String(Math.round(priority)));
 }
 
 function accountRow(row) {

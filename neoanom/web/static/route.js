@@ -4,16 +4,16 @@
 import { h } from "./dom.js";
 
 const FILTERS = ["q", "kind", "status", "low", "high", "page"];
-const SINGLE = [...FILTERS, "finding", "account", "focus", "from", "to"];
+const SINGLE = [...FILTERS, "sort", "finding", "account", "focus", "from", "to"];
 
 /** Changes that empty the graph, and those that show the whole queue. */
 export const NOTHING_OPEN = { finding: null, account: null, focus: null, from: null, to: null, open: [] };
 export const NO_FILTERS = Object.fromEntries(FILTERS.map((name) => [name, null]));
 
 /**
- * `tab` is the queue, with its filters. The graph starts from `finding` or else `account`, and `open` lists
- * the clicks that expanded it. The panel shows the account `focus`, or the transfers `from` one account `to`
- * another, or else what the graph starts from.
+ * `tab` is the queue, with its filters and its `sort`. The graph starts from `finding` or else `account`, and
+ * `open` lists the clicks that expanded it: accounts, or in a scheme the groups. The panel shows the account
+ * `focus`, or the transfers `from` one account `to` another, or else what the graph starts from.
  */
 export function view() {
   const query = new URLSearchParams(location.search);

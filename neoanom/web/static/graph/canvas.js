@@ -82,23 +82,43 @@ export function zoomBy(factor) {
   cy.zoom({ level: cy.zoom() * factor, renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 } });
 }
 
-/** Mark what the panel is about: an account, or the arrows between two. */
+/** Mark what the panel is about: an account or the group that holds it, or the arrows between two accounts. */
 export function markFocus({ focus, from, to }) {
-  for (const each of cy.nodes()) each.toggleClass("focus", each.data("node").account === focus);
+  for (const each of cy.nodes()) {
+    const node = each.data("node");
+    each.toggleClass("focus", (node.accounts ?? [node.account]).includes(focus));
+  }
   for (const each of cy.edges()) {
-    const ends = [each.data("edge").source, each.data("edge").target];
+    const ends = [each.data("edge").source, each.data("edge").target].filter((end) => end !== null);
     each.toggleClass("focus", ends.includes(from) && ends.includes(to));
     each.toggleClass("near", ends.includes(focus));
   }
 }
 
-/** An account in words, for the pointer's tip and for screen readers. */
+/** What a node is called: its account's key, or for a group its count. */
+export const titleOf = (node) => node.account ?? node.lines.join(" ");
+
+/** An account or a group in words, for the pointer's tip and for screen readers. */
 export function aboutNode(node) {
+  if (node.account === null) return aboutGroup(node);
   const parts = [node.rank === null ? "no score" : `rank ${whole(node.rank)}, score ${score(node.score)}`];
+  if (node.role) parts.push(node.is_outside ? "outside the scheme and not accused" : node.role);
   if (node.status !== "open") parts.push(node.status);
   if (node.hidden) parts.push(`${counted(node.hidden, "counterparty", "counterparties")} hidden`);
   if (node.hidden && !node.next) parts.push("no more can be drawn");
   return parts.join(", ");
+}
+
+function aboutGroup(group) {
+  const roles = Object.entries(group.roles).map(([role, count]) => `${role}: ${whole(count)}`);
+  const parts = [
+    group.is_outside && "not accused",
+    group.layers > 1 && roles.join(", "),
+    group.received > 0 && `received ${brief(group.received)}`,
+    group.sent > 0 && `sent ${brief(group.sent)}`,
+    group.inner_transfers > 0 && `${counted(group.inner_transfers, "transfer")} among them`,
+  ];
+  return parts.filter(Boolean).join(", ");
 }
 
 function labelOf(node) {
@@ -108,10 +128,11 @@ function labelOf(node) {
 cy.on("mouseover", "node, edge", ({ target, renderedPosition: { x, y } }) => {
   const { node, edge } = target.data();
   const tip = byId("tip");
-  if (node) fill(tip, h("strong", {}, name(node.account)), h("div", {}, aboutNode(node)));
+  if (node) fill(tip, h("strong", {}, name(titleOf(node))), h("div", {}, aboutNode(node)));
   else {
     const total = `${amount(edge.total)} in ${counted(edge.transfers, "transfer")}`;
-    fill(tip, h("strong", {}, total), h("div", {}, name(edge.source), " → ", name(edge.target)));
+    const [from, to] = edge.names ?? [edge.source, edge.target];
+    fill(tip, h("strong", {}, total), h("div", {}, name(from), " → ", name(to)));
   }
   tip.hidden = false;
   tip.style.left = `${Math.max(4, Math.min(x + 14, cy.width() - tip.offsetWidth - 4))}px`;

@@ -1,7 +1,7 @@
-// A canvas has nothing to focus or read aloud, so an unseen button lies over each account.
+// A canvas has nothing to focus or read aloud, so an unseen button lies over each account or group.
 
 import { byId, fill, h } from "../dom.js";
-import { aboutNode, cy } from "./canvas.js";
+import { aboutNode, cy, titleOf } from "./canvas.js";
 
 const layer = byId("nodes");
 const WAYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -11,14 +11,17 @@ let buttons = [];
 export function layButtons(current, press) {
   buttons = cy.nodes().map((drawn) => {
     const node = drawn.data("node");
-    const attributes = { tabindex: -1, "data-focus": node.account, "aria-label": `${node.account}: ${aboutNode(node)}` };
-    const button = h("button", { ...attributes, onclick: () => press(node.account), onfocus: () => arrive(drawn, button) });
+    const attributes = { tabindex: -1, "data-focus": node.account ?? `group ${node.id}`, "aria-label": `${titleOf(node)}: ${aboutNode(node)}` };
+    const button = h("button", { ...attributes, onclick: () => press(node), onfocus: () => arrive(drawn, button) });
     return { drawn, button };
   });
   const stop = buttons.find(({ button }) => button.dataset.focus === current) ?? buttons[0];
   if (stop) stop.button.tabIndex = 0;
   follow();
+  const hadFocus = layer.contains(document.activeElement);
   fill(layer, buttons.map(({ button }) => button));
+  // A group that was opened may be gone, and the keyboard must not be lost with it.
+  if (hadFocus && !buttons.some(({ button }) => button === document.activeElement)) focusGraph();
 }
 
 export const focusGraph = () => layer.querySelector("[tabindex='0']")?.focus({ preventScroll: true });

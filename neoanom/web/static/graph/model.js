@@ -1,19 +1,18 @@
 // What the graph holds: a finding or one account, and then each expansion in turn.
 // It is a function of the address and the server's answers, so a reload draws the same picture.
 
-import { once } from "../api.js";
+import { findingOnce, once } from "../api.js";
 import { freeSide, place } from "./place.js";
 
 const PER_CLICK = 12;
 const MOST_ACCOUNTS = 400;
 
-/** The `finding`, if any, with `nodes` and `edges` by id. */
+/** The `finding`, if any, with `nodes` and `edges` by id. A scheme comes with `layers`, its drawing, instead. */
 export async function loadGraph({ finding: id, account, open }) {
+  const finding = id === null ? null : await findingOnce(id);
+  if (finding?.is_layered) return { finding, layers: await once("finding/drawing", { id, opened: open }) };
   const clicks = id === null ? [account, ...open] : open;
-  const [finding, ...expansions] = await Promise.all([
-    id === null ? null : once("finding", { id }),
-    ...clicks.map((key, turn) => counterparties(key, id === null && turn === 0)),
-  ]);
+  const expansions = await Promise.all(clicks.map((key, turn) => counterparties(key, id === null && turn === 0)));
   const graph = { finding, nodes: new Map(), edges: new Map() };
   if (finding) {
     for (const each of finding.accounts) graph.nodes.set(each.account, { ...each, member: true });

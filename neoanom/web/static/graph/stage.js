@@ -10,6 +10,7 @@ import { session } from "../session.js";
 import { state } from "../states.js";
 import { cy, drawGraph, fit, markFocus, zoomBy } from "./canvas.js";
 import { layButtons } from "./keyboard.js";
+import { drawLayers } from "./layers.js";
 import { loadGraph } from "./model.js";
 
 const pane = new Pane("heading");
@@ -27,10 +28,14 @@ export function showStage(view) {
   pane.show(subject, () => loadGraph(view), (loaded) => draw(loaded, view), (error) => blank(complaint(error)));
 }
 
-/** Open an account's panel, and draw more of its counterparties if there are any. */
-function expand(key) {
-  const more = graph.nodes.get(key).next !== 0;
-  go({ ...toFocus(key), ...(more && { open: [...currentView().open, key] }) });
+/**
+ * Open a group. For an account, open its panel and draw more of its counterparties if there are any.
+ * A scheme's drawing stays as it is for that, since most of those counterparties are in its groups already.
+ */
+function expand(node) {
+  const opening = (key) => ({ open: [...currentView().open, key] });
+  if (node.account !== null) go({ ...toFocus(node.account), ...(!graph.layers && node.next !== 0 && opening(node.account)) });
+  else if (graph.layers.can_open) go(opening(node.id));
 }
 
 function blank(message) {
@@ -42,7 +47,8 @@ function blank(message) {
 function draw(loaded, { finding, account, open }) {
   graph = loaded;
   byId("stage").classList.remove("blank");
-  drawGraph(graph, account);
+  if (graph.layers) drawLayers(graph.layers);
+  else drawGraph(graph, account);
   const subject = JSON.stringify([finding, account, open]);
   if (subject !== fitted) fit();
   fitted = subject;
@@ -50,7 +56,8 @@ function draw(loaded, { finding, account, open }) {
   layButtons(currentView().focus, expand);
   fill(byId("tools"), tools(open));
   fill(byId("legend"), legend());
-  speak(`The graph shows ${counted(graph.nodes.size, "account")}.`);
+  const shown = graph.layers ? `${counted(graph.finding.size, "account")} as ${counted(graph.layers.nodes.length, "node")}` : counted(graph.nodes.size, "account");
+  speak(`The graph shows ${shown}.`);
   document.title = `${graph.finding?.title ?? account} · neoanom`;
   return graph.finding ? findingHeading(graph.finding) : accountHeading(graph.nodes.get(account));
 }
@@ -59,7 +66,13 @@ function findingHeading(finding) {
   const file = (path, title) => h("a", { class: "button", href: address(path, { id: finding.id }), download: true, "data-focus": path }, title);
   return [
     h("div", { class: "title" }, h("h1", {}, finding.title), findingBadges(finding)),
-    h("div", { class: "actions" }, file("finding/transfers", "CSV"), file("finding/report", "Save case report")),
+    h(
+      "div",
+      { class: "actions" },
+      finding.is_layered && file("finding/accounts", "Accounts CSV"),
+      file("finding/transfers", finding.is_layered ? "Transfers CSV" : "CSV"),
+      file("finding/report", "Save case report"),
+    ),
     h("p", {}, finding.summary),
   ];
 }
@@ -84,17 +97,25 @@ function tools(open) {
 }
 
 function legend() {
-  const statuses = new Set([...graph.nodes.values()].map((node) => node.status));
+  const nodes = graph.layers?.nodes ?? [...graph.nodes.values()];
+  const statuses = new Set(nodes.map((node) => node.status));
+  const hasGroups = nodes.some((node) => node.account === null);
+  const groupHint = graph.layers?.can_open ? "Click a group to open it" : "No more groups can be opened";
   const key = (mark, text) => h("span", {}, h("span", { class: `key ${mark}` }), text);
   return [
     h("span", { class: "bands" }, "Score", session.latest.bands.map((band) => h("span", {}, dot(band.colour), band.label))),
     graph.finding && key("member", "In the finding"),
+    hasGroups && key("group", "Group"),
+    nodes.some((node) => node.is_outside) && key("outside", "Outside, not accused"),
     statuses.has("suspicious") && key("suspicious", "Suspicious"),
     statuses.has("cleared") && key("cleared", "Cleared"),
-    key("width", "Amount"),
-    h("span", { class: "hint" }, "Click an account or an arrow"),
+    !hasGroups && key("width", "Amount"),
+    h("span", { class: "hint" }, hasGroups ? groupHint : "Click an account or an arrow"),
   ];
 }
 
-cy.on("tap", "node", ({ target }) => expand(target.data("node").account));
-cy.on("tap", "edge", ({ target }) => go(toBetween(target.data("edge").source, target.data("edge").target)));
+cy.on("tap", "node", ({ target }) => expand(target.data("node")));
+cy.on("tap", "edge", (event) => {
+  const { source, target } = event.target.data("edge");
+  if (source !== null && target !== null) go(toBetween(source, target));
+});

@@ -11,6 +11,7 @@ import { verdictSection } from "./verdict.js";
 
 const MODULES = {
   findings: "Part of a structure",
+  schemes: "Part of a scheme",
   amounts: "Unusual amounts",
   activity: "Activity",
   basic: "Transfer sizes",
@@ -88,5 +89,5 @@ function shares(account) {
 }
 
 function finding(each) {
-  return link(toFinding(each.id), { class: "member" }, h("span", {}, each.title), findingBadges(each));
+  return link(toFinding(each.id), { class: "member" }, h("span", {}, each.title), each.role && h("span", { class: "role" }, `as ${each.role}`), findingBadges(each));
 }

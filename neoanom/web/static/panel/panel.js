@@ -1,6 +1,6 @@
 // The panel on the right: the account or the arrow in focus, or else whatever the graph starts from.
 
-import { once } from "../api.js";
+import { findingOnce, once } from "../api.js";
 import { h } from "../dom.js";
 import { complaint, Pane } from "../pane.js";
 import { accountPanel } from "./account.js";
@@ -19,6 +19,6 @@ export function showPanel(view) {
   const failed = (error) => (view.focus !== null || error.status !== 404 ? complaint(error) : null);
   const subject = [key, view.finding, view.account];
   if (key !== null) pane.show(subject, () => once("account", { key }), (account) => accountPanel(account, view), failed);
-  else if (view.finding !== null) pane.show(subject, () => once("finding", { id: view.finding }), findingPanel, failed);
+  else if (view.finding !== null) pane.show(subject, () => findingOnce(view.finding), findingPanel, failed);
   else pane.show(null, async () => null, () => h("div"));
 }

@@ -1,0 +1,44 @@
+// A scheme on the canvas. The server has collapsed its accounts into nodes and has placed them and the arrows.
+
+import { byId } from "../dom.js";
+import { brief } from "../format.js";
+import { cy } from "./canvas.js";
+
+/** Replace the picture. An arrow's width grows with the square root of its total. */
+export function drawLayers({ nodes, arrows }) {
+  const named = new Map(nodes.map((node) => [node.id, node]));
+  const heaviest = arrows[0]?.total || 1;
+  const drawnNodes = nodes.map((node) => ({
+    data: { id: node.id, node, colour: node.colour, label: node.lines.join("\n"), size: 2 * node.radius },
+    position: { x: node.x, y: node.y },
+    classes: ["bottom", "layered", node.account === null ? "group" : node.status, node.is_outside ? "outside" : "member"],
+  }));
+  const drawnArrows = arrows.map((arrow) => {
+    const [from, to] = [named.get(arrow.source), named.get(arrow.target)];
+    const names = [from, to].map((end) => end.account ?? end.lines.join(" "));
+    return {
+      data: {
+        source: arrow.source,
+        target: arrow.target,
+        // As in every graph, `edge` names its ends by account. An end that is a group has null.
+        edge: { ...arrow, source: from.account, target: to.account, names },
+        width: 1 + 4 * Math.sqrt(arrow.total / heaviest),
+        bend: arrow.bend,
+        label: arrow.amount_at ? brief(arrow.total) : "",
+      },
+      classes: ["layered", arrow.is_outside ? "other" : "member", arrow.is_faint ? "faint" : "prominent"],
+    };
+  });
+  cy.elements().remove();
+  cy.add({ nodes: drawnNodes, edges: drawnArrows });
+  cy.edges().forEach(placeAmount);
+  byId("tip").hidden = true;
+}
+
+/** Cytoscape puts a label at the middle of its edge, so it is moved from there to where there is room. */
+function placeAmount(drawn) {
+  const spot = drawn.data("edge").amount_at;
+  if (!spot) return;
+  const middle = drawn.midpoint();
+  drawn.style({ "text-margin-x": spot[0] - middle.x, "text-margin-y": spot[1] - middle.y });
+}

@@ -1,0 +1,163 @@
+"""Schemes, amounts and priorities on the page."""
+
+import csv
+import io
+import re
+from dataclasses import replace
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.store.builders import scores
+from tests.store.schemes import STOLEN, ledger, scheme
+from tests.test_stored import STORED, restore
+from tests.web import scenes
+from tests.web.drawing import click, drawn, saved_report
+
+SCHEME = scheme(60)
+RING = replace(scenes.ring(), amount=9000.0, priority=30.0, roles=dict.fromkeys(scenes.RING, "intermediary"))
+
+
+def publish(db, *found):
+    db.publish(scores([*SCHEME.accounts, *scenes.ACCOUNTS, "victim", "exchange"], found))
+
+
+@pytest.fixture
+def city(town):
+    """The town with a scheme in it, which is listed after the ring and the path but has the top priority."""
+    town.load(ledger(SCHEME))
+    publish(town, RING, scenes.findings()[1], SCHEME)
+    return town
+
+
+def test_the_queue_takes_an_order_and_counts_money_once(city, api):
+    assert api.listed("findings") == ["ring", "path", "scheme"]
+    rows = api.get("findings", sort="priority")["rows"]
+    assert [(row["id"], row["rank"], row["amount"], row["currency"], row["priority"]) for row in rows] == [
+        ("scheme", 3, STOLEN, "EUR", 90),
+        ("ring", 1, 9000, None, 30),
+        ("path", 2, 4000, None, None),
+    ]
+    assert api.client.get("findings", params={"sort": "amount"}).status_code == 400
+    ring = api.get("finding", id="ring")
+    assert (ring["total"], ring["chance"]) == (53_850, "fewer than 0.000000001")
+
+
+def test_a_scheme_in_full_in_brief_and_as_tables(city, api, monkeypatch):
+    whole, brief = api.get("finding", id="scheme"), api.get("finding", id="scheme", limit=2)
+    assert {each["account"]: each["role"] for each in whole["accounts"]} == SCHEME.roles
+    assert [each["account"] for each in brief["accounts"]] == ["thief", "collector"]
+    assert (len(whole["transfers"]), len(brief["transfers"]), brief["count"]) == (120, 2, 120)
+    assert api.get("account", key="collector")["findings"][0]["role"] == "exit"
+    assert all(each["in_finding"] for each in api.get("account", key="thief")["transfers"])
+    assert api.get("between", source="collector", target="exchange")["transfers"][0]["in_finding"]
+
+    def table(path):
+        return list(csv.DictReader(io.StringIO(api.client.get(path, params={"id": "scheme"}).text)))
+
+    assert {row["account"]: row["role"] for row in table("finding/accounts")} == SCHEME.roles
+    assert [row["outside"] for row in table("finding/transfers")] == ["False"] * 120 + ["True"] * 2
+    monkeypatch.setattr("neoanom.web.report._MOST_TRANSFERS", 5)
+    assert "These are the 5 largest" in api.client.get("finding/report", params={"id": "scheme"}).text
+    assert not api.get("finding/drawing", id="scheme", opened=["no such group"] * 40)["can_open"]
+
+
+def test_a_verdict_follows_a_scheme_and_keeps_a_whole_copy(city, api):
+    api.judge_finding("scheme", "cleared")
+    judged, drawing = api.get("finding", id="scheme"), api.get("finding/drawing", id="scheme")
+    assert dict(city.verdicts().to_numpy().tolist()) == dict.fromkeys(SCHEME.accounts, False)
+
+    publish(city, replace(SCHEME, id="grown", accounts=[*SCHEME.accounts, *scenes.CUSTOMERS]))
+    grown = api.get("finding", id="scheme")
+    assert (grown["status"], grown["changes"][0][-16:]) == ("reopened", "c08 and 22 more.")
+
+    publish(city)
+    gone = api.get("finding", id="scheme")
+    assert gone["rank"] is None
+    for name in ("amount", "currency", "priority", "accounts", "transfers", "outside_transfers"):
+        assert gone[name] == judged[name]
+    assert api.get("finding/drawing", id="scheme") == drawing
+
+
+@pytest.mark.parametrize("verdict", ["cleared", "suspicious"])
+def test_a_verdict_on_a_small_finding_does_not_judge_the_scheme_around_it(town, api, verdict):
+    town.load(ledger(SCHEME))
+    part = replace(scheme(2), id="part", kind="scatter_gather", outside_transfers=[])
+    publish(town, part)
+    api.judge_finding("part", verdict)
+    publish(town, SCHEME)
+
+    whole = api.get("finding", id="part")
+    assert (whole["size"], whole["status"], whole["is_new"], whole["history"]) == (62, "open", True, [])
+    (earlier,) = whole["judged_parts"]
+    assert (earlier["status"], api.get("finding", id=earlier["id"])["size"]) == (verdict, 4)
+    assert "does not cover the rest" in api.client.get("finding/report", params={"id": "part"}).text
+    assert set(town.verdicts()["account"]) == set(part.accounts)
+
+
+def test_from_the_queue_through_a_scheme_to_its_report(city, site, page, tmp_path):
+    rows, panel = page.locator("a.row"), page.locator("#panel")
+    page.goto(site)
+    expect(rows).to_have_text(
+        [re.compile(text) for text in (r"Priority 90Scheme of 62.*900K\sEUR", "Ring.*9K", "Path.*4K")]
+    )
+    nodes, edges = drawn(page, 5)
+    assert sorted(nodes, key=lambda key: nodes[key]["x"]) == [
+        "victim",
+        "thief",
+        "60 intermediaries",
+        "collector",
+        "exchange",
+    ]
+    assert nodes["victim"]["colour"] == nodes["exchange"]["colour"] == "rgb(213,217,224)"
+    assert [edge["label"] for edge in edges] == ["900K"] * 4
+    expect(panel.locator(".member").first).to_contain_text("thiefsource")
+    expect(panel).to_contain_text("Chance alone would almost never")
+    assert [each["id"] for each in Axe().run(page).response["violations"]] == []
+
+    click(page, nodes["60 intermediaries"])
+    nodes, _ = drawn(page, 13)
+    page.get_by_role("button", name="52 intermediaries").press("Enter")
+    drawn(page, 21)
+    page.reload()
+    click(page, drawn(page, 21)[0]["m1-9"])
+    expect(panel).to_contain_text("as intermediary")
+    page.get_by_role("button", name="Collapse").click()
+    _, edges = drawn(page, 5)
+    click(page, next(edge for edge in edges if edge["target"] == "exchange"))
+    expect(panel.locator("h2")).to_have_text("collector to exchange")
+
+    page.get_by_label("Order").select_option("chance")
+    expect(rows.first).to_contain_text("Ring of 6")
+    page.reload()
+    expect(rows.last).to_contain_text("Scheme of 62")
+
+    saved_report(page, tmp_path)
+    expect(page.locator("svg g > title")).to_have_count(5)
+    expect(page.locator("svg .amount")).to_have_text(["900K"] * 4)
+    for text in ("900,000.00 EUR", "60 intermediaries", "Outside transfers: 2"):
+        expect(page.locator("body")).to_contain_text(text)
+    expect(page.locator("body")).not_to_contain_text(re.compile("1,800,000|0.000000"))
+
+
+def test_odd_names_stay_text_in_a_scheme(db, site, page, tmp_path):
+    names = scenes.ODD_NAMES[:5]
+    found = replace(scenes.ring(names, kind="scheme"), amount=1.0, currency=names[1], priority=1.0)
+    db.load(scenes.table(found.transfers))
+    db.publish(scenes.run([found], names))
+    page.goto(site)
+    assert list(drawn(page, 5)[0]) == names
+    expect(page.locator("a.row")).to_contain_text(f"1 {names[1]}")
+    saved_report(page, tmp_path)
+    expect(page.locator("svg g > title")).to_have_text(names)
+
+
+@pytest.mark.parametrize(("sample", "nodes", "amount"), [("1", 6, "9.4K"), ("1-schemes", 6, "900K EUR")])
+def test_stored_findings_list_and_draw_with_their_verdicts(cypher, site, page, sample, nodes, amount):
+    restore(cypher, STORED / sample)
+    page.goto(site)
+    drawn(page, nodes)
+    expect(page.locator("a.row").first).to_contain_text("Suspicious")
+    expect(page.locator("a.row .extent b").first).to_have_text(amount)
+    expect(page.locator("#panel")).not_to_contain_text(re.compile("Changed since|0.000000"))
