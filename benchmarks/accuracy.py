@@ -22,7 +22,9 @@ from neoanom.features.catalogue import NAMES
 from neoanom.features.compute import compute_features
 from neoanom.findings.search import find
 from neoanom.graph import TransactionGraph
-from neoanom.scoring.default import default_score
+from neoanom.scoring.default import shares_of
+from neoanom.scoring.evidence import score_inputs
+from neoanom.scoring.model import shipped_model
 from neoanom.scoring.forest import load_forest
 from neoanom.scoring.oddball import oddball
 from neoanom.settings import Settings
@@ -69,11 +71,14 @@ def rankings(
     settings = Settings(seed=seed, jobs=jobs)
     found = find(graph, settings)
     basic = compute_features(graph.edges, Settings(profile="quick", seed=seed))
-    yield "`quick`", default_score(found, basic, None).score
+    yield "`quick`", shares_of(score_inputs(found, basic, None), shipped_model()).to_numpy().sum(axis=1)
     if not quick:
         features = cached_features(graph.edges, settings, default_cache())
         forest = load_forest(None).predict(pd.DataFrame(features.values, columns=NAMES))
-        yield "`standard`", default_score(found, features, forest).score
+        yield (
+            "`standard`",
+            shares_of(score_inputs(found, features, forest), shipped_model()).to_numpy().sum(axis=1),
+        )
         yield "`feature_sum`", features.values.sum(axis=1, dtype=np.float64)
         yield "`forest`", forest
         yield "Oddball", oddball(graph.edges).sum(axis=1)

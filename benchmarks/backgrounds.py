@@ -6,9 +6,10 @@ AMLSim and AMLworld are IBM's simulators, and eth_phishing_xblock is by Wu, Lin,
 import gzip
 import io
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,7 @@ def amlsim(data: Path) -> Labelled:
     """The accounts that the simulator marks as fraud."""
     rows, nodes = (pd.read_csv(data / AMLSIM / name) for name in ("transactions.csv.gz", "nodes.csv.gz"))
     graph = TransactionGraph.from_columns(*(rows[name] for name in rows), time_unit="steps")
-    return _labelled(graph, nodes.loc[nodes["isFraud"] == 1, "nodeid"])
+    return labelled(graph, nodes.loc[nodes["isFraud"] == 1, "nodeid"])
 
 
 def pereira(data: Path) -> Labelled:
@@ -55,7 +56,7 @@ def pereira(data: Path) -> Labelled:
     rows = pd.read_csv(data / PEREIRA / "transactions.csv.gz", parse_dates=["tran_timestamp"])
     seconds = (rows["tran_timestamp"] - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
     graph = TransactionGraph.from_columns(rows["orig_acct"], rows["bene_acct"], rows["base_amt"], seconds)
-    return _labelled(graph, rows.loc[rows["is_sar"], ["orig_acct", "bene_acct"]].stack())
+    return labelled(graph, rows.loc[rows["is_sar"], ["orig_acct", "bene_acct"]].stack())
 
 
 @cache
@@ -64,8 +65,8 @@ def ethereum(data: Path) -> Labelled:
     rows = pd.read_csv(data / ETHEREUM / "edges.csv.gz")
     known = pd.read_csv(data / ETHEREUM / "label.txt", sep=" ", names=["account", "label"])
     graph = TransactionGraph.from_columns(rows["from"], rows["to"], rows["amount"], rows["timestamp"])
-    phishing = _labelled(graph, known.loc[known["label"] == 1, "account"])
-    return phishing._replace(counted=_labelled(graph, known["account"]).labels)
+    phishing = labelled(graph, known.loc[known["label"] == 1, "account"])
+    return phishing._replace(counted=labelled(graph, known["account"]).labels)
 
 
 def shapes_in_ethereum(data: Path, seed: int) -> Labelled:
@@ -128,7 +129,8 @@ def amlworld_in_bank(data: Path, seed: int) -> Network:
     return honest.plant(structures, lambda _: amounts.pop(0), lambda _: times.pop(0), overwrite=False)
 
 
-def _labelled(graph: TransactionGraph, keys: pd.Series) -> Labelled:
+def labelled(graph: TransactionGraph, keys: Iterable[Any]) -> Labelled:
+    """A graph all of whose accounts count, with the keys of the anomalous ones."""
     return Labelled(
         graph, pd.Series(graph.accounts).isin(set(keys)).to_numpy(), np.ones(len(graph.accounts), bool)
     )

@@ -22,10 +22,13 @@ class Model(StrEnum):
     er = "er"
     accenture = "accenture"
     bank = "bank"
+    scheme_bank = "scheme-bank"
 
 
 def generate(
-    model: Annotated[Model, typer.Argument(metavar="er|accenture|bank", help="The kind of network.")],
+    model: Annotated[
+        Model, typer.Argument(metavar="er|accenture|bank|scheme-bank", help="The kind of network.")
+    ],
     nodes: Annotated[
         int | None, typer.Option("--nodes", help="Accounts. Default: 10,000, and 55,000 for accenture.")
     ] = None,
@@ -72,11 +75,13 @@ def generate(
 
 
 def _network(model: Model, nodes: int | None, p: float, w: float, seed: int) -> Network:
-    from neoanom.synthetic import accenture, bank, detectability, er
+    from neoanom.synthetic import accenture, bank, detectability, er, scheme_bank
 
     size = {} if nodes is None else {"nodes": nodes}
     if model is Model.bank:
         return bank.bank(**size, seed=seed, planted=True)
+    if model is Model.scheme_bank:
+        return scheme_bank.scheme_bank(**size, seed=seed, planted=True)
     if model is Model.accenture:
         network = accenture.accenture(**size, seed=seed, planted=True)
         warn(detectability.accenture_warning(len(network.accounts)))

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import ndtri
 
 from neoanom.arrays import Floats, Ints
-from neoanom.edges import unit_free
 from neoanom.findings.budgets import WIDEST
 from neoanom.findings.character import Character
 from neoanom.findings.leads import Evidence
@@ -44,8 +43,7 @@ class Amounts:
                 Lens("below_usual", -residual, start, lenses[1].tail, repeats, quirky=lenses[1].quirky)
             )
         if len(ledger.pair) >= REPEATED * pairs:
-            total = unit_free(ledger.graph.edges.weight)
-            ranked, each = ranks(total, np.ones(pairs)), np.arange(pairs + 1)
+            ranked, each = ranks(ledger.pair_totals, np.ones(pairs)), np.arange(pairs + 1)
             large, small = _both_tails(("large_total", "small_total"), wiring, ranked, each, repeats)[0]
             lenses += [replace(large, ceiling=_ceiling(ledger)), small]
         return cls(lenses, lift)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.arrays import Bools, Ints, kernel
-from neoanom.findings.ledger import spans, starts
+from neoanom.grouping import root, spans, starts
 
 
 class Batch(NamedTuple):
@@ -73,15 +73,6 @@ class Local(NamedTuple):
         room = int(np.diff(self.start)[rows].sum())
         start, kept = _largest_pieces(self, rows, without_node, usable, room)
         return Batch(start, self.edge[kept])
-
-
-@kernel
-def root(parent: Ints, node: int) -> int:
-    """The representative of a node's set in a union-find forest."""
-    while parent[node] != node:
-        parent[node] = parent[parent[node]]
-        node = parent[node]
-    return node
 
 
 @kernel

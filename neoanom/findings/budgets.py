@@ -18,16 +18,17 @@ CANDIDATES = 20_000
 TRIMS = 24
 """Accounts dropped, one at a time, from one candidate."""
 FINDINGS = 10_000
-TRANSFERS_LISTED = 1_000
-"""Transfers listed in one finding."""
+TRANSFERS_LISTED, TRANSFERS_LISTED_PER_ACCOUNT = 1_000, 10
+"""A finding lists at most so many transfers, or so many for each of its accounts if that is more."""
 
-Cut: TypeAlias = Literal["walks", "hubs", "groups", "candidates", "findings"]
+Cut: TypeAlias = Literal["walks", "hubs", "payouts", "groups", "candidates", "findings"]
 Cuts: TypeAlias = Counter[Cut]
 """How often each budget ended a search that had more to look at."""
 
 _WHAT: dict[Cut, str] = {
     "walks": f"walks stopped after {WALK_STEPS:,} steps: {{:,}}",
     "hubs": "stars limited to their most unusual counterparties: {:,}",
+    "payouts": f"bursts of ordinary amounts with more than {WIDEST} accounts taken for business: {{:,}}",
     "groups": f"dense groups of more than {WIDEST} accounts searched only in part: {{:,}}",
     "candidates": f"weaker candidates beyond {CANDIDATES:,} a pass not weighed: {{:,}}",
     "findings": f"findings beyond the {FINDINGS:,} least likely not listed: {{:,}}",

@@ -14,9 +14,9 @@ from neoanom.findings.budgets import Cuts
 from neoanom.findings.counting import MEASURED_RING, size_price
 from neoanom.findings.hops import Hops
 from neoanom.findings.leads import Leads, Scene
-from neoanom.findings.ledger import starts
 from neoanom.findings.refine import Refiner
 from neoanom.findings.walks import Steps, best_walks
+from neoanom.grouping import starts
 
 _TOLL = 2.2
 """What a step must gain for a walk to go on: about what picking the closest hop gains by chance."""

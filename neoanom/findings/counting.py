@@ -17,7 +17,8 @@ from numpy.random import Generator
 
 from neoanom.arrays import Bools, Floats, Ints, kernel
 from neoanom.findings.batch import Local
-from neoanom.findings.ledger import Wiring, grouped
+from neoanom.findings.ledger import Wiring
+from neoanom.grouping import grouped
 
 WALKS = 40_000
 MEASURED_RING = 8

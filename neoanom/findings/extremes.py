@@ -11,10 +11,10 @@ from neoanom.findings.budgets import WIDEST, Cuts
 from neoanom.findings.counting import prices
 from neoanom.findings.groups import one_way, tied_groups
 from neoanom.findings.leads import Leads, Scene
-from neoanom.findings.ledger import grouped, spans, starts
 from neoanom.findings.lenses import Lens
 from neoanom.findings.refine import Refiner
 from neoanom.findings.walks import Steps, best_walks, promising
+from neoanom.grouping import grouped, spans, starts
 
 _GROWTH = 1.5
 """Each level has this many times the pairs of the one before."""

@@ -3,9 +3,10 @@
 import numpy as np
 
 from neoanom.arrays import Ints, kernel
-from neoanom.findings.batch import Batch, Local, root
+from neoanom.findings.batch import Batch, Local
 from neoanom.findings.budgets import WIDEST
-from neoanom.findings.ledger import Wiring, grouped
+from neoanom.findings.ledger import Wiring
+from neoanom.grouping import grouped, root
 
 
 def one_way(wiring: Wiring, pairs: Ints) -> Ints:

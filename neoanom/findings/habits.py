@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.arrays import Floats, Ints, kernel
-from neoanom.findings.ledger import Wiring, grouped
+from neoanom.findings.ledger import Wiring
+from neoanom.grouping import grouped
 
 CELLS = 24
 """Widths of 1, 1/2, 1/4 and so on."""

@@ -8,7 +8,8 @@ import numpy as np
 
 from neoanom.arrays import Floats, Ints, kernel
 from neoanom.findings.budgets import NEXT_IN_TIME
-from neoanom.findings.ledger import Ledger, Ranks, grouped
+from neoanom.findings.ledger import Ledger, Ranks
+from neoanom.grouping import grouped
 
 LEAST_KEPT, MOST_ADDED = 0.74, 1.16
 """The amount out over the amount in lies between these."""

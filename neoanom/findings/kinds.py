@@ -1,6 +1,7 @@
 """The name of a structure's shape, and its accounts in the order of the flow."""
 
 from collections import defaultdict
+from math import inf, isnan
 from typing import Literal, TypeAlias
 
 Kind: TypeAlias = Literal[
@@ -28,11 +29,7 @@ NEARLY_ALL = 0.9
 
 def shape_of(links: Links) -> tuple[Kind, list[list[int]]]:
     """The kind of a connected structure, and its accounts layer by layer."""
-    payees: defaultdict[int, list[int]] = defaultdict(list)
-    payers: defaultdict[int, list[int]] = defaultdict(list)
-    for source, target in sorted(links):
-        payees[source].append(target)
-        payers[target].append(source)
+    payees, payers = _neighbours(links)
     accounts = sorted({*payees, *payers})
     partners = {account: {*payees[account], *payers[account]} for account in accounts}
     joined = sum(map(len, partners.values())) // 2
@@ -42,7 +39,8 @@ def shape_of(links: Links) -> tuple[Kind, list[list[int]]]:
         order = heads[:1] or [min(sorted(links), key=links.__getitem__)[0]]
         while len(order) < len(accounts):
             order.append(payees[order[-1]][0])
-        return "path" if heads else "ring", [[account] for account in order]
+        # Two accounts that pay each other are no ring.
+        return "path" if heads else "ring" if len(order) > 2 else "flow", [[account] for account in order]
     if hubs := [account for account in accounts if len(partners[account]) == joined]:
         return _star(links, hubs[0], payers[hubs[0]], payees[hubs[0]])
 
@@ -53,40 +51,60 @@ def shape_of(links: Links) -> tuple[Kind, list[list[int]]]:
     if two_fans and relaying >= max(2, len(between) / 2):
         return "scatter_gather", [[first], between, [last]]
 
-    layers, acyclic = _layers(accounts, payees, payers)
+    layers, acyclic = layers_of(links)
     if len(accounts) > 3 and joined >= NEARLY_ALL * len(accounts) * (len(accounts) - 1) / 2:
         return "clique", layers
     depth = {account: index for index, layer in enumerate(layers) for account in layer}
     in_step = sum(depth[target] == depth[source] + 1 for source, target in links) >= NEARLY_ALL * len(links)
     if acyclic and in_step:
         return _layered([len(layer) for layer in layers]), layers
-    return "dense_group" if joined >= 1.5 * len(accounts) else "flow", layers
+    return "dense_group" if joined >= 1.5 * len(accounts) and not acyclic else "flow", layers
 
 
 def _star(links: Links, hub: int, payers: list[int], payees: list[int]) -> tuple[Kind, list[list[int]]]:
     """A star gathers and scatters if nearly all of its receipts come before nearly all of its payments."""
-    layers = [layer for layer in (payers, [hub], [each for each in payees if each not in payers]) if layer]
+    layers = [layer for layer in (payers, [hub], sorted({*payees} - {*payers})) if layer]
     if not payers or not payees:
         return "fan_in" if payers else "fan_out", layers
     ordered = sum(links[payer, hub] <= links[hub, payee] for payer in payers for payee in payees)
     return "gather_scatter" if ordered >= NEARLY_ALL * len(payers) * len(payees) else "star", layers
 
 
-def _layers(
-    accounts: list[int], payees: dict[int, list[int]], payers: dict[int, list[int]]
-) -> tuple[list[list[int]], bool]:
-    """Peel off the accounts that nobody left pays. In a cycle, the account with fewest payers goes next."""
-    waiting = {account: len(payers[account]) for account in accounts}
-    layers, acyclic = [], True
+def layers_of(links: Links) -> tuple[list[list[int]], bool]:
+    """The accounts layer by layer, and whether the structure is free of cycles.
+
+    A layer holds the accounts that only earlier layers pay. Where a cycle leaves none, the account that first
+    paid goes next, or without times the one with fewest payers.
+    """
+    payees, payers = _neighbours(links)
+    waiting = {account: len(payers[account]) for account in sorted({*payees, *payers})}
+    first_paid: dict[int, float] = {}
+    for (payer, _), time in links.items():
+        first_paid[payer] = min(first_paid.get(payer, inf), inf if isnan(time) else time)
+    by_need = sorted(first_paid, key=lambda account: (first_paid[account], waiting[account], account))
+    breakers, layers, acyclic = iter(by_need), [], True
+    layer = [account for account, count in waiting.items() if not count]
     while waiting:
-        layer = [account for account, count in waiting.items() if not count]
         acyclic &= bool(layer)
-        layers.append(layer or [min(waiting, key=waiting.__getitem__)])
+        layers.append(sorted(layer) or [next(account for account in breakers if account in waiting)])
         for account in layers[-1]:
             del waiting[account]
+        layer = []
         for payee in (payee for account in layers[-1] for payee in payees[account] if payee in waiting):
             waiting[payee] -= 1
+            if not waiting[payee]:
+                layer.append(payee)
     return layers, acyclic
+
+
+def _neighbours(links: Links) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
+    """Each account's payees, and its payers."""
+    payees: defaultdict[int, list[int]] = defaultdict(list)
+    payers: defaultdict[int, list[int]] = defaultdict(list)
+    for source, target in sorted(links):
+        payees[source].append(target)
+        payers[target].append(source)
+    return payees, payers
 
 
 def _layered(widths: list[int]) -> Kind:

@@ -22,6 +22,8 @@ Evidence: TypeAlias = Literal[
     "alike",
     "burst",
     "passed_on",
+    "flow",
+    "shared_counterparties",
 ]
 
 
@@ -61,3 +63,7 @@ class Leads:
     support: Floats
     """The evidence that the structure would lose without the account."""
     cuts: Cuts
+    outside: Batch | None = None
+    """For schemes, the transfers by which money entered and left each one."""
+    wiring: Floats | None = None
+    """Each structure's evidence from who pays whom alone, where a test measures that."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from neoanom.arrays import Floats, Ints, kernel
 from neoanom.edges import unit_free
 from neoanom.graph import TransactionGraph
+from neoanom.grouping import starts
 from neoanom.parallel import Workers
 
 _ALONE = Workers(1)
@@ -61,6 +62,13 @@ class Ledger:
         wiring = Wiring(source, target, starts(degree[0]), degree)
         return cls(graph, wiring, pair, amount, ranked[0], None if graph.time is None else ranked[1])
 
+    @cached_property
+    def pair_totals(self) -> Floats:
+        """The sum of each pair's amounts, free of the currency unit."""
+        return (
+            self.amount if len(self.amount) == len(self.wiring.source) else unit_free(self.graph.edges.weight)
+        )
+
     def per_pair(self, reduction: np.ufunc, values: Floats) -> Floats:
         """The sum, least or greatest of each pair's values."""
         if len(values) == len(self.wiring.source):
@@ -77,38 +85,6 @@ def ranks(values: Floats, weight: Floats) -> Ranks:
     units = np.ceil(weight * 2**24).astype(np.int64)
     run = _stretches(values[order], units[order], order, low, high)
     return Ranks(low, high, (np.sort(run << 32 | order) & 0xFFFFFFFF).astype(np.int32))
-
-
-def starts(sizes: Ints) -> Ints:
-    """Where each of some runs of these sizes begins, and then the end."""
-    start = np.zeros(len(sizes) + 1, np.int64)
-    np.cumsum(sizes, out=start[1:])
-    return start
-
-
-def spans(first: Ints, sizes: Ints) -> Ints:
-    """The ranges of these sizes from each `first` on, one after another."""
-    start = starts(sizes)
-    return np.repeat(first - start[:-1], sizes) + np.arange(start[-1])
-
-
-def grouped(keys: Ints, order: Ints, count: int) -> tuple[Ints, Ints]:
-    """Where each of the keys 0..count-1 begins, and `order` stably sorted by its keys."""
-    own = keys[order].astype(np.int64)
-    start = starts(np.bincount(own, minlength=count))
-    placed = np.empty_like(order)
-    placed[_places(own, start[:-1].copy())] = order
-    return start, placed
-
-
-@kernel
-def _places(keys: Ints, free: Ints) -> Ints:
-    """Overwrite each key with the next free place among its likes."""
-    for index in range(len(keys)):
-        key = keys[index]
-        keys[index] = free[key]
-        free[key] += 1
-    return keys
 
 
 @kernel

@@ -1,7 +1,7 @@
 """One structure often passes several tests. An investigator should see it once."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,6 +25,9 @@ class Case:
     accounts: set[int]
     hub: int | None
     """The account that all transfers touch, if it is a star."""
+    is_scheme: bool = False
+    outside: set[int] = field(default_factory=set)
+    """The transfers by which money entered and left a scheme."""
 
 
 def merged(ledger: Ledger, all_leads: list[Leads], cuts: Cuts) -> list[Case]:
@@ -47,7 +50,7 @@ def merged(ledger: Ledger, all_leads: list[Leads], cuts: Cuts) -> list[Case]:
             cuts["findings"] += len(strong) - done
             break
         leads = all_leads[index]
-        new, ends = _case(ledger, leads, row)
+        new, ends = case_of(ledger, leads, row)
         home = _home(new, ends, cases_of)
         if home is None:
             cases.append(new)
@@ -61,7 +64,7 @@ def merged(ledger: Ledger, all_leads: list[Leads], cuts: Cuts) -> list[Case]:
     return cases
 
 
-def _case(ledger: Ledger, leads: Leads, row: int) -> tuple[Case, set[int]]:
+def case_of(ledger: Ledger, leads: Leads, row: int) -> tuple[Case, set[int]]:
     """One structure as a case, and the accounts that only one of its pairs touches."""
     transfers = leads.transfers.edge[leads.transfers.start[row] : leads.transfers.start[row + 1]]
     pairs = list(set(ledger.pair[transfers].tolist()))

@@ -15,7 +15,8 @@ from neoanom.findings.batch import Batch, Local
 from neoanom.findings.budgets import LOOSEST_SHARE
 from neoanom.findings.crowding import urn
 from neoanom.findings.habits import Side
-from neoanom.findings.ledger import Ledger, Ranks, spans
+from neoanom.findings.ledger import Ledger, Ranks
+from neoanom.grouping import spans
 
 ALIKE = 1.35
 """Amounts are nearly equal only if the largest is at most this many times the smallest."""

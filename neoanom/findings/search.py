@@ -15,12 +15,14 @@ from neoanom.findings.counting import Census
 from neoanom.findings.describe import described
 from neoanom.findings.extremes import extreme_structures
 from neoanom.findings.finding import Finding
+from neoanom.findings.fold import with_schemes
 from neoanom.findings.hops import Hops, find_hops
 from neoanom.findings.leads import Leads, Scene
 from neoanom.findings.ledger import Ledger
 from neoanom.findings.merge import Case, merged
 from neoanom.findings.relays import completed
 from neoanom.findings.scales import Scale
+from neoanom.findings.schemes.search import Schemes, find_schemes
 from neoanom.findings.windows import Windows
 from neoanom.graph import TransactionGraph
 from neoanom.parallel import Workers
@@ -39,6 +41,7 @@ class Found:
     """The findings again, by position in the graph."""
     leads: list[Leads]
     """Each test's structures, most of them too weak to be findings. Those of `amounts.lenses` come first."""
+    schemes: Schemes
     ledger: Ledger
     amounts: Amounts
 
@@ -47,8 +50,12 @@ def find(graph: TransactionGraph, settings: Settings, progress: Progress = silen
     """Search a graph that has at least one transfer. docs/findings.md explains the tests and the null."""
     workers, rng = Workers(settings.jobs, progress), np.random.default_rng(settings.seed)
     ledger = Ledger.of(graph, workers)
-    models: list[Callable[[], Any]] = [partial(Amounts.of, ledger), partial(_scales, ledger, rng)]
-    amounts, (census, by_amount, by_time) = workers.run("What is usual", models)
+    models: list[Callable[[], Any]] = [
+        partial(find_schemes, ledger),
+        partial(Amounts.of, ledger),
+        partial(_scales, ledger, rng),
+    ]
+    schemes, amounts, (census, by_amount, by_time) = workers.run("What is usual", models)
     # The burst test counts twice: alone, and with the amounts as witnesses.
     scene = Scene(ledger, census, tests=len(amounts.lenses) + (2 if by_time is None else 5))
 
@@ -71,10 +78,10 @@ def find(graph: TransactionGraph, settings: Settings, progress: Progress = silen
         leads = [completed(each, hops[1], graph) for each in leads]
     chains = [partial(Chains(scene, own, timed).leads, free) for own, timed in zip(hops, clocks, strict=True)]
     leads += workers.run("Money passed on", chains[::-1])
-    cuts = sum((each.cuts for each in leads), Cuts())
-    cases = merged(ledger, leads, cuts)
+    cuts = sum((each.cuts for each in (*leads, *schemes.all())), Cuts())
+    cases = with_schemes(ledger, schemes.service, merged(ledger, leads, cuts), schemes.all())
     findings = [described(graph, case) for case in cases]
-    return Found(findings, warnings_of(cuts), cases, leads, ledger, amounts)
+    return Found(findings, warnings_of(cuts), cases, leads, schemes, ledger, amounts)
 
 
 def _scales(ledger: Ledger, rng: np.random.Generator) -> tuple[Census, Scale, Scale | None]:

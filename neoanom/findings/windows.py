@@ -15,10 +15,10 @@ from neoanom.findings.counting import prices
 from neoanom.findings.crowding import best_windows
 from neoanom.findings.groups import tied_groups
 from neoanom.findings.leads import Evidence, Leads, Scene
-from neoanom.findings.ledger import spans
 from neoanom.findings.refine import Refiner
 from neoanom.findings.scales import Scale, spread
 from neoanom.findings.walks import promising
+from neoanom.grouping import spans
 
 SLICES = 16
 """Groups are looked for in this many slices of the ranks, and in as many that straddle them."""

@@ -11,74 +11,67 @@ from neoanom.findings.ledger import Ledger, Wiring
 from neoanom.findings.lenses import Lens
 from neoanom.findings.search import Found
 
-BASE_RATE = 0.002
-"""The chance taken for an ordinary account to be laundering."""
-STRIKING = 1e-3
-"""A transfer this rare for its accounts doubles that chance."""
-ECHO = 0.45
-"""The most that resembling the findings, or lying on a run of such transfers, can each add to a chance."""
+INPUTS = ("rare_amount", "like_findings", "on_a_run", "beside_finding")
 
-_PRIOR_PAIRS, _MARGIN = 20, 1.03
-"""The findings' amounts are judged as if so many more pairs were innocent, and may reach a little further."""
-_LONGEST_RUN, _RUN_PRIOR = 7, 0.05
-"""Each pair in a finding makes this many runs of each length expected that the search did not find."""
-_BESIDE = 15.0
-"""How much a pair's odds of being in a finding grow by touching one."""
+PRIOR_PAIRS = 20
+"""The findings' amounts are judged as if so many more pairs were innocent, so that a few prove little."""
+MARGIN = 1.03
+"""Laundering amounts reach a little past the least extreme that was found: by this factor in rank."""
+LONGEST_RUN = 7
+"""Longer runs of extreme pairs are found by the search itself."""
 
 
-class Oddest(NamedTuple):
-    """For each account, its most telling pair."""
+class AmountInputs(NamedTuple):
+    """For each account, the most telling of its pairs, under any of the tests for extreme amounts."""
 
-    chance: Floats
-    """That the pair is laundering."""
-    lens: Ints
-    """Which of `Found.amounts.lenses` tells."""
+    values: dict[str, Floats]
+    """By name of `INPUTS`: minus the logarithm of how rare the amount is for its two accounts; the share of
+    pairs as extreme that are in findings; the log odds that it lies on a run of such pairs; and those that it
+    belongs to a finding which it touches. The odds are right up to a factor, which the score's fit supplies."""
+    test: Ints
+    """Which of `Found.amounts.lenses` finds its amount rarest."""
 
 
-def oddest(found: Found) -> Oddest:
-    """The highest chance among each account's pairs, through any lens."""
+def amount_inputs(found: Found) -> AmountInputs:
+    """Judge every pair whose amount is extreme."""
     wiring, accounts = found.ledger.wiring, len(found.ledger.graph.accounts)
-    best = Oddest(np.zeros(accounts), np.zeros(accounts, np.int64))
+    highest, test = np.zeros((len(INPUTS), accounts)), np.zeros(accounts, np.int64)
     for index, (lens, leads) in enumerate(zip(found.amounts.lenses, found.leads, strict=False)):
-        chance, highest = _chances(found.ledger, lens, leads), np.zeros(accounts)
-        for end in (wiring.source, wiring.target):
-            np.maximum.at(highest, end[lens.ranked], chance)
-        best.lens[highest > best.chance] = index
-        np.maximum(best.chance, highest, out=best.chance)
-    return best
+        rarest_before = highest[0].copy()
+        for own, of_pairs in zip(highest, _of_pairs(found.ledger, lens, leads), strict=False):
+            for end in (wiring.source, wiring.target):
+                np.maximum.at(own, end[lens.ranked], of_pairs.astype(np.float64))
+        test[highest[0] > rarest_before] = index
+    highest[2:] = np.log(np.maximum(highest[2:], 1e-12))
+    return AmountInputs(dict(zip(INPUTS, highest, strict=True)), test)
 
 
-def _chances(ledger: Ledger, lens: Lens, leads: Leads) -> Floats:
-    """A pair is suspect if its amount is rare, and more so if many pairs as extreme are part of findings.
-
-    Such a pair is more suspect again on a run of its likes, or beside a finding that it may belong to.
-    """
+def _of_pairs(ledger: Ledger, lens: Lens, leads: Leads) -> list[Floats]:
+    """The inputs of the test's extreme pairs, with odds for log odds. Only the first if it has no finding."""
     ranked, wiring, pairs = lens.ranked, ledger.wiring, len(lens.peak)
     own = lens.alone(ranked, lens.peak[ranked])
-    rare = BASE_RATE * np.log1p(STRIKING * np.exp(own))
     taken = np.isin(ranked, ledger.pair[leads.transfers.take(leads.evidence > 0).edge], kind="table")
     if not taken.any():
-        return rare
+        return [own]
     as_extreme = np.searchsorted(-lens.peak[ranked], -lens.peak[ranked], "right")
     rarity, share = np.log(pairs / as_extreme), _share_taken(taken, as_extreme)
     likelier = share * pairs / taken.sum() * np.exp(np.minimum(own - rarity, 0))
 
     rest = np.flatnonzero(np.isin(ranked, one_way(wiring, ranked[~taken & (share > 0)]), kind="table"))
-    odds = np.zeros(len(ranked))
-    odds[rest] = _RUN_PRIOR * taken.sum() / pairs * _runs(wiring, ranked[rest], likelier[rest])
+    on_a_run, beside = np.zeros((2, len(ranked)))
+    on_a_run[rest] = taken.sum() / pairs * _runs(wiring, ranked[rest], likelier[rest])
     ends = np.stack([wiring.source[ranked], wiring.target[ranked]])
-    beside = rest[np.isin(ends[:, rest], ends[:, taken]).any(axis=0)]
-    odds[beside] += _BESIDE * likelier[beside] * taken.sum() / pairs
-    alike = share * (own / rarity).clip(0, 1)
-    return rare + ECHO * (alike + odds / (1 + odds))
+    touching = rest[np.isin(ends[:, rest], ends[:, taken]).any(axis=0)]
+    beside[touching] = likelier[touching] * taken.sum() / pairs
+    return [own, share * (own / rarity).clip(0, 1), on_a_run, beside]
 
 
 def _share_taken(taken: Bools, as_extreme: Ints) -> Floats:
     """For pairs from the most extreme on, the share of their likes that is in findings. It only falls."""
     counted = np.ones(len(taken))
-    counted[0] += _PRIOR_PAIRS
+    counted[0] += PRIOR_PAIRS
     total, weight, size = _pooled(taken.astype(np.float64), counted)
-    return np.repeat(total / weight, size)[((as_extreme - 1) / _MARGIN).astype(np.int64)]
+    return np.repeat(total / weight, size)[((as_extreme - 1) / MARGIN).astype(np.int64)]
 
 
 @kernel
@@ -104,7 +97,7 @@ def _runs(wiring: Wiring, pairs: Ints, likelier: Floats) -> Floats:
     ends, code = np.unique([wiring.source[pairs], wiring.target[pairs]], return_inverse=True)
     (source, target), choices = code.reshape(2, -1), np.maximum(wiring.degree[0, ends], 1)
     before, after = [np.ones(len(pairs))], [np.ones(len(pairs))]
-    for _ in range(_LONGEST_RUN - 1):
+    for _ in range(LONGEST_RUN - 1):
         before.append((np.bincount(target, before[-1] * likelier, len(ends)) / choices)[source])
         after.append((np.bincount(source, after[-1] * likelier, len(ends)) / choices)[target])
     return likelier * (np.sum(before * np.cumsum(after, axis=0)[::-1], axis=0) - 1)

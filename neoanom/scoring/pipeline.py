@@ -17,7 +17,11 @@ from neoanom.findings.search import Found, find
 from neoanom.graph import TransactionGraph
 from neoanom.parallel import beside
 from neoanom.progress import Progress, silent
-from neoanom.scoring.default import default_score
+from neoanom.scoring.default import shares_of
+from neoanom.scoring.evidence import score_inputs
+from neoanom.scoring.model import shipped_model
+from neoanom.scoring.priority import with_priorities
+from neoanom.scoring.reasons import reasons
 from neoanom.scoring.footprint import require_memory
 from neoanom.scoring.forest import load_forest
 from neoanom.scoring.inputs import features_as_trained, model_inputs, model_warnings
@@ -52,7 +56,11 @@ def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress 
             forest = model.predict(inputs, settings.jobs)
     with _timed(timings, "score"):
         labelled = model is not None and model.training.get("data") == "labels"
-        score, shares, reasons = default_score(found, features, forest, labelled)
+        evidence = score_inputs(found, features, None if labelled else forest)
+        shares = shares_of(evidence, shipped_model(), forest if labelled else None)
+        score = shares.to_numpy().sum(axis=1)
+        phrases = reasons(found, evidence, shipped_model(), shares)
+        findings = with_priorities(found, (shares["findings"] + shares["schemes"]).to_numpy())
 
     accounts = pd.DataFrame(
         {
@@ -61,7 +69,7 @@ def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress 
             "feature_sum": np.nan if quick else features.values.sum(axis=1, dtype=np.float64),
             "forest": np.nan if forest is None else forest,
             "community": pd.Series(features.community, range(len(score)), dtype="Int64"),
-            "reasons": reasons,
+            "reasons": phrases,
         }
     )
     if quick:
@@ -87,7 +95,7 @@ def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress 
     }
     warnings = [graph.describe_skipped()] if graph.skipped else []
     warnings += features.warnings + found.warnings + (model_warnings(model, settings) if model else [])
-    return Scores(accounts, table, extra, shares, found.findings, settings, counts, warnings, timings)
+    return Scores(accounts, table, extra, shares, findings, settings, counts, warnings, timings)
 
 
 def _features_and_findings(

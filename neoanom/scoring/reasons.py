@@ -6,16 +6,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from neoanom.findings.describe import NOUNS, PHRASES
 from neoanom.findings.kinds import Kind
 from neoanom.findings.leads import Evidence
 from neoanom.findings.search import Found
-from neoanom.scoring.amounts import BASE_RATE, Oddest
-from neoanom.scoring.standing import Standing
+from neoanom.findings.wording import NOUNS, PHRASES
+from neoanom.scoring.default import best_structures
+from neoanom.scoring.evidence import ScoreInputs
+from neoanom.scoring.model import ScoreModel
 
 MOST = 4
 NOTABLE, TELLING = 0.01, 0.1
 """A module speaks for a hundredth of the accounts at most, and for all whose share is above a tenth."""
+FAINT = 0.004
+"""A structure or an amount with a smaller share, about the chance that any account launders, is no reason."""
 ALWAYS = 1_000
 """So many of the highest scores have a reason however faint, if that is at most a tenth of the accounts."""
 
@@ -38,7 +41,7 @@ _MODULES = {
 }
 
 
-def reasons(found: Found, best: Standing, odd: Oddest, shares: pd.DataFrame) -> list[list[str]]:
+def reasons(found: Found, inputs: ScoreInputs, model: ScoreModel, shares: pd.DataFrame) -> list[list[str]]:
     """Its findings first, then a structure too weak to be one, then what the other modules noticed.
 
     Most accounts have nothing to say, and are not visited.
@@ -46,29 +49,44 @@ def reasons(found: Found, best: Standing, odd: Oddest, shares: pd.DataFrame) -> 
     phrases: list[list[str]] = [[] for _ in range(len(shares))]
     few = int(NOTABLE * len(shares)) + 1
 
+    best = {
+        part: best_structures(inputs.structures[part], each, len(shares))
+        for part, each in model.structures.items()
+    }
+
     def say(account: int, phrase: str) -> None:
         if len(phrases[account]) < MOST and phrase not in phrases[account]:
             phrases[account].append(phrase)
 
     def phrase_of(module: str, account: int) -> str:
-        if module == "findings":
-            evidence = PHRASES[found.leads[best.test[account]].test]
-            return f"one of {best.size[account]} linked accounts, perhaps by chance: {evidence}"
+        if module in ("findings", "schemes"):
+            parts = [part for part in best if (part == "shapes") == (module == "findings")]
+            part = max(parts, key=lambda each: best[each].share[account])
+            memberships, row = inputs.structures[part][best[part].test[account]], best[part].row[account]
+            size, evidence = memberships.values["size"][row], PHRASES[memberships.leads.test]
+            if module == "schemes" and memberships.values["support"][row] <= 0:
+                return f"on the trail of the money of {size:,} linked accounts: {evidence}"
+            return f"one of {size:,} linked accounts, perhaps by chance: {evidence}"
         if module == "amounts":
-            return _ALONE[found.amounts.lenses[odd.lens[account]].test]
+            return _ALONE[found.amounts.lenses[inputs.rarest_test[account]].test]
         return _MODULES[module]
 
     for case, finding in zip(found.cases, found.findings, strict=True):
-        what = f"{NOUNS[cast(Kind, finding.kind)]} of {len(case.accounts)} accounts: {PHRASES[case.tests[0]]}"
+        what = (
+            f"{NOUNS[cast(Kind, finding.kind)]} of {len(case.accounts):,} accounts: {PHRASES[case.tests[0]]}"
+        )
+        roles = {} if finding.kind != "scheme" else finding.roles
         for account in case.accounts:
-            say(account, f"{'centre of' if account == case.hub else 'in'} a {what}")
-    for account in _notable(shares["findings"], few):
-        if not phrases[account]:
-            say(account, phrase_of("findings", account))
+            role = roles.get(found.ledger.graph.accounts[account])
+            say(account, f"{f'{role} in' if role else 'centre of' if account == case.hub else 'in'} a {what}")
+    for module in ("schemes", "findings"):
+        for account in _notable(shares[module], few):
+            if not phrases[account]:
+                say(account, phrase_of(module, account))
     for account in _notable(shares["amounts"], few):
         say(account, phrase_of("amounts", account))
     for module in (module for module in _MODULES if module in shares):
-        least = 0.0 if module != "activity" else 4 * BASE_RATE
+        least = FAINT if module == "activity" else 0.0
         for account in _notable(shares[module], few, least):
             say(account, _MODULES[module])
     table, activity = shares.to_numpy(), shares["activity"].to_numpy()
@@ -81,7 +99,7 @@ def reasons(found: Found, best: Standing, odd: Oddest, shares: pd.DataFrame) -> 
     return phrases
 
 
-def _notable(share: ArrayLike, most: int, least: float = 2 * BASE_RATE) -> list[int]:
+def _notable(share: ArrayLike, most: int, least: float = FAINT) -> list[int]:
     """The accounts whose share is above `least`, and is telling or among the `most` highest."""
     values = np.asarray(share)
     if most < len(values):

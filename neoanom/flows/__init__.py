@@ -1,0 +1,1 @@
+"""Which receipts funded which payments, and what follows from that about accounts."""
