@@ -86,7 +86,7 @@ def fit(networks: Sequence[Labelled], terms: ScoreTerms, training: dict[str, Any
     # Each block begins with its intercept. That of the accounts is the base rate, which must be positive.
     start, least = np.full(len(penalty), 0.5), np.full(len(penalty), LEAST_HEIGHT)
     start[firsts[:-1]], least[firsts[:-1]] = -0.3 * np.diff(firsts), -np.inf
-    options = {"maxcor": 100, "ftol": 1e-9}
+    options = {"maxcor": 100, "ftol": 1e-7}
     bounds = [(bound, None) for bound in least]
     fitted = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
 
