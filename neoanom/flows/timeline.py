@@ -21,7 +21,7 @@ class Timeline(NamedTuple):
 
     @classmethod
     def of(cls, source: Ints, target: Ints, time: Floats, by_time: Ints | None = None) -> Timeline:
-        """Order transfers that are sorted by sender. Those whose time is NaN are left out.
+        """Order transfers that are sorted by sender. Those whose time is NaN or infinite are left out.
 
         Transfers with the same time, as when times are only dates, are put in an order in which money can
         flow: an account receives before it pays. Where they form a cycle, its busiest account pays first,
@@ -29,10 +29,10 @@ class Timeline(NamedTuple):
 
         `by_time`, if the caller has it, lists the transfers that have a time, stably sorted by it.
         """
-        if by_time is None:
-            by_time = np.argsort(time, kind="stable")[: np.count_nonzero(np.isfinite(time))]
-        accounts = int(max(source.max(initial=-1), target.max(initial=-1))) + 1
         timed = np.isfinite(time)
+        if by_time is None:
+            by_time = np.flatnonzero(timed)[np.argsort(time[timed], kind="stable")]
+        accounts = int(max(source.max(initial=-1), target.max(initial=-1))) + 1
         entries = sum(np.bincount(end[timed], minlength=accounts) for end in (source, target))
         start, order = starts(np.asarray(entries)), by_time.astype(np.int32)
         _order_ties(order, source, target, time, np.diff(start))
