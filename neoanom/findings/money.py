@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from neoanom.arrays import Ints
+from neoanom.arrays import Floats, Ints
 from neoanom.flows.matching import match
 from neoanom.flows.timeline import Timeline
 from neoanom.graph import TransactionGraph
@@ -25,7 +25,7 @@ def money_entering(graph: TransactionGraph, transfers: Ints) -> float:
     """
     _, ends = np.unique([graph.source[transfers], graph.target[transfers]], return_inverse=True)
     source, target = ends.reshape(2, -1).astype(np.int32)
-    time = np.zeros(len(transfers))
+    time: Floats = np.zeros(len(transfers))
     if graph.time is not None and np.isfinite(graph.time[transfers]).all():
         time = graph.time[transfers]
     amount = graph.amount[transfers]

@@ -79,7 +79,7 @@ def _log_odds(pull: Floats, own: Floats) -> Floats:
 def _next_hop(reached: Members, neighbours: _Neighbours, own: Floats, visited: Bools) -> Members:
     """The episodes one link beyond those `reached`, which become `visited`. None of them is a member."""
     onward = (reached.log_odds > FAINTEST_FOLLOWED) & ~visited[reached.episode]
-    scheme, episode, log_odds = (column[onward] for column in reached)
+    scheme, episode, log_odds = reached.scheme[onward], reached.episode[onward], reached.log_odds[onward]
     visited[episode] = True
     count = neighbours.start[episode + 1] - neighbours.start[episode]
     link = spans(neighbours.start[episode], count)
@@ -88,13 +88,14 @@ def _next_hop(reached: Members, neighbours: _Neighbours, own: Floats, visited: B
     new = ~visited[neighbours.other[link]]
     key, row = np.unique(key[new], return_inverse=True)
     other = key & 0xFFFFFFFF
-    return Members(key >> 32, other, _log_odds(np.bincount(row, pull[new]), own[other]).clip(max=0))
+    total_pull = np.bincount(row, pull[new]).astype(np.float64)
+    return Members(key >> 32, other, _log_odds(total_pull, own[other]).clip(max=0))
 
 
 @kernel
 def _grow(
     start: Ints, head: Ints, chance: Floats, own: Floats, seed_of: Ints, seed_start: Ints, seeded: Ints
-) -> tuple[Ints, Ints, Floats, Ints]:
+) -> tuple[Ints, Ints, Floats, Bools]:
     """An episode's pull is the sum of its links' chances from members. It joins once its odds pass 1."""
     room = len(head) + len(seeded)
     scheme, episode = np.empty(room, np.int32), np.empty(room, np.int32)

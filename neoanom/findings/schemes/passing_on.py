@@ -53,7 +53,7 @@ def episode_evidence(graph: EpisodeGraph, period: float) -> tuple[Floats, float]
     shape = (len(seen), len(CONSERVED_STEPS) + 1, len(DELAY_STEPS) + 1, len(EPISODE_STEPS) + 1)
     cell = np.ravel_multi_index((behaviour, *grades), shape)
     tables = np.bincount(cell, weight[passing], int(np.prod(shape))).reshape(shape)
-    within = np.stack([_rank_ratios(table) for table in tables]).ravel()
+    within = np.stack([_rank_ratios(table) for table in tables.astype(np.float64)]).ravel()
 
     evidence = np.where(turnover.received > 0, np.float32(log_ratio[KEEPS]), np.float32(0))
     evidence[passing] = log_ratio[behaviour] + np.log(within[cell])

@@ -3,6 +3,8 @@
 from math import log
 from typing import NamedTuple
 
+import numpy as np
+
 from neoanom.arrays import Bools
 from neoanom.findings.leads import Leads
 from neoanom.findings.ledger import Ledger
@@ -40,4 +42,8 @@ def find_schemes(ledger: Ledger) -> Schemes:
     )
     service = likely_services(graph, period)
     flow = flow_schemes(ledger, service, period, cost) if period else None
-    return Schemes(flow, shared_counterparties(ledger, service, cost), wide_stars(ledger, cost), service)
+    shared, in_scheme = shared_counterparties(ledger, service, cost), np.zeros(len(service), bool)
+    for leads in filter(None, (flow, shared)):
+        transfers = leads.transfers.take(leads.evidence > 0).edge
+        in_scheme[graph.source[transfers]] = in_scheme[graph.target[transfers]] = True
+    return Schemes(flow, shared, wide_stars(ledger, in_scheme, cost), service)

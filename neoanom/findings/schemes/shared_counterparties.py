@@ -29,6 +29,8 @@ STRAY = 0.1
 """The share of a real structure's middles that are assumed to be there by chance."""
 FAINTEST = -6.0
 """Structures whose wiring gives less evidence, of which chance gives hundreds, are not weighed."""
+QUANTILES = 256
+"""How many evenly spaced amounts, or times, stand for all when the effect of ties is measured."""
 
 PAYS, IS_PAID = 0, 1
 LAYOUTS = ((PAYS, IS_PAID), (IS_PAID, IS_PAID), (PAYS, PAYS))
@@ -127,7 +129,7 @@ def _count(
 ) -> tuple[Ints, Ints, Floats]:
     """Two ends with enough middles; how many; and how many pairs could have led from the first to another."""
     shared, reached = np.zeros(len(needed_first), np.int32), np.empty(len(needed_first), np.int32)
-    found = [(0, 0, 0, 0)][:0]
+    found = [(0, np.int64(0), np.int64(0), 0)][:0]
     for end in range(len(shared)):
         if outward.start[end + 1] - outward.start[end] < FEWEST_MIDDLES:
             continue
@@ -176,11 +178,19 @@ def _leg_ratios(ledger: Ledger, rising_totals: Floats, legs: Ints) -> Floats:
     several transfers spans all their times, so a standing relationship is never close to anything.
     """
     totals, pairs = ledger.pair_totals[legs], len(rising_totals)
-    low, high = (np.searchsorted(rising_totals, totals, side) / pairs for side in ("left", "right"))
+
+    def ranks(values: Floats) -> tuple[Floats, Floats]:
+        below, up_to = np.searchsorted(rising_totals, values), np.searchsorted(rising_totals, values, "right")
+        return below / pairs, up_to / pairs
+
+    low, high = ranks(totals)
     ratio = _closeness(high.max(axis=0) - low.min(axis=0), low.max(axis=0) - high.min(axis=0))
-    if ledger.by_time is None:
+    ratio /= _excess_from_ties(*ranks(rising_totals[_evenly_spaced(pairs)]))
+    if ledger.by_time is None or not len(ledger.by_time.order):
         return ratio
-    low, high, _ = ledger.by_time
+    low, high, order = ledger.by_time
+    typical = order[_evenly_spaced(len(order))]
+    ratio /= _excess_from_ties(low[typical], high[typical])
     first, last = ledger.graph.pair_start[legs], ledger.graph.pair_start[legs + 1] - 1
     widest = high[last].max(axis=0) - low[first].min(axis=0)
     return ratio * _closeness(widest, low[last].max(axis=0) - high[first].min(axis=0))
@@ -189,6 +199,19 @@ def _leg_ratios(ledger: Ledger, rising_totals: Floats, legs: Ints) -> Floats:
 def _closeness(widest: Floats, narrowest: Floats) -> Floats:
     spanned = np.stack([widest, narrowest.clip(0)])
     return 1 / np.sqrt(spanned * (2 - spanned)).sum(axis=0)
+
+
+def _evenly_spaced(count: int) -> Ints:
+    return (2 * np.arange(QUANTILES) + 1) * count // (2 * QUANTILES)
+
+
+def _excess_from_ties(low: Floats, high: Floats) -> float:
+    """The mean closeness of two of these ranks, or 1 if that is more.
+
+    With only two or three different values the mean is above 1, which many middles would add up to evidence.
+    """
+    one, other = np.triu_indices(len(low), 1)
+    return max(float(_closeness(high[other] - low[one], low[other] - high[one]).mean()), 1.0)
 
 
 def _fellows(

@@ -18,12 +18,13 @@ FEWEST_DISTINCT = 0.1
 """With fewer different amounts than this share of its pairs, a star is a shop with fixed prices."""
 
 
-def wide_stars(ledger: Ledger, log_tests: float) -> list[Leads]:
+def wide_stars(ledger: Ledger, in_scheme: Bools, log_tests: float) -> list[Leads]:
     """The accounts most of whose many payers, or payees, moved large amounts that are alike or in one burst.
 
     Under the null a pair falls in a window with the chance of the window's share of all amounts, or times.
     With ordinary amounts such a star is a shop, a payout or a sale. It is no finding, but a burst is counted
-    for the run's warning. `log_tests` is the cost of there being several detectors.
+    for the run's warning, unless most of its transfers are between accounts that are `in_scheme`, and so are
+    reported after all. `log_tests` is the cost of there being several detectors.
     """
     source, target, _, degree = ledger.wiring
     stars = []
@@ -33,10 +34,16 @@ def wide_stars(ledger: Ledger, log_tests: float) -> list[Leads]:
         stars += [pairs[start[account] : start[account + 1]] for account in wide]
     scales: dict[Evidence, Ranks | None] = {"alike": ledger.by_amount, "burst": ledger.by_time}
     cost = log(len(scales) * max(len(stars), 1)) + log_tests
-    return [_test(ledger, test, ranks, stars, cost) for test, ranks in scales.items() if ranks is not None]
+    return [
+        _test(ledger, in_scheme, test, ranks, stars, cost)
+        for test, ranks in scales.items()
+        if ranks is not None
+    ]
 
 
-def _test(ledger: Ledger, test: Evidence, ranks: Ranks, stars: list[Ints], cost: float) -> Leads:
+def _test(
+    ledger: Ledger, in_scheme: Bools, test: Evidence, ranks: Ranks, stars: list[Ints], cost: float
+) -> Leads:
     graph, none = ledger.graph, np.zeros(0, np.int64)
     transfers, accounts, evidence, cuts = [], [], [], Cuts()
     for pairs in stars:
@@ -47,10 +54,12 @@ def _test(ledger: Ledger, test: Evidence, ranks: Ranks, stars: list[Ints], cost:
         within, surprise = _densest_window(low, high)
         if surprise <= cost:
             continue
-        own = own[np.repeat(within, repeats)]
-        if np.median(ledger.by_amount.low[own]) < 1 - LOOSEST_SHARE:
-            cuts["payouts"] += test == "burst"
-        elif test == "burst" or _alike_but_not_fixed(ledger.amount[own], int(within.sum())):
+        tested = own[np.repeat(within, repeats)]
+        if np.median(ledger.by_amount.low[tested]) < 1 - LOOSEST_SHARE:
+            reported = in_scheme[graph.source[tested]] & in_scheme[graph.target[tested]]
+            cuts["payouts"] += test == "burst" and bool(reported.mean() <= 1 / 2)
+        elif test == "burst" or _alike_but_not_fixed(ledger.amount[tested], int(within.sum())):
+            own = own[np.repeat(_widened(low, high, within), repeats)]
             transfers.append(own)
             accounts.append(np.union1d(graph.source[own], graph.target[own]))
             evidence.append(surprise - cost)
@@ -87,6 +96,24 @@ def _densest_window(low: Floats, high: Floats) -> tuple[Bools, float]:
             begin = opens[held.argmax()]
             best = fits & (high - width <= begin) & (begin <= low), surprise
         width /= 2
+
+
+def _widened(low: Floats, high: Floats, within: Bools) -> Bools:
+    """The pairs `within` a window, and those that adjoin it as densely.
+
+    Only widths that are powers of two are tested, so the best window may cut off the edge of a star. Each end
+    moves to where a change from the density of pairs inside it to that outside it is likeliest.
+    """
+    begin, end = low[within].min(), high[within].max()
+    inside = within.sum() / (end - begin)
+    outside = (np.count_nonzero(~within) + 1) / (1 - (end - begin))
+    beyond, widened = np.stack([begin - low, high - end]).clip(0), within.copy()
+    for side in range(2):
+        pairs = np.flatnonzero(~within & (beyond[1 - side] == 0))
+        pairs = pairs[np.argsort(beyond[side, pairs], kind="stable")]
+        gain = np.arange(1, len(pairs) + 1) * log(inside / outside) - beyond[side, pairs] * (inside - outside)
+        widened[pairs[: np.append(0, gain).argmax()]] = True
+    return widened
 
 
 def _alike_but_not_fixed(amount: Floats, pairs: int) -> bool:
