@@ -3,12 +3,14 @@
 from math import nan
 from typing import get_args
 
+import networkx as nx
 import pytest
 
-from neoanom.findings.describe import NOUNS, PHRASES, about, chance, described
-from neoanom.findings.kinds import Kind, shape_of
+from neoanom.findings.describe import described
+from neoanom.findings.kinds import Kind, layers_of, shape_of
 from neoanom.findings.leads import Evidence
 from neoanom.findings.merge import Case
+from neoanom.findings.wording import NOUNS, PHRASES, chance, rounded
 from tests.findings.plantings import graph_of
 
 
@@ -27,7 +29,9 @@ from tests.findings.plantings import graph_of
         ("04 14 25 35 46 56", "tree", "0123456"),
         ("02 03 12 13 24 25 34 35", "stack", "012345"),
         ("01 02 03 12 13 23", "clique", "0123"),
-        ("01 02 03 12 13 23 04 14", "dense_group", "01243"),
+        ("01 02 03 12 13 23 40 14", "dense_group", "01243"),
+        ("01 02 03 12 13 23 04 14", "flow", "01243"),
+        ("10 01", "flow", "10"),
         ("01 12 23 24 45", "flow", "012345"),
     ],
 )
@@ -46,7 +50,7 @@ def test_a_stars_summary_counts_all_whom_its_centre_paid(payees, words):
     graph = graph_of([1, 2, 3] + [0] * len(payees), [0, 0, 0, *payees], [5.0] * edges)
     summary = described(graph, Case(0.01, ["large"], set(range(edges)), set(), set(), 0)).summary
     assert words in summary
-    assert summary.endswith("chance would give 1 such star.")
+    assert summary.endswith("Chance alone could well give this.")
 
 
 def test_every_kind_and_evidence_has_its_words():
@@ -54,16 +58,83 @@ def test_every_kind_and_evidence_has_its_words():
     assert set(PHRASES) == set(get_args(Evidence))
 
 
+def summary_of(source, target, amount, time=None, is_scheme=False, **options):
+    case = Case(5.0, ["large"], set(range(len(amount))), set(), set(), None, is_scheme)
+    return described(graph_of(source, target, amount, time, **options), case).summary
+
+
+def test_a_summary_counts_money_once_and_names_its_currency():
+    assert summary_of([0, 1, 2], [1, 2, 3], [945_647, 940_000, 900_000], [0, 60, 7_200], currency="USDT") == (
+        "4 accounts passed 945,647 USDT along a path over 2 hours, in 3 transfers of 900,000 to 945,647 USDT "
+        "(unusually large amounts). Chance alone would give this in about 1 in 100 such data sets."
+    )
+
+
+def test_a_summary_gives_the_range_so_that_one_large_payment_is_not_hidden():
+    summary = summary_of([0] * 21, range(1, 22), [67] * 20 + [19_100])
+    assert summary.startswith(
+        "One account paid 20,440 in all to 21 accounts, in 21 transfers of 67 to 19,100 ("
+    )
+
+
+def test_equal_amounts_are_given_once():
+    assert "in 3 transfers of 50 EUR each (" in summary_of([1, 2, 3], [0] * 3, [50] * 3, currency="EUR")
+
+
+def test_two_opposite_transfers_are_not_called_a_ring():
+    assert summary_of([0, 1], [1, 0], [70, 70], [1, 1]).startswith("2 accounts moved 70 at one time, in 2 ")
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_flow_without_a_cycle_is_never_a_dense_group_and_runs_from_layer_to_later_layer(seed):
+    links = dict.fromkeys(nx.gnm_random_graph(12, 30, seed=seed).edges, nan)
+    assert shape_of(links)[0] == "flow"
+    assert layers_of(links) == (
+        [sorted(each) for each in nx.topological_generations(nx.DiGraph(list(links)))],
+        True,
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_with_cycles_each_account_is_still_in_one_layer(seed):
+    network = nx.gnm_random_graph(12, 40, seed=seed, directed=True)
+    layers, acyclic = layers_of({pair: time for time, pair in enumerate(network.edges)})
+    assert (sorted(account for layer in layers for account in layer), acyclic) == (list(range(12)), False)
+
+
+@pytest.mark.parametrize(
+    ("times", "unit", "words"),
+    [
+        ([0, 1], "seconds", " over 1 second,"),
+        ([0, 86_400], "seconds", " over 24 hours,"),
+        ([0, 864_000], "seconds", " over 10 days,"),
+        ([3, 8], "steps", " over 5 steps,"),
+        ([3, nan], "seconds", ","),
+    ],
+)
+def test_a_summary_says_how_long_it_took_if_that_is_known(times, unit, words):
+    summary = summary_of([0, 1], [1, 2], [5, 5], times, is_scheme=True, time_unit=unit)
+    assert summary.startswith(f"A scheme of 3 accounts moved 5{words}")
+
+
 @pytest.mark.parametrize(
     ("amount", "text"),
-    [(9_432, "9,400"), (5.6e7, "56,000,000"), (0.987, "0.99"), (9.96, "10"), (3e-12, "3.0e-12")],
+    [(9_432.4, "9,432"), (5.6e7, "56,000,000"), (0.9876, "0.988"), (99.96, "100"), (3e-12, "3.00e-12")],
 )
 def test_amounts_are_rounded(amount, text):
-    assert about(amount) == text
+    assert rounded(amount) == text
 
 
 @pytest.mark.parametrize(
-    ("expected", "text"), [(0.00021, "0.0002"), (0.97, "1"), (1e-40, "fewer than 0.000000001")]
+    ("expected", "text"),
+    [
+        (0.97, "could well give this."),
+        (0.5, "would give this in about 1 in 2 such data sets."),
+        (0.00021, "would give this in about 1 in 5,000 such data sets."),
+        (1e-6, "would give this in about 1 in 1,000,000 such data sets."),
+        (9e-7, "would almost never give this."),
+        (1e-300, "would almost never give this."),
+    ],
 )
-def test_chances_are_rounded(expected, text):
-    assert chance(expected) == text
+def test_chance_is_put_as_a_person_would_put_it(expected, text):
+    assert chance(expected) == f"Chance alone {text}"

@@ -113,8 +113,10 @@ def test_amounts_usual_among_firms_are_found_among_people():
 def test_the_summary_tells_the_story_and_the_finding_is_json():
     graph, _ = planted(shapes.ring(EIGHT[:7]), 9_450 - 10 * np.arange(7), np.linspace(0, 3, 7))
     finding = findings(graph)[0]
-    assert finding.summary.startswith("These 7 accounts passed about 9,400 round a ring in 3 days (")
-    assert finding.summary.endswith("chance would give fewer than 0.000000001 such rings.")
+    assert finding.summary.startswith(
+        "7 accounts passed 9,450 round a ring over 3 days, in 7 transfers of 9,390 to"
+    )
+    assert finding.summary.endswith("Chance alone would almost never give this.")
     stored = json.loads(json.dumps(finding.to_dict()))
     assert stored["format_version"] == 1
     assert stored["transfers"][0]["time"] == "1970-04-11T00:00:00Z"
