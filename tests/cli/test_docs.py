@@ -1,13 +1,19 @@
 import re
 from dataclasses import fields
 from pathlib import Path
+from typing import get_args
 
 import pytest
 import typer
 
 from neoanom.cli.app import app
+from neoanom.cli.generate import Model
 from neoanom.config import SECTIONS
 from neoanom.files.options import ReadOptions
+from neoanom.findings.finding import Finding
+from neoanom.findings.kinds import Kind
+from neoanom.findings.leads import Evidence
+from neoanom.findings.money import Role
 from neoanom.store.library import FOLDER
 from neoanom.store.mapping import RESULTS
 
@@ -52,3 +58,15 @@ def test_the_docs_have_each_setting_property_and_query():
     ]
     names += [f"anomaly{result}" for result in RESULTS] + [path.stem for path in FOLDER.glob("*.cypher")]
     assert [name for name in names if name and f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("page", ["commands.md", "generators.md"])
+def test_the_docs_have_each_generator(page):
+    text = (DOCS / page).read_text()
+    assert [model for model in Model if not re.search(f"[`|]{model}[`|]", text)] == []
+
+
+def test_the_docs_have_each_kind_evidence_role_and_field_of_a_finding():
+    names = [*get_args(Kind), *get_args(Evidence), *get_args(Role), *(each.name for each in fields(Finding))]
+    text = (DOCS / "findings.md").read_text()
+    assert [name for name in names if f"`{name}`" not in text] == []
