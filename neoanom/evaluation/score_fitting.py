@@ -16,19 +16,20 @@ from scipy.special import expit
 from neoanom.arrays import Bools, Floats, Ints
 from neoanom.evaluation.score_terms import ScoreTerms, Terms
 from neoanom.scoring.evidence import ScoreInputs
-from neoanom.scoring.model import Curve, LogOdds, ScoreModel, StructureModel, share_of
+from neoanom.scoring.model import Curve, LogOdds, ScoreModel, share_of
 
-SMOOTHING = 30.0
-"""The weight, against the log likelihood, of the squared differences between a curve's successive ramps.
-It is large because a structure's accounts stand or fall together, and so count as far fewer observations."""
-RIDGE = 1.0
-"""The same for the squared heights: a unit normal prior on each."""
+PRIOR_WEIGHT = 300.0
+"""The weight, against the log likelihood, of each squared distance of a ramp from its prior mean, and of each
+squared difference between successive ones. It is large, since a structure's accounts stand or fall together,
+and since a model that trusts the generators fully learns their habits."""
 SCORE_UNIT = 0.01
 """The curves of an account's own inputs are fitted in this unit, which is about their size."""
 LEAST_HEIGHT = 0.01
 """Every ramp is at least this high, so that an input still breaks ties where the fit has no use for it."""
-THINNING = 8
+THINNING = 16
 """Of the honest accounts in no significant structure, one in so many is used, with that weight."""
+USUAL_SIZE = 12
+"""A larger structure counts by the square root of its size. Otherwise the few largest would decide all."""
 
 
 class Labelled(NamedTuple):
@@ -39,12 +40,10 @@ class Labelled(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    """The memberships that one part of the score reads, sorted by account."""
+    """The memberships in one detector's structures, sorted by account."""
 
-    real: Floats
-    """The ramps of the log odds that the structure is laundering."""
-    belongs: Floats
-    """Those of the log odds that the account then belongs to it."""
+    ramps: Floats
+    support: Floats
     first: Ints
     """Where each account's rows begin."""
     account: Ints
@@ -62,65 +61,66 @@ def fit(networks: Sequence[Labelled], terms: ScoreTerms, training: dict[str, Any
             for each, rows in zip(networks, used, strict=True)
         ]
     )
-    parts = [_rows(networks, used, part, *factors) for part, factors in terms.structures.items()]
-    blocks = [*(factor for factors in terms.structures.values() for factor in factors), terms.accounts]
-    penalty, firsts = _penalty(blocks)
+    detectors = [_rows(networks, used, name, block) for name, block in terms.structures.items()]
+    blocks = [*terms.structures.values(), terms.accounts]
+    prior_mean, penalty, firsts = _prior(blocks)
 
     def loss(parameters: Floats) -> tuple[float, Floats]:
         *heights, of_accounts = np.split(parameters, firsts[1:])
         score = own @ of_accounts
-        best = [_best_rows(*each) for each in zip(parts, heights[::2], heights[1::2], strict=True)]
-        for rows, (_, real, belongs) in zip(parts, best, strict=True):
-            score[rows.account] += share_of(real, belongs)
+        best = [_best_rows(*each) for each in zip(detectors, heights, strict=True)]
+        for rows, (_, _, share) in zip(detectors, best, strict=True):
+            score[rows.account] += share
         value = weight[~planted] @ score[~planted] - weight[planted] @ np.log(-np.expm1(-score[planted]))
         slope = weight.copy()
         slope[planted] *= np.exp(-score[planted]) / np.expm1(-score[planted])
-        gradient = []
-        for rows, (row, real, belongs) in zip(parts, best, strict=True):
-            by_log_chance = slope[rows.account] * np.expm1(share_of(real, belongs))
-            gradient.append(by_log_chance * expit(-real) @ rows.real[row])
-            gradient.append(by_log_chance * expit(-belongs) @ rows.belongs[row])
-        pull = penalty @ parameters
-        return value + parameters @ pull / 2, np.concatenate([*gradient, slope @ own]) + pull
+        gradient = [
+            slope[rows.account] * np.expm1(share) * expit(-log_odds) @ rows.ramps[row]
+            for rows, (row, log_odds, share) in zip(detectors, best, strict=True)
+        ]
+        pull = penalty @ (parameters - prior_mean)
+        return value + (parameters - prior_mean) @ pull / 2, np.concatenate([*gradient, slope @ own]) + pull
 
     # Each block begins with its intercept. That of the accounts is the base rate, which must be positive.
     start, least = np.full(len(penalty), 0.5), np.full(len(penalty), LEAST_HEIGHT)
     start[firsts[:-1]], least[firsts[:-1]] = -0.3 * np.diff(firsts), -np.inf
-    options = {"maxcor": 100, "ftol": 1e-7}
+    options = {"maxcor": 100, "ftol": 1e-9}
     bounds = [(bound, None) for bound in least]
     fitted = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
 
     *heights, of_accounts = np.split(fitted, firsts[1:])
-    factors = [
-        LogOdds(round(float(each[0]), 3), _curves(block, each[1:], 3))
-        for block, each in zip(blocks, heights, strict=False)
-    ]
-    structures = dict(zip(terms.structures, map(StructureModel, factors[::2], factors[1::2]), strict=True))
+    structures = {
+        name: LogOdds(round(float(each[0]), 3), _curves(block, each[1:], 3))
+        for (name, block), each in zip(terms.structures.items(), heights, strict=True)
+    }
     return ScoreModel(structures, _curves(terms.accounts, SCORE_UNIT * of_accounts[1:], 5), training)
 
 
 def _weights(network: Labelled) -> Floats:
     weight = np.where(np.arange(len(network.labels)) % THINNING, 0.0, THINNING)
-    weight[network.labels] = 1
+    largest = np.zeros(len(weight))
     for memberships in (each for tests in network.inputs.structures.values() for each in tests):
-        weight[memberships.account[memberships.values["evidence"] > 0]] = 1
+        significant = memberships.values["evidence"] > 0
+        np.maximum.at(largest, memberships.account[significant], memberships.values["size"][significant])
+    not_thinned = network.labels | (largest > 0)
+    weight[not_thinned] = np.sqrt(USUAL_SIZE / largest[not_thinned].clip(USUAL_SIZE))
     return weight
 
 
-def _penalty(blocks: Sequence[Terms]) -> tuple[Floats, Ints]:
-    """The matrix of the quadratic penalty, and where each block's parameters begin."""
-    matrices, sizes = [], []
+def _prior(blocks: Sequence[Terms]) -> tuple[Floats, Floats, Ints]:
+    """The normal prior's mean and precision matrix, and where each block's parameters begin."""
+    means: list[float] = []
+    matrices, firsts = [], []
     for terms in blocks:
-        ramps = [np.eye(len(term.knots) - 1) for term in terms.values()]
-        steps = [np.diff(each, axis=0) for each in ramps]
-        scale = 1 if terms is not blocks[-1] else SCORE_UNIT
-        matrices += [np.zeros((1, 1))]
-        matrices += [
-            scale * (RIDGE * each + SMOOTHING * step.T @ step)
-            for each, step in zip(ramps, steps, strict=True)
-        ]
-        sizes.append(1 + sum(map(len, ramps)))
-    return block_diag(*matrices), np.cumsum([0, *sizes[:-1]])
+        firsts.append(len(means))
+        means.append(0.0)
+        matrices.append(np.zeros((1, 1)))  # The intercept is free.
+        for term in terms.values():
+            ramps = np.eye(len(term.knots) - 1)
+            steps = np.diff(ramps, axis=0)
+            means += [term.prior_step] * len(ramps)
+            matrices.append(PRIOR_WEIGHT * (ramps + steps.T @ steps))
+    return np.array(means), block_diag(*matrices), np.array(firsts)
 
 
 def _ramps(terms: Terms, inputs: Mapping[str, Floats], rows: Ints) -> Floats:
@@ -135,31 +135,29 @@ def _ramps(terms: Terms, inputs: Mapping[str, Floats], rows: Ints) -> Floats:
     return np.column_stack(columns)
 
 
-def _rows(networks: Sequence[Labelled], used: list[Ints], part: str, real: Terms, belongs: Terms) -> _Rows:
+def _rows(networks: Sequence[Labelled], used: Sequence[Ints], detector: str, terms: Terms) -> _Rows:
     tables: list[tuple[Floats, Floats, Ints]] = []
     offset = 0
     for (inputs, _), accounts in zip(networks, used, strict=True):
-        for memberships in inputs.structures[part]:
+        for memberships in inputs.structures[detector]:
             rows = np.flatnonzero(np.isin(memberships.account, accounts))
             place = offset + np.searchsorted(accounts, memberships.account[rows])
-            tables.append(
-                (_ramps(real, memberships.values, rows), _ramps(belongs, memberships.values, rows), place)
-            )
+            tables.append((_ramps(terms, memberships.values, rows), memberships.support[rows], place))
         offset += len(accounts)
-    real_ramps, belongs_ramps, place = map(np.concatenate, zip(*tables, strict=True))
+    ramps, support, place = map(np.concatenate, zip(*tables, strict=True))
     order = np.argsort(place, kind="stable")
     account, first = np.unique(place[order], return_index=True)
-    return _Rows(real_ramps[order], belongs_ramps[order], first, account)
+    return _Rows(ramps[order], support[order], first, account)
 
 
-def _best_rows(rows: _Rows, real_heights: Floats, belongs_heights: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each account's row of highest chance, and that row's two log odds."""
-    real, belongs = rows.real @ real_heights, rows.belongs @ belongs_heights
-    chance = expit(real) * expit(belongs)
-    highest = np.repeat(np.maximum.reduceat(chance, rows.first), np.diff(rows.first, append=len(chance)))
-    reaching = np.flatnonzero(chance == highest)
+def _best_rows(rows: _Rows, heights: Floats) -> tuple[Ints, Floats, Floats]:
+    """Each account's row of highest share, with that row's log odds and share."""
+    log_odds = rows.ramps @ heights
+    share = share_of(log_odds, rows.support)
+    highest = np.repeat(np.maximum.reduceat(share, rows.first), np.diff(rows.first, append=len(share)))
+    reaching = np.flatnonzero(share == highest)
     row = reaching[np.searchsorted(reaching, rows.first)]
-    return row, real[row], belongs[row]
+    return row, log_odds[row], share[row]
 
 
 def _curves(terms: Terms, heights: Floats, digits: int) -> dict[str, Curve]:

@@ -25,6 +25,11 @@ def _scheme_bank(seed: int) -> Network:
     return scheme_bank(seed=seed, activity=10 ** np.random.default_rng(seed).uniform(-1, 0))
 
 
+def _honest_scheme_bank(seed: int) -> Network:
+    """Most ledgers hold little laundering or none, so most of what stands out in them is honest."""
+    return scheme_bank(seed=seed, planted=False, activity=10 ** np.random.default_rng(seed).uniform(-1, 0))
+
+
 def _dates_only(seed: int) -> Network:
     network = _scheme_bank(seed)
     assert network.time is not None
@@ -84,5 +89,6 @@ NETWORKS: dict[str, tuple[Callable[[int], Network], int]] = {
     "scheme-bank, partly seen": (partial(_partly_seen, _scheme_bank), 4),
     "scheme-bank, dates only": (_dates_only, 4),
     "scheme-bank, no times": (_without_times, 4),
+    "scheme-bank, honest": (_honest_scheme_bank, 20),
 }
 """Each kind of network: how to make one from a seed, and how many are made."""

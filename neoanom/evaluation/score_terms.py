@@ -1,4 +1,7 @@
-"""The form of the fitted score: which inputs it reads, which way each may pull, and where its curve bends."""
+"""The form of the fitted score: which inputs it reads, which way each may pull, and where its curve bends.
+
+docs/findings.md says what each input means, and benchmarks/ablation.py what each term is worth.
+"""
 
 from typing import NamedTuple, TypeAlias
 
@@ -8,6 +11,8 @@ class Term(NamedTuple):
 
     knots: tuple[float, ...]
     rising: bool = True
+    prior_step: float = 0.0
+    """The prior mean of the curve's move from one knot to the next."""
 
 
 Terms: TypeAlias = dict[str, Term]
@@ -16,56 +21,56 @@ Terms: TypeAlias = dict[str, Term]
 class ScoreTerms(NamedTuple):
     """The terms of a `ScoreModel`."""
 
-    structures: dict[str, tuple[Terms, Terms]]
-    """For each part, those that say whether a structure is laundering, and whether an account belongs to it."""
+    structures: dict[str, Terms]
+    """For each detector, those of the log odds that one of its structures is laundering."""
     accounts: Terms
 
 
-_AMOUNT = Term((0, 0.25, 0.5, 0.75, 1))
-_BUSY = Term((0, 1, 2, 4, 6), rising=False)
-_RIVALS = Term((0, 2, 3, 4, 6), rising=False)
+def _evidence(*knots: float) -> Term:
+    """Evidence is a log likelihood ratio, so the prior has it count almost in full while it is weak.
+
+    The knots then lie ever further apart: once chance is ruled out, the doubt that is left is about motive.
+    """
+    return Term(knots, prior_step=1.5)
+
+
+_SIMILARITY = Term((0, 0.03, 0.1, 0.3, 1), prior_step=1)
+_RIVALS = Term((0, 1, 2, 3, 4, 6), rising=False)
 _TAIL = Term((0, 2, 4, 6, 8))
 
 TERMS = ScoreTerms(
     {
-        "shapes": (
-            {
-                "evidence": Term((-14, -10, -7, -4, -2, 0, 3, 10, 40, 400)),
-                "amount_rank": Term((0, 0.5, 0.75, 0.9, 0.97, 0.99, 1)),
-                "size": Term((3, 4, 5, 7)),
-                "large_size": Term((24, 48, 128), rising=False),
-                "similarity": Term((0, 0.03, 0.1, 0.3, 1)),
-                "other_business": _BUSY,
-            },
-            {"support": Term((-4, -2, 0, 2, 4, 8)), "own_business": _BUSY},
-        ),
-        "flow": (
-            {
-                "evidence": Term((-6, -3, 0, 4, 12, 40, 400)),
-                "amount_rank": _AMOUNT,
-                "rivals": _RIVALS,
-                "centralisation": Term((0, 0.3, 0.6, 1), rising=False),
-            },
-            {"support": Term((-10, -6, -4, -2, 0, 2, 4)), "own_business": _BUSY},
-        ),
-        "shared_counterparties": (
-            {
-                "evidence": Term((-12, -6, 0, 6, 20, 60, 400)),
-                "wiring": Term((-6, 0, 4, 12, 40)),
-                "amount_rank": _AMOUNT,
-                "rivals": _RIVALS,
-                "other_business": _BUSY,
-            },
-            {"support": Term((0, 2, 4, 8))},
-        ),
-        "wide_stars": ({"evidence": Term((0, 400, 4000))}, {}),
+        "shapes": {
+            "evidence": _evidence(-14, -12, -10, -8, -6, -4, -2, 0, 3, 10, 40, 400),
+            "evidence_per_account": Term((0, 1, 2, 4), prior_step=0.5),
+            "density": Term((1, 1.5, 2, 4), prior_step=0.5),
+            "amount_rank": Term((0.5, 0.75, 0.9, 1)),
+            "size": Term((3, 4, 5, 7)),
+            "large_size": Term((24, 48, 128), rising=False),
+            "similar_amounts": _SIMILARITY,
+            "similar_pattern": _SIMILARITY,
+            "other_business": Term((1.5, 2.5, 4, 6), rising=False),
+        },
+        "flow": {
+            "evidence": _evidence(-6, -3, 0, 4, 12, 40, 400),
+            "amount_rank": Term((0, 0.25, 0.5, 0.75, 1)),
+            "centralisation": Term((0, 0.3, 0.6, 1), rising=False),
+            "rivals": _RIVALS,
+        },
+        "shared_counterparties": {
+            "evidence": _evidence(-12, -6, 0, 6, 15, 40, 100, 400),
+            "wiring": Term((-6, 0, 4, 12, 40), prior_step=1),
+            "amount_rank": Term((0, 0.25, 0.5)),
+            "rivals": _RIVALS,
+        },
+        "wide_stars": {"evidence": Term((0, 400, 4000))},
     },
     {
-        "rare_amount": Term((0, 4, 7, 10, 14)),
-        "like_findings": Term((0, 0.1, 0.5, 1)),
-        "on_a_run": Term((-6, -3, 0, 3, 6)),
-        "beside_finding": Term((-8, -5, -2, 0)),
-        "activity": Term((-4, 0, 2, 8)),
+        "rare_amount": Term((2, 4, 7, 10, 14), prior_step=1),
+        "like_findings": Term((0, 0.5, 1)),
+        "on_a_run": Term((0, 3, 6), prior_step=1),
+        "beside_finding": Term((-5, -2, 0), prior_step=1),
+        "activity": Term((-4, 0, 2, 4, 8)),
         "basic": _TAIL,
         "community": _TAIL,
         "paths": _TAIL,

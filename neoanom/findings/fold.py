@@ -19,6 +19,9 @@ NEARLY_ALL, LARGEST_NAMED = 0.75, 24
 """A finding with this share of a scheme's accounts and pairs is that scheme. It keeps its more telling name,
 such as ring, while it has few enough accounts to be taken in at a glance."""
 
+TELLING_PART = 0.25
+"""A part's evidence, such as large amounts, is said of the scheme if it has this share of the accounts."""
+
 
 def with_schemes(ledger: Ledger, service: Bools, named: list[Case], detected: list[Leads]) -> list[Case]:
     """The findings of named shapes together with the schemes, strongest first.
@@ -103,7 +106,8 @@ def _are_one(old: Case, new: Case, shared: int, accounts: int) -> bool:
 
 def _take_in(scheme: Case, part: Case, members: set[int]) -> None:
     scheme.evidence = max(scheme.evidence, part.evidence)
-    scheme.tests += [test for test in part.tests if test not in scheme.tests]
+    if len(part.accounts) >= TELLING_PART * len(scheme.accounts):
+        scheme.tests += [test for test in part.tests if test not in scheme.tests]
     if scheme.hub != part.hub:
         scheme.hub, scheme.is_scheme = None, True
     scheme.accounts |= members

@@ -26,8 +26,8 @@ class AmountInputs(NamedTuple):
 
     values: dict[str, Floats]
     """By name of `INPUTS`: minus the logarithm of how rare the amount is for its two accounts; the share of
-    pairs as extreme that are in findings; the log odds that it lies on a run of such pairs; and those that it
-    belongs to a finding which it touches. The odds are right up to a factor, which the score's fit supplies."""
+    pairs as extreme that are in findings; the log odds that it lies on a run of such pairs; and the log odds
+    that it belongs to a finding which it touches. The odds are right up to a factor, which is fitted."""
     test: Ints
     """Which of `Found.amounts.lenses` finds its amount rarest."""
 

@@ -8,7 +8,7 @@ import pandas as pd
 from neoanom.arrays import Floats, Ints
 from neoanom.scoring import amounts
 from neoanom.scoring.evidence import ScoreInputs
-from neoanom.scoring.model import ScoreModel, StructureModel
+from neoanom.scoring.model import LogOdds, ScoreModel, share_of
 from neoanom.scoring.structure_inputs import Memberships
 
 LABELLED_WEIGHT = 16.0
@@ -16,7 +16,7 @@ LABELLED_WEIGHT = 16.0
 those labels are worth, so this is not fitted: it is set to outweigh the strongest finding."""
 
 _SHARE_OF = {"shapes": "findings"} | dict.fromkeys(amounts.INPUTS, "amounts")
-"""The share to which a part of the model adds. Other structures add to `schemes`, other inputs to their own."""
+"""The share to which a detector or an input adds. Other detectors add to `schemes`."""
 
 
 class BestStructure(NamedTuple):
@@ -31,12 +31,12 @@ class BestStructure(NamedTuple):
 
 
 def shares_of(inputs: ScoreInputs, model: ScoreModel, labelled_forest: Floats | None = None) -> pd.DataFrame:
-    """A column for each share, and a row for each account in the graph's order, which adds up to its score."""
+    """A column for each share, and a row for each account in the graph's order. A row sums to the score."""
     accounts = len(inputs.rarest_test)
     shares: dict[str, Floats] = {"findings": np.zeros(accounts), "schemes": np.zeros(accounts)}
-    for part, structure_model in model.structures.items():
-        best = best_structures(inputs.structures[part], structure_model, accounts)
-        shares[_SHARE_OF.get(part, "schemes")] += best.share
+    for detector, log_odds in model.structures.items():
+        best = best_structures(inputs.structures[detector], log_odds, accounts)
+        shares[_SHARE_OF.get(detector, "schemes")] += best.share
     for name, values in inputs.accounts.items():
         share = shares.setdefault(_SHARE_OF.get(name, name), np.zeros(accounts))
         if name in model.accounts:
@@ -46,11 +46,11 @@ def shares_of(inputs: ScoreInputs, model: ScoreModel, labelled_forest: Floats | 
     return pd.DataFrame(shares)
 
 
-def best_structures(tests: list[Memberships], model: StructureModel, accounts: int) -> BestStructure:
+def best_structures(tests: list[Memberships], log_odds: LogOdds, accounts: int) -> BestStructure:
     """Each account's structure of highest share, among those of some tests."""
     best = BestStructure(np.zeros(accounts), np.zeros(accounts, np.int32), np.zeros(accounts, np.int32))
     for index, memberships in enumerate(tests):
-        share = model.share(memberships.values)
+        share = share_of(log_odds(memberships.values), memberships.support)
         better = np.flatnonzero(share > best.share[memberships.account])
         better = better[np.argsort(share[better], kind="stable")]  # So that the highest is written last.
         account = memberships.account[better]

@@ -17,6 +17,8 @@ from neoanom.errors import InputError
 
 FORMAT_VERSION = 1
 SHIPPED = Path(__file__).with_name("shipped_score.json")
+SUREST_SUPPORT = 12.0
+"""No account's membership is surer than these log odds. So no structure adds more than this to a score."""
 
 
 class Curve(NamedTuple):
@@ -44,31 +46,25 @@ class LogOdds(NamedTuple):
         return total
 
 
-class StructureModel(NamedTuple):
-    """An account launders if a structure that holds it is laundering, and it is not in it by chance."""
+def share_of(log_odds: Floats, support: Floats) -> Floats:
+    """What a structure adds to the score of one of its accounts: -log(1 - p).
 
-    real: LogOdds
-    belongs: LogOdds
-
-    def share(self, inputs: Mapping[str, Floats]) -> Floats:
-        """What each account of each structure would add to its score."""
-        return share_of(self.real(inputs), self.belongs(inputs))
-
-
-def share_of(real: Floats, belongs: Floats) -> Floats:
-    """-log(1 - p), where p is the product of the two chances that have these log odds."""
-    return np.log1p(1 / (np.exp(-real) + np.exp(-belongs) + np.exp(-real - belongs)))
+    Here p is the chance that the structure is laundering, from `log_odds`, times the chance that the account
+    is not in it by accident, from the log odds `support`.
+    """
+    against, accident = np.exp(-log_odds), np.exp(-support.clip(-SUREST_SUPPORT, SUREST_SUPPORT))
+    return np.log1p(1 / (against + accident + against * accident))
 
 
 @dataclass(frozen=True)
 class ScoreModel:
     """An account's score is a sum, and 1 - exp(-score) estimates the chance that it launders.
 
-    Each of `structures` adds -log(1 - p), where p is the chance that it gives the account's best structure.
+    Each of `structures` is a detector, and adds the `share_of` the account's best structure of that detector.
     Each of `accounts` adds its value at one of the account's own inputs.
     """
 
-    structures: dict[str, StructureModel]
+    structures: dict[str, LogOdds]
     accounts: dict[str, Curve]
     training: dict[str, Any]
     """What it was fitted on."""
@@ -76,10 +72,7 @@ class ScoreModel:
     def to_json(self) -> str:
         """The model as its file holds it."""
         structures = {
-            name: {
-                factor: {"intercept": log_odds.intercept, "curves": _plain(log_odds.curves)}
-                for factor, log_odds in each._asdict().items()
-            }
+            name: {"intercept": each.intercept, "curves": _plain(each.curves)}
             for name, each in self.structures.items()
         }
         parts = {"structures": structures, "accounts": _plain(self.accounts), "training": self.training}
@@ -96,9 +89,7 @@ class ScoreModel:
                 f"The score model has format {version}, which is newer than this neoanom: upgrade it."
             )
         structures = {
-            name: StructureModel(
-                **{factor: LogOdds(own["intercept"], _curves(own["curves"])) for factor, own in each.items()}
-            )
+            name: LogOdds(each["intercept"], _curves(each["curves"]))
             for name, each in stored["structures"].items()
         }
         return cls(structures, _curves(stored["accounts"]), stored["training"])

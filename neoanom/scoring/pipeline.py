@@ -19,13 +19,13 @@ from neoanom.parallel import beside
 from neoanom.progress import Progress, silent
 from neoanom.scoring.default import shares_of
 from neoanom.scoring.evidence import score_inputs
-from neoanom.scoring.model import shipped_model
-from neoanom.scoring.priority import with_priorities
-from neoanom.scoring.reasons import reasons
 from neoanom.scoring.footprint import require_memory
 from neoanom.scoring.forest import load_forest
 from neoanom.scoring.inputs import features_as_trained, model_inputs, model_warnings
+from neoanom.scoring.model import shipped_model
 from neoanom.scoring.oddball import RELATIONSHIPS, oddball
+from neoanom.scoring.priority import with_priorities
+from neoanom.scoring.reasons import reasons
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
 

@@ -63,8 +63,8 @@ def reasons(found: Found, inputs: ScoreInputs, model: ScoreModel, shares: pd.Dat
             parts = [part for part in best if (part == "shapes") == (module == "findings")]
             part = max(parts, key=lambda each: best[each].share[account])
             memberships, row = inputs.structures[part][best[part].test[account]], best[part].row[account]
-            size, evidence = memberships.values["size"][row], PHRASES[memberships.leads.test]
-            if module == "schemes" and memberships.values["support"][row] <= 0:
+            size, evidence = memberships.values["size"][row], PHRASES[memberships.test]
+            if module == "schemes" and memberships.support[row] <= 0:
                 return f"on the trail of the money of {size:,} linked accounts: {evidence}"
             return f"one of {size:,} linked accounts, perhaps by chance: {evidence}"
         if module == "amounts":

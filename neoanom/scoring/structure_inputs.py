@@ -6,31 +6,29 @@ import numpy as np
 
 from neoanom.arrays import Floats, Ints
 from neoanom.findings.batch import Batch
-from neoanom.findings.leads import Leads
+from neoanom.findings.leads import Evidence, Leads
 from neoanom.findings.ledger import Ledger
 from neoanom.findings.search import Found
 
 STRONGEST, SURE = 64, 8.0
 """A structure is compared with so many of its test's strongest, which count fully from this evidence on."""
 LESS_RARE = 0.2
-"""A structure whose amounts are less rare than another's, by this much in the logarithm, is hardly like it."""
+"""A structure whose amounts are less rare than another's, by this much in logarithm, is hardly like it."""
 
 
 class Memberships(NamedTuple):
     """A row for each account of each structure of one test."""
 
-    leads: Leads
+    test: Evidence
+    account: Ints
+    support: Floats
+    """The log odds that the account belongs to the structure, if that is real."""
     values: dict[str, Floats]
-    """The inputs, by name. docs/findings.md says what each means."""
-
-    @property
-    def account(self) -> Ints:
-        """The account of each row."""
-        return self.leads.account
+    """The inputs of the row's structure, by name. docs/findings.md says what each means."""
 
 
 def structure_inputs(found: Found) -> dict[str, list[Memberships]]:
-    """The rows of all tests, by the name of the part of the score that reads them."""
+    """The rows of all tests, by the name of the detector that the score takes them for."""
     schemes = found.schemes
     tests = {
         "shapes": found.leads,
@@ -41,15 +39,13 @@ def structure_inputs(found: Found) -> dict[str, list[Memberships]]:
     degree = found.ledger.wiring.degree.sum(axis=0)
     usual_degree = float(np.median(degree))
     return {
-        part: [
-            _memberships(found.ledger, leads, degree, usual_degree) for leads in own if len(leads.evidence)
-        ]
-        for part, own in tests.items()
+        detector: [_memberships(found, leads, degree, usual_degree) for leads in own if len(leads.evidence)]
+        for detector, own in tests.items()
     }
 
 
-def _memberships(ledger: Ledger, leads: Leads, degree: Ints, usual_degree: float) -> Memberships:
-    accounts, owner, count = len(degree), leads.owner, len(leads.evidence)
+def _memberships(found: Found, leads: Leads, degree: Ints, usual_degree: float) -> Memberships:
+    ledger, accounts, count = found.ledger, len(degree), len(leads.evidence)
     # Each structure's pairs, and from them its accounts with their numbers of pairs inside it.
     pairs = np.unique(leads.transfers.owner() << 32 | ledger.pair[leads.transfers.edge])
     ends = [(pairs >> 32) * accounts + end[pairs & 0xFFFFFFFF] for end in ledger.wiring[:2]]
@@ -59,31 +55,25 @@ def _memberships(ledger: Ledger, leads: Leads, degree: Ints, usual_degree: float
     busiest = np.zeros(count)
     np.maximum.at(busiest, of_member, inside.astype(np.float64))
 
+    similarity, size = _similarity(leads), size.clip(1)
+    tests_amounts = any(lens.test == leads.test for lens in found.amounts.lenses)
+    half_as_strong = np.searchsorted(np.sort(-leads.evidence), -leads.evidence.clip(0) / 2)
     of_structures = {
         "evidence": leads.evidence,
+        "evidence_per_account": leads.evidence / size,
         "wiring": leads.evidence if leads.wiring is None else leads.wiring,
         "amount_rank": _mean_rank(ledger, leads.transfers),
         "size": size,
         "large_size": size,
-        "similarity": _similarity(leads),
-        "rarity": leads.rarity,
-        "rivals": np.log2(1 + np.count_nonzero(leads.evidence > 0) - (leads.evidence > 0)),
-        "stronger": np.log2(
-            np.maximum(np.searchsorted(np.sort(-leads.evidence), -np.maximum(leads.evidence / 2, 0)), 1)
-        ),
-        "other_business": np.bincount(of_member, other_pairs, count) / size.clip(1),
-        "centralisation": busiest / size.clip(1),
-        "density": np.bincount(pairs >> 32, minlength=count) / size.clip(1),
-        "repeats": np.log2(
-            leads.transfers.sizes().clip(1) / np.bincount(pairs >> 32, minlength=count).clip(1)
-        ),
+        "similar_amounts": similarity * tests_amounts,
+        "similar_pattern": similarity * (not tests_amounts),
+        "rivals": np.log2(half_as_strong.clip(1)),
+        "other_business": np.bincount(of_member, other_pairs, count) / size,
+        "centralisation": busiest / size,
+        "density": np.bincount(pairs >> 32, minlength=count) / size,
     }
-    values = {name: column[owner] for name, column in of_structures.items()}
-    key = owner * accounts + leads.account
-    place = np.searchsorted(member, key).clip(max=len(member) - 1)
-    own_inside = np.where(member[place] == key, inside[place], 0)
-    own_business = np.log2(1 + (degree[leads.account] - own_inside) / usual_degree)
-    return Memberships(leads, values | {"support": leads.support, "own_business": own_business})
+    values = {name: column[leads.owner] for name, column in of_structures.items()}
+    return Memberships(leads.test, leads.account, leads.support, values)
 
 
 def _mean_rank(ledger: Ledger, transfers: Batch) -> Floats:

@@ -82,7 +82,7 @@ def trading_circle(population: Population, size: int) -> Payments:
     amount = population.amounts(1, 0.3, 0.98) * rng.choice([0.25, 0.5, 1, 2], len(payer))
     time = population.moments(1) + rng.uniform(0, population.log_uniform(5 * DAY, 60 * DAY), len(payer))
     onward = Payments(middle, payee, amount, time + population.waits(len(payer), 6 * HOUR))
-    return joined(Payments(payer, middle, amount, time), Payments(*(column[::3] for column in onward)))
+    return joined(Payments(payer, middle, amount, time), Payments._make(column[::3] for column in onward))
 
 
 def bonus_farm(population: Population, size: int) -> Payments:
@@ -123,14 +123,16 @@ def treasury(population: Population, size: int) -> Payments:
     return Payments(payer, payee, amount, population.moments(len(payer)))
 
 
-EVENTS: tuple[Callable[[Population, int], Payments], ...] = (
-    payout,
-    payout_to_exchanges,
-    change_addresses,
-    trading_circle,
-    bonus_farm,
-    fundraiser,
-    savings_club,
-    treasury,
-)
-"""What happens now and then. Deposit addresses and moved balances happen all the time."""
+EVENTS: dict[Callable[[Population, int], Payments], float] = {
+    payout: 3.0,
+    payout_to_exchanges: 0.5,
+    change_addresses: 0.1,
+    trading_circle: 3.0,
+    bonus_farm: 1.0,
+    fundraiser: 3.0,
+    savings_club: 1.5,
+    treasury: 3.0,
+}
+"""What happens now and then, and how often on average among 5,000 accounts. The rates follow what the search
+finds in public ledgers as they were published: dozens of fans and dense groups, but hardly any deep flow.
+Deposit addresses and moved balances happen all the time."""

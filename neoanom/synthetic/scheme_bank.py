@@ -18,7 +18,7 @@ ESTABLISHED = 0.65
 DEPOSIT_ADDRESSES, MOVED_BALANCES = 0.08, 0.01
 """The shares of the accounts that pass money on honestly. On public token ledgers it is about a tenth."""
 ACCOUNTS_PER_EVENT, ACCOUNTS_PER_SCHEME = 5_000, 2_500
-"""For so many accounts there is on average one honest event of each kind, and one large scheme."""
+"""The number of accounts to which the rates of honest events refer, and that for one large scheme."""
 CUSTOM_SHAPE = 0.35
 """Banks differ in their customs: each has its own rate of each kind of event, from a gamma distribution of
 this shape. So most kinds are rare at any one bank, and one or two are common."""
@@ -55,8 +55,8 @@ def scheme_bank(nodes: int = 10_000, seed: int = 0, planted: bool = True, activi
         lookalikes.deposit_addresses(population, int(DEPOSIT_ADDRESSES * nodes)),
         lookalikes.moved_balances(population, int(MOVED_BALANCES * nodes)),
     ]
-    for event in lookalikes.EVENTS:
-        rate = rng.gamma(CUSTOM_SHAPE, 1 / CUSTOM_SHAPE)
+    for event, usual_rate in lookalikes.EVENTS.items():
+        rate = usual_rate * rng.gamma(CUSTOM_SHAPE, 1 / CUSTOM_SHAPE)
         for _ in range(rng.poisson(rate * nodes / ACCOUNTS_PER_EVENT)):
             honest.append(event(population, round(population.log_uniform(SMALLEST, largest / 2))))
     network = Network(account_keys(nodes), *_as_booked(joined(*honest)))

@@ -35,10 +35,16 @@ def outline(cases):
     return [(min(each.accounts), max(each.accounts), each.is_scheme) for each in cases]
 
 
-def test_a_finding_that_is_half_inside_a_scheme_folds_in_with_its_accounts_and_evidence():
+def test_a_finding_that_is_half_inside_a_scheme_folds_in_with_its_accounts():
     [scheme] = folded([stretch("flow", 0, 40)], [stretch("large", 38, 43, evidence=25.0)])
     assert outline([scheme]) == [(0, 43, True)]
-    assert (scheme.evidence, scheme.tests, scheme.transfers) == (25, ["flow", "large"], set(range(43)))
+    assert (scheme.evidence, scheme.tests, scheme.transfers) == (25, ["flow"], set(range(43)))
+
+
+def test_the_evidence_of_a_part_is_said_of_the_scheme_only_if_the_part_is_large():
+    parts = [stretch("large", 0, 20), stretch("small", 30, 35)]
+    [scheme] = folded([stretch("flow", 0, 40)], parts)
+    assert scheme.tests == ["flow", "large"]
 
 
 def test_a_finding_that_only_touches_a_scheme_stays_apart_and_the_stronger_comes_first():

@@ -127,7 +127,7 @@ def test_smurfing_to_two_collectors_is_found_without_times(smurfs, count):
     assert Counter(finding.roles.values()) == {"source": count, "collector": 2}
 
 
-@pytest.mark.parametrize("count", [140, 300, 600])
+@pytest.mark.parametrize("count", [140, 300, 600, 3_000])
 def test_smurfing_to_one_collector_is_a_whole_fan_in_however_wide(count):
     rows = smurfing(named("smurf", count), ["collector"])
     [finding] = sure(search(rows, timed=False))

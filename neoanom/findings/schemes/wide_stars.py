@@ -51,11 +51,14 @@ def _test(
         repeats = graph.pair_start[pairs + 1] - first
         own, offset = spans(first, repeats), np.cumsum(repeats) - repeats
         low, high = np.minimum.reduceat(ranks.low[own], offset), np.maximum.reduceat(ranks.high[own], offset)
-        within, surprise = _densest_window(low, high)
+        own_share = len(pairs) / len(ledger.wiring.source)
+        within, surprise = _densest_window(low, high, own_share)
         if surprise <= cost:
             continue
         tested = own[np.repeat(within, repeats)]
-        if np.median(ledger.by_amount.low[tested]) < 1 - LOOSEST_SHARE:
+        # The share of the graph's other pairs that are larger than the star's median.
+        larger = 1 - np.median(ledger.by_amount.low[tested]) - own_share / 2
+        if larger > LOOSEST_SHARE * (1 - own_share):
             reported = in_scheme[graph.source[tested]] & in_scheme[graph.target[tested]]
             cuts["payouts"] += test == "burst" and bool(reported.mean() <= 1 / 2)
         elif test == "burst" or _alike_but_not_fixed(ledger.amount[tested], int(within.sum())):
@@ -76,13 +79,16 @@ def _test(
     )
 
 
-def _densest_window(low: Floats, high: Floats) -> tuple[Bools, float]:
+def _densest_window(low: Floats, high: Floats, own_share: float) -> tuple[Bools, float]:
     """The pairs in the most surprising window that holds more than `WIDEST` of them and at least half.
 
     The surprise is minus the logarithm of Chernoff's bound, less the cost of choosing among the windows.
+    A star that is the share `own_share` of all pairs fits in no narrower window, so wider ones are tried too.
     """
     total, best = len(low), (np.zeros(len(low), bool), -np.inf)
     width = LOOSEST_SHARE
+    while width < min(2 * own_share, 1 / 2):
+        width *= 2
     while True:
         # A pair lies in the window from x to x + width if x is between high - width and low.
         fits = high - low <= width
