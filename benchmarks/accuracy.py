@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks import backgrounds
+from benchmarks import backgrounds, real
 from benchmarks.backgrounds import Labelled
 from neoanom.arrays import Floats
 from neoanom.evaluation.cache import cached_features, default_cache
@@ -24,13 +24,14 @@ from neoanom.findings.search import find
 from neoanom.graph import TransactionGraph
 from neoanom.scoring.default import shares_of
 from neoanom.scoring.evidence import score_inputs
-from neoanom.scoring.model import shipped_model
 from neoanom.scoring.forest import load_forest
+from neoanom.scoring.model import shipped_model
 from neoanom.scoring.oddball import oddball
 from neoanom.settings import Settings
 from neoanom.synthetic.accenture import accenture
 from neoanom.synthetic.bank import bank
 from neoanom.synthetic.er import weighted_er
+from neoanom.synthetic.scheme_bank import scheme_bank
 
 Maker = Callable[[int], Labelled]
 TOP = 1024
@@ -47,21 +48,39 @@ def sets(data: Path | None) -> dict[str, tuple[str, int, Maker]]:
         ),
         "accenture": ("Accenture", 5, lambda seed: Labelled.planted(accenture(seed=seed))),
         "bank": ("`bank`", 3, lambda seed: Labelled.planted(bank(seed=seed))),
+        "scheme-bank": ("`scheme-bank`", 5, lambda seed: Labelled.planted(scheme_bank(seed=seed))),
     }
     if data is None:
         return generated
-    return generated | {
-        "amlsim": ("AMLSim, 20,000 accounts", 1, lambda _: backgrounds.amlsim(data)),
-        "pereira": ("AMLSim, 1,000 accounts", 1, lambda _: backgrounds.pereira(data)),
-        "shapes": ("The paper's shapes in Ethereum", 3, partial(backgrounds.shapes_in_ethereum, data)),
-        "chains": ("Timed chains in AMLSim", 3, partial(backgrounds.chains_in_amlsim, data)),
-        "amlworld": (
-            "AMLworld's attempts in `bank`",
-            3,
-            lambda seed: Labelled.planted(backgrounds.amlworld_in_bank(data, seed)),
-        ),
-        "phishing": ("Ethereum phishing", 1, lambda _: backgrounds.ethereum(data)),
+    simulators: dict[str, tuple[str, int, Maker]] = {
+        name: (title, 1, lambda _, name=name: real.simulator(data, name))
+        for name, title in real.SIMULATORS.items()
     }
+    scatter_gathers: dict[str, tuple[str, int, Maker]] = {
+        f"scatter-{mules}": (
+            f"Scatter-gather of {mules:,} in `p2p`",
+            4,
+            lambda seed, mules=mules: real.scatter_gather(data, "p2p", mules, bool(seed % 2), seed),
+        )
+        for mules in (30, 300, 3_000)
+    }
+    return (
+        generated
+        | simulators
+        | scatter_gathers
+        | {
+            "amlsim": ("AMLSim, 20,000 accounts", 1, lambda _: backgrounds.amlsim(data)),
+            "pereira": ("AMLSim, 1,000 accounts", 1, lambda _: backgrounds.pereira(data)),
+            "shapes": ("The paper's shapes in Ethereum", 3, partial(backgrounds.shapes_in_ethereum, data)),
+            "chains": ("Timed chains in AMLSim", 3, partial(backgrounds.chains_in_amlsim, data)),
+            "amlworld": (
+                "AMLworld's attempts in `bank`",
+                3,
+                lambda seed: Labelled.planted(backgrounds.amlworld_in_bank(data, seed)),
+            ),
+            "phishing": ("Ethereum phishing", 1, lambda _: backgrounds.ethereum(data)),
+        }
+    )
 
 
 def rankings(

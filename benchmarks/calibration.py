@@ -6,10 +6,13 @@ The promise is a mean of at most about x a network.
 import argparse
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 
+from benchmarks import real
 from neoanom.arrays import Ints
 from neoanom.findings.search import find
 from neoanom.graph import TransactionGraph
@@ -61,17 +64,23 @@ NETWORKS: dict[str, Callable[[int, int], TransactionGraph]] = {
 }
 
 
-def run(nodes: int, networks: int, first_seed: int) -> None:
-    """Print a row per model: the mean number of findings under each limit."""
-    print("| nothing planted in | " + " | ".join(f"under {limit:g}" for limit in LIMITS) + " |")
-    print("| --- " * (len(LIMITS) + 1) + "|")
-    for name, make in NETWORKS.items():
-        graphs = (make(nodes, seed) for seed in range(first_seed, first_seed + networks))
-        values = [
-            each.expected_by_chance for graph in graphs for each in find(graph, Settings(jobs=1)).findings
-        ]
-        counts = (sum(value < limit for value in values) / networks for limit in LIMITS)
-        print(f"| {name} | " + " | ".join(f"{count:.3g}" for count in counts) + " |", flush=True)
+SHUFFLES = {"amounts and times": ["amount", "time"], "receivers too": ["target", "amount", "time"]}
+"""The columns of a real ledger that are shuffled. With the first, who pays whom stays real."""
+
+
+def run(nodes: int, seeds: range, data: Path | None) -> None:
+    """Print a row per model: the mean number of findings under each limit, and of schemes under 1."""
+    models = {name: partial(make, nodes) for name, make in NETWORKS.items()}
+    for ledger in real.LEDGERS if data else ():
+        for title, columns in SHUFFLES.items():
+            models[f"`{ledger}`, shuffled: {title}"] = partial(real.shuffled_ledger, data, ledger, columns)
+    print(f"| nothing planted in | {' | '.join(f'under {limit:g}' for limit in LIMITS)} | schemes under 1 |")
+    print("| --- " * (len(LIMITS) + 2) + "|")
+    for name, make in models.items():
+        findings = [each for seed in seeds for each in find(make(seed), Settings()).findings]
+        counts = [sum(each.expected_by_chance < limit for each in findings) for limit in LIMITS]
+        counts.append(sum(each.kind == "scheme" for each in findings))
+        print(f"| {name} | " + " | ".join(f"{count / len(seeds):.3g}" for count in counts) + " |", flush=True)
 
 
 if __name__ == "__main__":
@@ -79,5 +88,6 @@ if __name__ == "__main__":
     parser.add_argument("--nodes", type=int, default=3_000)
     parser.add_argument("--networks", type=int, default=100, help="of each model")
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--data", type=Path, help="the folder of public sets, for the shuffled real ledgers")
     options = parser.parse_args()
-    run(options.nodes, options.networks, options.first_seed)
+    run(options.nodes, range(options.first_seed, options.first_seed + options.networks), options.data)

@@ -19,7 +19,7 @@ from neoanom.graph import TransactionGraph
 
 CASES = ("atomic_wallet", "lifi", "phishing_gangs")
 LEDGERS = ("adex", "dgd", "p2p")
-SIMULATORS = ("tide", "amlgentex", "amlbench", "garg")
+SIMULATORS = {"tide": "Tide", "amlgentex": "AMLGentex", "amlbench": "AMLBench", "garg": "GARG-AML"}
 DAY = 86_400
 
 
@@ -65,6 +65,12 @@ def scatter_gather(data: Path, name: str, mules: int, customers: bool, seed: int
         time=sent + rng.uniform(0, 3 * DAY, mules),
     )
     return labelled(graph_of(pd.concat([rows, scatter, gather])), keys)
+
+
+def shuffled_ledger(data: Path, name: str, columns: list[str], seed: int) -> TransactionGraph:
+    """A real ledger in which each of some columns is shuffled on its own."""
+    rows, rng = ledger(data, name), np.random.default_rng(seed)
+    return graph_of(rows.assign(**{column: rng.permutation(rows[column].to_numpy()) for column in columns}))
 
 
 def simulator(data: Path, name: str) -> Labelled:

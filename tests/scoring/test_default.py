@@ -1,5 +1,7 @@
 """The default score ranks planted accounts first, and says why."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,18 +12,30 @@ import neoanom
 from neoanom.features.compute import compute_features
 from neoanom.findings.ledger import Ledger
 from neoanom.findings.search import find
-from neoanom.scoring.amounts import _LONGEST_RUN, _pooled, _runs
-from neoanom.scoring.default import default_score
-from neoanom.scoring.reasons import MOST
+from neoanom.scoring.amounts import LONGEST_RUN, _pooled, _runs
+from neoanom.scoring.default import shares_of
+from neoanom.scoring.evidence import score_inputs
+from neoanom.scoring.model import shipped_model
+from neoanom.scoring.reasons import MOST, reasons
 from neoanom.synthetic import shapes
 from neoanom.synthetic.accenture import accenture
 from neoanom.synthetic.bank import bank
 from neoanom.synthetic.er import weighted_er
+from neoanom.synthetic.scheme_bank import scheme_bank
 from tests.findings.plantings import QUICK, background, graph_of, layers, planted
 
 
+class Scored(NamedTuple):
+    score: np.ndarray
+    shares: pd.DataFrame
+    reasons: list
+
+
 def scored(graph, forest=None, labelled=False):
-    return default_score(find(graph, QUICK), compute_features(graph.edges, QUICK), forest, labelled)
+    found, model = find(graph, QUICK), shipped_model()
+    inputs = score_inputs(found, compute_features(graph.edges, QUICK), None if labelled else forest)
+    shares = shares_of(inputs, model, forest if labelled else None)
+    return Scored(shares.to_numpy().sum(axis=1), shares, reasons(found, inputs, model, shares))
 
 
 @pytest.mark.parametrize(
@@ -30,15 +44,15 @@ def scored(graph, forest=None, labelled=False):
         (lambda: weighted_er(3000, 0.003, 0.997, seed=1), 0.97),
         (lambda: accenture(3000, seed=1), 0.9),
         (lambda: bank(4000, seed=1), 0.85),
+        (lambda: scheme_bank(4000, seed=1), 0.7),
     ],
-    ids=["er", "accenture", "bank"],
+    ids=["er", "accenture", "bank", "scheme-bank"],
 )
 def test_planted_accounts_come_first_and_have_reasons(make, least):
     network = make()
     graph = network.graph()
-    score, shares, reasons = scored(graph)
+    score, _, reasons = scored(graph)
     assert average_precision_score(network.labels(graph), score) > least
-    np.testing.assert_allclose(shares.sum(axis=1), score)
     assert all(1 <= len(reasons[account]) <= MOST for account in np.argsort(-score)[:200])
     assert np.mean([not own for own in reasons]) > 0.75
 
@@ -94,7 +108,7 @@ def test_runs_through_a_pair_are_summed_as_by_listing_them():
     wiring = Ledger.of(graph_of(*rng.integers(15, size=(2, 24)), np.ones(24))).wiring
     ratio, expected = rng.uniform(0.5, 3, len(wiring.source)), np.zeros(len(wiring.source))
     runs = [[pair] for pair in range(len(ratio))]
-    for _ in range(_LONGEST_RUN - 1):
+    for _ in range(LONGEST_RUN - 1):
         runs = [[*run, on] for run in runs for on in np.flatnonzero(wiring.source == wiring.target[run[-1]])]
         for run in runs:
             np.add.at(expected, run, ratio[run].prod() / wiring.degree[0, wiring.source[run[1:]]].prod())
@@ -106,3 +120,10 @@ def test_an_account_with_the_usual_number_of_counterparties_is_not_said_to_have_
     said = {phrase for own in neoanom.score(pairs, profile="quick").accounts["reasons"] for phrase in own}
     assert said
     assert not any("more counterparties" in phrase for phrase in said)
+
+
+def test_shares_add_up_to_the_score_and_keep_their_released_names():
+    scores = neoanom.score(scheme_bank(2000, seed=3).graph(), profile="quick")
+    assert list(scores.shares) == ["findings", "schemes", "amounts", "activity", "basic"]
+    assert (scores.shares >= 0).all(axis=None)
+    np.testing.assert_allclose(scores.shares.sum(axis=1), scores.accounts["score"])
