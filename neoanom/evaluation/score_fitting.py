@@ -136,7 +136,8 @@ def _ramps(terms: Terms, inputs: Mapping[str, Floats], rows: Ints) -> Floats:
 
 
 def _rows(networks: Sequence[Labelled], used: Sequence[Ints], detector: str, terms: Terms) -> _Rows:
-    tables: list[tuple[Floats, Floats, Ints]] = []
+    none = np.zeros(0, np.int64)
+    tables: list[tuple[Floats, Floats, Ints]] = [(_ramps(terms, {}, none), np.zeros(0), none)]
     offset = 0
     for (inputs, _), accounts in zip(networks, used, strict=True):
         for memberships in inputs.structures[detector]:
