@@ -35,7 +35,6 @@ def _evidence(*knots: float) -> Term:
 
 
 _SIMILARITY = Term((0, 0.03, 0.1, 0.3, 1), prior_step=1)
-_RIVALS = Term((0, 1, 2, 3, 4, 6), rising=False)
 _TAIL = Term((0, 2, 4, 6, 8))
 
 TERMS = ScoreTerms(
@@ -55,21 +54,18 @@ TERMS = ScoreTerms(
             "evidence": _evidence(-6, -3, 0, 4, 12, 40, 400),
             "amount_rank": Term((0, 0.25, 0.5, 0.75, 1)),
             "centralisation": Term((0, 0.3, 0.6, 1), rising=False),
-            "rivals": _RIVALS,
         },
         "shared_counterparties": {
             "evidence": _evidence(-12, -6, 0, 6, 15, 40, 100, 400),
-            "wiring": Term((-6, 0, 4, 12, 40), prior_step=1),
             "amount_rank": Term((0, 0.25, 0.5)),
-            "rivals": _RIVALS,
+            "rivals": Term((0, 1, 2, 3, 4, 6), rising=False),
         },
-        "wide_stars": {"evidence": Term((0, 400, 4000))},
+        "wide_stars": {},
     },
     {
         "rare_amount": Term((2, 4, 7, 10, 14), prior_step=1),
         "like_findings": Term((0, 0.5, 1)),
         "on_a_run": Term((0, 3, 6), prior_step=1),
-        "beside_finding": Term((-5, -2, 0), prior_step=1),
         "activity": Term((-4, 0, 2, 4, 8)),
         "basic": _TAIL,
         "community": _TAIL,

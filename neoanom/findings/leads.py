@@ -65,5 +65,3 @@ class Leads:
     cuts: Cuts
     outside: Batch | None = None
     """For schemes, the transfers by which money entered and left each one."""
-    wiring: Floats | None = None
-    """Each structure's evidence from who pays whom alone, where a test measures that."""

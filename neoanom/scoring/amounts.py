@@ -11,7 +11,7 @@ from neoanom.findings.ledger import Ledger, Wiring
 from neoanom.findings.lenses import Lens
 from neoanom.findings.search import Found
 
-INPUTS = ("rare_amount", "like_findings", "on_a_run", "beside_finding")
+INPUTS = ("rare_amount", "like_findings", "on_a_run")
 
 PRIOR_PAIRS = 20
 """The findings' amounts are judged as if so many more pairs were innocent, so that a few prove little."""
@@ -26,8 +26,8 @@ class AmountInputs(NamedTuple):
 
     values: dict[str, Floats]
     """By name of `INPUTS`: minus the logarithm of how rare the amount is for its two accounts; the share of
-    pairs as extreme that are in findings; the log odds that it lies on a run of such pairs; and the log odds
-    that it belongs to a finding which it touches. The odds are right up to a factor, which is fitted."""
+    pairs as extreme that are in findings; and the log odds that it lies on a run of such pairs. The odds
+    are right up to a factor, which is fitted."""
     test: Ints
     """Which of `Found.amounts.lenses` finds its amount rarest."""
 
@@ -42,7 +42,7 @@ def amount_inputs(found: Found) -> AmountInputs:
             for end in (wiring.source, wiring.target):
                 np.maximum.at(own, end[lens.ranked], of_pairs.astype(np.float64))
         test[highest[0] > rarest_before] = index
-    highest[2:] = np.log(np.maximum(highest[2:], 1e-12))
+    highest[2] = np.log(np.maximum(highest[2], 1e-12))
     return AmountInputs(dict(zip(INPUTS, highest, strict=True)), test)
 
 
@@ -58,12 +58,9 @@ def _of_pairs(ledger: Ledger, lens: Lens, leads: Leads) -> list[Floats]:
     likelier = share * pairs / taken.sum() * np.exp(np.minimum(own - rarity, 0))
 
     rest = np.flatnonzero(np.isin(ranked, one_way(wiring, ranked[~taken & (share > 0)]), kind="table"))
-    on_a_run, beside = np.zeros((2, len(ranked)))
+    on_a_run = np.zeros(len(ranked))
     on_a_run[rest] = taken.sum() / pairs * _runs(wiring, ranked[rest], likelier[rest])
-    ends = np.stack([wiring.source[ranked], wiring.target[ranked]])
-    touching = rest[np.isin(ends[:, rest], ends[:, taken]).any(axis=0)]
-    beside[touching] = likelier[touching] * taken.sum() / pairs
-    return [own, share * (own / rarity).clip(0, 1), on_a_run, beside]
+    return [own, share * (own / rarity).clip(0, 1), on_a_run]
 
 
 def _share_taken(taken: Bools, as_extreme: Ints) -> Floats:

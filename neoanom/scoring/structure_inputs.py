@@ -61,7 +61,6 @@ def _memberships(found: Found, leads: Leads, degree: Ints, usual_degree: float) 
     of_structures = {
         "evidence": leads.evidence,
         "evidence_per_account": leads.evidence / size,
-        "wiring": leads.evidence if leads.wiring is None else leads.wiring,
         "amount_rank": _mean_rank(ledger, leads.transfers),
         "size": size,
         "large_size": size,

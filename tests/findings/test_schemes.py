@@ -110,7 +110,7 @@ def test_shared_counterparties_alone_are_no_finding_even_with_only_two_different
     rows = Rows.of(town(), scatter_gather(300))
     shuffled = rows._replace(amount=np.random.default_rng(0).choice([10.0, 20.0], len(rows.amount)))
     found = find(shuffled.graph(timed=False), QUICK)
-    assert found.schemes.shared.wiring.max() > 100
+    assert found.schemes.shared.transfers.sizes().max() > 500
     assert sure(found) == []
 
 

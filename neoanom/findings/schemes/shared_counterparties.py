@@ -94,7 +94,6 @@ def shared_counterparties(ledger: Ledger, service: Bools, log_tests: float) -> L
             [np.full(2 * count, np.inf), belongs + np.log(likeness), np.full(len(fellow), belongs)]
         ),
         Cuts(),
-        wiring=found.wiring_evidence,
     )
 
 
