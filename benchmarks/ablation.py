@@ -12,14 +12,14 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import accuracy, real
-from neoanom.arrays import Bools
-from neoanom.evaluation.fit_score import inputs_of, training_networks
+from neoanom.core.arrays import Bools
+from neoanom.evaluation.fit_score.command import inputs_of, training_networks
+from neoanom.evaluation.fit_score.fitting import fit
+from neoanom.evaluation.fit_score.terms import TERMS, ScoreTerms
 from neoanom.evaluation.metrics import measure
-from neoanom.evaluation.score_fitting import fit
-from neoanom.evaluation.score_terms import TERMS, ScoreTerms
-from neoanom.scoring.default import shares_of
-from neoanom.scoring.evidence import ScoreInputs
-from neoanom.scoring.model import ScoreModel
+from neoanom.scoring.fitted.inputs import ScoreInputs
+from neoanom.scoring.fitted.model import ScoreModel
+from neoanom.scoring.fitted.shares import shares_of
 from neoanom.settings import Settings
 
 Test = tuple[str, ScoreInputs, Bools, Bools]

@@ -14,18 +14,18 @@ import pandas as pd
 
 from benchmarks import backgrounds, real
 from benchmarks.backgrounds import Labelled
-from neoanom.arrays import Floats
-from neoanom.evaluation.cache import cached_features, default_cache
+from neoanom.core.arrays import Floats
 from neoanom.evaluation.examples import held_out_er
+from neoanom.evaluation.feature_cache import cached_features, default_cache
 from neoanom.evaluation.metrics import measure
 from neoanom.features.catalogue import NAMES
 from neoanom.features.compute import compute_features
 from neoanom.findings.search import find
 from neoanom.graph import TransactionGraph
-from neoanom.scoring.default import shares_of
-from neoanom.scoring.evidence import score_inputs
-from neoanom.scoring.forest import load_forest
-from neoanom.scoring.model import shipped_model
+from neoanom.scoring.fitted.inputs import score_inputs
+from neoanom.scoring.fitted.model import shipped_model
+from neoanom.scoring.fitted.shares import shares_of
+from neoanom.scoring.forest.model import load_forest
 from neoanom.scoring.oddball import oddball
 from neoanom.settings import Settings
 from neoanom.synthetic.accenture import accenture

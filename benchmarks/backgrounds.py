@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from neoanom.arrays import Bools, Floats
+from neoanom.core.arrays import Bools, Floats
 from neoanom.graph import TransactionGraph
 from neoanom.synthetic import shapes
 from neoanom.synthetic.bank import bank

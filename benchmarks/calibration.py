@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 
 from benchmarks import real
-from neoanom.arrays import Ints
+from neoanom.core.arrays import Ints
 from neoanom.findings.search import find
 from neoanom.graph import TransactionGraph
 from neoanom.settings import Settings

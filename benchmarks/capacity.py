@@ -10,7 +10,7 @@ import signal
 from benchmarks.store import make_transfers, temporary_server
 from benchmarks.trials import Run, Victim, whole_run
 from neoanom.store.database import connect
-from neoanom.store.publish import MOST_IN_ONE_TRANSACTION
+from neoanom.store.publish.publishing import MOST_IN_ONE_TRANSACTION
 
 
 def main() -> None:

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from neoanom.files.options import ReadOptions
-from neoanom.files.read import read_transfers
-from neoanom.files.write import write_network
+from neoanom.files.output.tables import write_network
+from neoanom.files.reading.read_transfers import read_transfers
 from neoanom.synthetic.accenture import accenture
 from neoanom.synthetic.er import weighted_er
 

@@ -13,11 +13,11 @@ import pandas as pd
 
 from neoanom.cli.terminal import progress_bars
 from neoanom.errors import NeoanomError
-from neoanom.evaluation.cache import default_cache
+from neoanom.evaluation.feature_cache import default_cache
 from neoanom.evaluation.labelled import match_labels
-from neoanom.evaluation.supervised import train_on_labels
+from neoanom.evaluation.training.supervised import train_on_labels
 from neoanom.files.options import ReadOptions
-from neoanom.files.read import read_transfers
+from neoanom.files.reading.read_transfers import read_transfers
 from neoanom.settings import Profile, Settings
 
 

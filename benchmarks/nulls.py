@@ -12,22 +12,22 @@ from functools import partial
 
 import numpy as np
 
-from neoanom.arrays import Floats
 from neoanom.cli.listing import print_rows
-from neoanom.edges import Edges, unit_free
+from neoanom.core.arrays import Floats
+from neoanom.core.edges import Edges, unit_free
 from neoanom.evaluation.examples import held_out_er, load_example
 from neoanom.evaluation.metrics import measure
-from neoanom.features import localisation
 from neoanom.features.basic import gaw_p_values
-from neoanom.features.beam import beams
-from neoanom.features.communities import partition
+from neoanom.features.community.partition import partition
 from neoanom.features.compute import communities_of, score_community
 from neoanom.features.effort import EFFORTS, Effort
 from neoanom.features.nulls import Stage, replica, stream
-from neoanom.features.paths import PAPER_LONGEST, null_fitness
+from neoanom.features.paths.beam import beams
+from neoanom.features.paths.heavy_paths import PAPER_LONGEST, null_fitness
 from neoanom.features.significance import LEVEL, p_values
-from neoanom.features.within import Community
-from neoanom.parallel import Workers
+from neoanom.features.within_community import localisation
+from neoanom.features.within_community.replica_tests import Community
+from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
 from neoanom.synthetic.er import weighted_er
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.backgrounds import Labelled, labelled
-from neoanom.files.read import read_transfers
+from neoanom.files.reading.read_transfers import read_transfers
 from neoanom.graph import TransactionGraph
 
 CASES = ("atomic_wallet", "lifi", "phishing_gangs")

@@ -15,16 +15,22 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from neoanom.arrays import Floats
 from neoanom.cli.terminal import progress_bars
+from neoanom.core.arrays import Floats
 from neoanom.errors import InputError, NeoanomError
-from neoanom.evaluation.claims import PAPER_FEATURES, TITLES, accenture_claims, er_claims, selection_claims
 from neoanom.evaluation.examples import Example, held_out_accenture, held_out_er, map_examples
 from neoanom.evaluation.metrics import measure
-from neoanom.features.augment import augment
+from neoanom.evaluation.paper_claims import (
+    PAPER_FEATURES,
+    TITLES,
+    accenture_claims,
+    er_claims,
+    selection_claims,
+)
 from neoanom.features.catalogue import FEATURES, FEATURES_VERSION, NAMES, columns
-from neoanom.files.atomic import write_atomically
-from neoanom.scoring.forest import Forest, load_forest
+from neoanom.features.community.augment import augment
+from neoanom.files.output.atomic import write_atomically
+from neoanom.scoring.forest.model import Forest, load_forest
 from neoanom.scoring.oddball import RELATIONSHIPS, oddball
 from neoanom.settings import Settings
 

@@ -25,13 +25,13 @@ from scipy.sparse.linalg import eigsh
 from threadpoolctl import threadpool_limits
 
 from neoanom.cli.listing import print_rows
-from neoanom.edges import Edges
-from neoanom.features.communities import partition
+from neoanom.core.edges import Edges
+from neoanom.features.community.partition import partition
 from neoanom.features.compute import communities_of
 from neoanom.features.effort import EFFORTS
 from neoanom.features.nulls import Stage, replica, stream
-from neoanom.files.write import write_network
-from neoanom.scoring.footprint import peak_bytes
+from neoanom.files.output.tables import write_network
+from neoanom.scoring.memory_estimate import peak_bytes
 from neoanom.settings import Settings
 from neoanom.synthetic.accenture import accenture
 from neoanom.synthetic.er import weighted_er

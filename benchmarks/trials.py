@@ -20,8 +20,10 @@ from neoanom.localdb import server
 from neoanom.localdb.home import Home
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
-from neoanom.store import batches, library, publish
+from neoanom.store.connection import batches
+from neoanom.store.connection import query_library as library
 from neoanom.store.database import Database, connect
+from neoanom.store.publish import publishing as publish
 
 Moment = str | float
 """The middle of a stage of the work, or seconds after its start."""

@@ -4,10 +4,10 @@ import os
 from dataclasses import fields
 from typing import Any
 
+from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.files.convert import to_graph
 from neoanom.files.options import ReadOptions
-from neoanom.progress import Progress, silent
 from neoanom.scoring.pipeline import score_graph
 from neoanom.scoring.result import Scores
 from neoanom.settings import Profile, Settings

@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
-from neoanom.arrays import Floats, Ints
-from neoanom.edges import Edges
+from neoanom.core.arrays import Floats, Ints
+from neoanom.core.edges import Edges
 from neoanom.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from neoanom.config import SECTIONS
+from neoanom.core.config import SECTIONS
 
 # Where to find Neo4j's jars is the only setting of the developer's that the tests keep.
 _KEPT = {"NEOANOM_JARS", "NEOANOM_REPOSITORY"}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import neoanom
-from neoanom.config import configured
+from neoanom.core.config import configured
 from tests.store.models import RING
 
 STORED = Path(__file__).parent / "stored"

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from neoanom.cli import (
+from neoanom.cli.commands import (
     clear,
     db,
     demo,

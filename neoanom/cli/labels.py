@@ -53,7 +53,7 @@ class LabelSource:
 
     def read(self, rest_normal: bool) -> tuple[pd.DataFrame, bool]:
         """The table of `account` and `label`, and whether the accounts that it lacks count as normal."""
-        from neoanom.files.labels import label_of, read_labels
+        from neoanom.files.reading.labels import label_of, read_labels
 
         if self.file:
             labels = read_labels(self.file, self.account_column, self.label_column)

@@ -41,7 +41,7 @@ def print_rows(rows: Rows, style: Style = "table", columns: Sequence[str] | None
     elif style == "csv":
         import pandas as pd
 
-        from neoanom.files.write import csv_text
+        from neoanom.files.output.tables import csv_text
 
         cells = [[row[name] for name in columns] for row in rows]
         sys.stdout.write(csv_text(pd.DataFrame(cells, columns=columns, dtype=object)))

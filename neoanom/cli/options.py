@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from neoanom.config import configured
+from neoanom.core.config import configured
 from neoanom.settings import Settings
 
 ProfileName = Annotated[

@@ -60,7 +60,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
 
 def read_files(files: list[Path], reading: ReadOptions) -> Transfers:
     """Read transfers, and tell the user what was guessed and what was left out."""
-    from neoanom.files.read import read_transfers
+    from neoanom.files.reading.read_transfers import read_transfers
 
     transfers = read_transfers(files, reading)
     for guess in transfers.notes:

@@ -12,12 +12,12 @@ from typing import TypeVar
 import numpy as np
 from joblib import Parallel, cpu_count, delayed
 
-from neoanom.arrays import Bools
+from neoanom.core.arrays import Bools
+from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
-from neoanom.evaluation.cache import cached_features, default_cache
+from neoanom.evaluation.feature_cache import cached_features, default_cache
 from neoanom.features.compute import FeatureSet
 from neoanom.graph import TransactionGraph
-from neoanom.progress import Progress, silent
 from neoanom.settings import Settings
 from neoanom.synthetic.accenture import accenture
 from neoanom.synthetic.detectability import regimes

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neoanom.arrays import Bools, Ints
+from neoanom.core.arrays import Bools, Ints
 from neoanom.errors import InputError
 
 

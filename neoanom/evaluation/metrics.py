@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.metrics import average_precision_score, roc_auc_score
 
-from neoanom.arrays import Bools, Floats
+from neoanom.core.arrays import Bools, Floats
 
 CUTOFFS = tuple(2**power for power in range(11))
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from neoanom.errors import InputError
 from neoanom.evaluation.report import RANDOM, SCORES, Evaluation
-from neoanom.files.atomic import write_atomically
+from neoanom.files.output.atomic import write_atomically
 
 _FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 """With the metadata to blank, so that the same figures give the same file."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
-from neoanom.edges import Edges
+from neoanom.core.arrays import Floats, Ints, kernel
+from neoanom.core.edges import Edges
 
 
 class Rows(NamedTuple):

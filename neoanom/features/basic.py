@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
-from neoanom.edges import Edges
+from neoanom.core.arrays import Floats, Ints, kernel
+from neoanom.core.edges import Edges
 from neoanom.features.adjacency import symmetric
 from neoanom.features.significance import normal_scores
 

@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints
-from neoanom.cluster import workers_for
-from neoanom.edges import Edges, unit_free
-from neoanom.features import paths
-from neoanom.features.augment import PERCENTILE
+from neoanom.core.arrays import Floats, Ints
+from neoanom.core.edges import Edges, unit_free
+from neoanom.core.progress import Progress, silent
 from neoanom.features.basic import basic_features
-from neoanom.features.beam import beams
 from neoanom.features.catalogue import EXTRA_NAMES, NAMES, PATH_SIZES, columns
-from neoanom.features.communities import Partition, community_features, null_densities, partition
+from neoanom.features.community.augment import PERCENTILE
+from neoanom.features.community.partition import Partition, community_features, null_densities, partition
 from neoanom.features.effort import EFFORTS, Effort
 from neoanom.features.eigen.problems import DENSE
 from neoanom.features.nulls import Stage, stream
-from neoanom.features.within import Community, Sample, Scored
-from neoanom.parallel import Workers
-from neoanom.progress import Progress, silent
+from neoanom.features.paths import heavy_paths as paths
+from neoanom.features.paths.beam import beams
+from neoanom.features.within_community.replica_tests import Community, Sample, Scored
+from neoanom.runtime.cluster import workers_for
+from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
 
 

@@ -4,8 +4,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
-from neoanom.edges import Edges
+from neoanom.core.arrays import Floats, Ints, kernel
+from neoanom.core.edges import Edges
 
 _PATIENT_DRAWS = 10
 _MOST_DRAWS = 100

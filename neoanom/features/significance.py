@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri, stdtr
 
-from neoanom.arrays import Floats
+from neoanom.core.arrays import Floats
 
 LEVEL = 0.05
 

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from neoanom.arrays import Bools, Floats
+from neoanom.core.arrays import Bools, Floats
 
 MISSING = (
     "",

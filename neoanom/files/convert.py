@@ -12,12 +12,12 @@ import pandas as pd
 import pyarrow as pa
 
 from neoanom.errors import InputError
-from neoanom.files.columns import choose_columns
+from neoanom.files.columns.choose import choose_columns
 from neoanom.files.options import ReadOptions
-from neoanom.files.read import read_tables, read_transfers
+from neoanom.files.output.tables import network_table
+from neoanom.files.reading.read_transfers import read_tables, read_transfers
 from neoanom.files.table import TypedTable
 from neoanom.files.transfers import Transfers
-from neoanom.files.write import network_table
 from neoanom.graph import TransactionGraph
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from neoanom.arrays import Ints
+from neoanom.core.arrays import Ints
 from neoanom.errors import InputError
 from neoanom.files import cells, limits
 

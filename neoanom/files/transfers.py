@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from neoanom.arrays import Floats, Ints
+from neoanom.core.arrays import Floats, Ints
 from neoanom.graph import TimeUnit, TransactionGraph
 
 

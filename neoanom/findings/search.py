@@ -7,26 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from neoanom.arrays import Bools
-from neoanom.findings.amounts import Amounts
-from neoanom.findings.budgets import Cuts, warnings_of
-from neoanom.findings.chains import Chains
-from neoanom.findings.counting import Census
-from neoanom.findings.describe import described
-from neoanom.findings.extremes import extreme_structures
+from neoanom.core.arrays import Bools
+from neoanom.core.progress import Progress, silent
+from neoanom.findings.assemble.describe import described
+from neoanom.findings.assemble.fold import with_schemes
+from neoanom.findings.assemble.merge import Case, merged
+from neoanom.findings.candidates import Leads, Scene
+from neoanom.findings.detectors.chains import Chains
+from neoanom.findings.detectors.extreme_amounts import extreme_structures
+from neoanom.findings.detectors.fan_completion import completed
+from neoanom.findings.detectors.narrow_windows import Windows
+from neoanom.findings.detectors.schemes import Schemes, find_schemes
 from neoanom.findings.finding import Finding
-from neoanom.findings.fold import with_schemes
-from neoanom.findings.hops import Hops, find_hops
-from neoanom.findings.leads import Leads, Scene
-from neoanom.findings.ledger import Ledger
-from neoanom.findings.merge import Case, merged
-from neoanom.findings.relays import completed
-from neoanom.findings.scales import Scale
-from neoanom.findings.schemes.search import Schemes, find_schemes
-from neoanom.findings.windows import Windows
+from neoanom.findings.index.hops import Hops, find_hops
+from neoanom.findings.index.ranked_transfers import Ledger
+from neoanom.findings.limits import Cuts, warnings_of
+from neoanom.findings.null_model.amounts import Amounts
+from neoanom.findings.null_model.rank_scales import Scale
+from neoanom.findings.null_model.search_cost import Census
 from neoanom.graph import TransactionGraph
-from neoanom.parallel import Workers
-from neoanom.progress import Progress, silent
+from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
+from neoanom.core.arrays import Floats, Ints, kernel
+from neoanom.core.grouping import root
 from neoanom.flows.timeline import Timeline
-from neoanom.grouping import root
 
 SILENCE = 0.1
 """A gap ends an episode if it is longer than this share of the mean time between the account's episodes.

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
+from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.flows.timeline import Timeline
 
 Rule: TypeAlias = Literal["lifo", "fifo"]

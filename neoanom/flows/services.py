@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from neoanom.arrays import Bools
+from neoanom.core.arrays import Bools
+from neoanom.core.grouping import grouped
 from neoanom.graph import TransactionGraph
-from neoanom.grouping import grouped
 
 BUSIEST_SHARE = 1 / 4
 """A scheme's hub meets its counterparties in one spell, so this share of the period is not counted."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
-from neoanom.grouping import starts
+from neoanom.core.arrays import Floats, Ints, kernel
+from neoanom.core.grouping import starts
 
 
 class Timeline(NamedTuple):

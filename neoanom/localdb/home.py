@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from neoanom.config import configured
+from neoanom.core.config import configured
 from neoanom.errors import InputError
 
 USERNAME = "neo4j"

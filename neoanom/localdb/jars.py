@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
+from neoanom.core.progress import Progress, silent
 from neoanom.errors import NeoanomError
-from neoanom.progress import Progress, silent
 
 NEO4J_VERSION = "5.26.30"
 _ATTEMPTS = 3

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from neoanom.config import configured
+from neoanom.core.config import configured
+from neoanom.core.progress import Progress, silent
 from neoanom.localdb import jars
-from neoanom.progress import Progress, silent
 
 
 def class_path(progress: Progress = silent, *, browser: bool = False) -> list[Path]:

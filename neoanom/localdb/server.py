@@ -15,11 +15,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from neoanom.config import configured
+from neoanom.core.config import configured
+from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError, NeoanomError
 from neoanom.localdb import java, machine
 from neoanom.localdb.home import HOST, Home
-from neoanom.progress import Progress, silent
 
 if TYPE_CHECKING:
     import psutil
@@ -135,7 +135,7 @@ def _terminate(home: Home) -> bool:
 
 
 def _settings() -> dict[str, Any]:
-    from neoanom.memory import machine_bytes
+    from neoanom.runtime.memory import machine_bytes
 
     settings = {"port": machine.USUAL_PORT, **machine.memory_plan(machine_bytes() >> 20)} | configured(
         "server"

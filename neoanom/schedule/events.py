@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 from typing import Any, Literal
 
-from neoanom.durations import Span
+from neoanom.core.durations import Span
 from neoanom.errors import InputError
 from neoanom.settings import Settings
 

@@ -10,12 +10,14 @@ from neoanom.errors import InputError, NeoanomError
 from neoanom.schedule.events import Event, Job, Outcome
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
-from neoanom.store import history, rescoring, runs
-from neoanom.store.bolt import Row, UnavailableError
+from neoanom.store import rescoring
+from neoanom.store.connection.bolt import Row, UnavailableError
+from neoanom.store.connection.login import NoServerError
 from neoanom.store.database import Database, connect
-from neoanom.store.login import NoServerError
-from neoanom.store.publish import OvertakenError
-from neoanom.store.sliding import EmptyWindowError, slide
+from neoanom.store.extract.sliding_window import EmptyWindowError, slide
+from neoanom.store.publish.publishing import OvertakenError
+from neoanom.store.runs import history
+from neoanom.store.runs import run_nodes as runs
 
 _NO_TRANSFERS = "empty window"
 """The fingerprint of a run that had nothing to score."""
@@ -37,7 +39,7 @@ def rescore(job: Job, tell: Callable[[Event], None], before_publishing: Callable
 def _check(job: Job) -> Outcome:
     history.runs_to_keep()
     if job.settings.model:
-        from neoanom.scoring.forest import load_forest
+        from neoanom.scoring.forest.model import load_forest
 
         load_forest(job.settings.model)
     return Outcome("ready", "Neo4j answers.")

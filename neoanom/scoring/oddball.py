@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
-from neoanom.edges import Edges, unit_free
+from neoanom.core.arrays import Floats, Ints, kernel
+from neoanom.core.edges import Edges, unit_free
 
 RELATIONSHIPS = (
     "oddball_nodes_edges",

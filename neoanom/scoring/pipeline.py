@@ -10,19 +10,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.features.catalogue import EXTRA_NAMES, NAMES, columns
 from neoanom.features.compute import FeatureSet, compute_features
 from neoanom.findings.search import Found, find
 from neoanom.graph import TransactionGraph
-from neoanom.parallel import beside
-from neoanom.progress import Progress, silent
-from neoanom.scoring.default import shares_of
-from neoanom.scoring.evidence import score_inputs
-from neoanom.scoring.footprint import require_memory
-from neoanom.scoring.forest import load_forest
-from neoanom.scoring.inputs import features_as_trained, model_inputs, model_warnings
-from neoanom.scoring.model import shipped_model
+from neoanom.runtime.parallel import beside
+from neoanom.scoring.fitted.inputs import score_inputs
+from neoanom.scoring.fitted.model import shipped_model
+from neoanom.scoring.fitted.shares import shares_of
+from neoanom.scoring.forest.inputs import features_as_trained, model_inputs, model_warnings
+from neoanom.scoring.forest.model import load_forest
+from neoanom.scoring.memory_estimate import require_memory
 from neoanom.scoring.oddball import RELATIONSHIPS, oddball
 from neoanom.scoring.priority import with_priorities
 from neoanom.scoring.reasons import reasons

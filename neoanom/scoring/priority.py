@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from neoanom.arrays import Floats
+from neoanom.core.arrays import Floats
 from neoanom.findings.finding import Finding
 from neoanom.findings.search import Found
 

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from neoanom.findings.kinds import Kind
-from neoanom.findings.leads import Evidence
+from neoanom.findings.assemble.classify import Kind
+from neoanom.findings.assemble.wording import NOUNS, PHRASES
+from neoanom.findings.evidence import Evidence
 from neoanom.findings.search import Found
-from neoanom.findings.wording import NOUNS, PHRASES
-from neoanom.scoring.default import best_structures
-from neoanom.scoring.evidence import ScoreInputs
-from neoanom.scoring.model import ScoreModel
+from neoanom.scoring.fitted.inputs import ScoreInputs
+from neoanom.scoring.fitted.model import ScoreModel
+from neoanom.scoring.fitted.shares import best_structures
 
 MOST = 4
 NOTABLE, TELLING = 0.01, 0.1

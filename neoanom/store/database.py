@@ -10,22 +10,30 @@ from typing import TYPE_CHECKING, Any, Self
 import neo4j
 import pandas as pd
 
-from neoanom.config import configured
+from neoanom.core.config import configured
+from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.files.options import ReadOptions
-from neoanom.files.read import read_tables, read_transfers
+from neoanom.files.reading.read_transfers import read_tables, read_transfers
 from neoanom.files.table import TypedTable
 from neoanom.files.transfers import Transfers
 from neoanom.graph import TransactionGraph
 from neoanom.localdb.home import Home
-from neoanom.progress import Progress, silent
-from neoanom.store import clear, extract, load, publish, queries, recognition, results, runs, verdicts
-from neoanom.store.bolt import Bolt
-from neoanom.store.load import Loaded
-from neoanom.store.login import open_driver
-from neoanom.store.mapping import Mapping, graph_settings
-from neoanom.store.order import Sort
-from neoanom.store.window import Moment, Window
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.login import open_driver
+from neoanom.store.extract import extraction as extract
+from neoanom.store.extract.window import Moment, Window
+from neoanom.store.inspect import recognition
+from neoanom.store.load import loading as load
+from neoanom.store.load.loading import Loaded
+from neoanom.store.mapping.graph_mapping import Mapping, graph_settings
+from neoanom.store.publish import clear
+from neoanom.store.publish import publishing as publish
+from neoanom.store.query import named_queries as queries
+from neoanom.store.query import results
+from neoanom.store.query.sort_order import Sort
+from neoanom.store.review import verdicts
+from neoanom.store.runs import run_nodes as runs
 
 if TYPE_CHECKING:
     from neoanom.findings.finding import Finding

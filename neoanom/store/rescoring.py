@@ -5,8 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from neoanom.settings import Settings
-from neoanom.store import clear, columns, library, publish, runs
-from neoanom.store.bolt import Row, Transaction
+from neoanom.store.connection import query_library as library
+from neoanom.store.connection.bolt import Row, Transaction
+from neoanom.store.extract import columns
+from neoanom.store.publish import clear
+from neoanom.store.publish import publishing as publish
+from neoanom.store.runs import run_nodes as runs
 
 if TYPE_CHECKING:
     from neoanom.store.database import Database
@@ -31,7 +35,7 @@ def is_empty(db: Database) -> bool:
 
 def check_ahead(db: Database, settings: Settings, *, whole: bool, writing: bool) -> None:
     """Refuse now what would be refused after the long work. `whole` says that every transfer is scored."""
-    from neoanom.scoring.footprint import require_memory
+    from neoanom.scoring.memory_estimate import require_memory
 
     bolt = db._bolt
     if whole and not (bolt.mapping.filter or bolt.mapping.only_currency):

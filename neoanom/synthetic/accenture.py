@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.random import Generator
 
-from neoanom.arrays import Bools, Floats, Ints
+from neoanom.core.arrays import Bools, Floats, Ints
 from neoanom.synthetic.network import Network, account_keys, check_size, random_streams
 from neoanom.synthetic.shapes import Structure, clique, path, ring
 

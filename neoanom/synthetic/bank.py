@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from neoanom.arrays import Floats, Ints
-from neoanom.synthetic.bank_typologies import DAY, launder
+from neoanom.core.arrays import Floats, Ints
+from neoanom.synthetic.banking.population import Payments, joined
+from neoanom.synthetic.banking.typologies import DAY, launder
 from neoanom.synthetic.network import Network, account_keys, check_size, random_streams
-from neoanom.synthetic.population import Payments, joined
 
 START = 1_735_689_600.0
 """1 January 2025, in seconds."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from neoanom.arrays import Ints
+from neoanom.core.arrays import Ints
 from neoanom.errors import InputError
 from neoanom.synthetic.network import Network, account_keys, check_size, random_streams
 from neoanom.synthetic.shapes import MOST, random_structures

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from neoanom.arrays import Bools, Floats, Ints
+from neoanom.core.arrays import Bools, Floats, Ints
 from neoanom.errors import InputError
 from neoanom.graph import TimeUnit, TransactionGraph
 from neoanom.synthetic.shapes import Structure

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from neoanom.synthetic import lookalikes
 from neoanom.synthetic.bank import TRANSFERS_PER_ACCOUNT, honest_bank
-from neoanom.synthetic.bank_typologies import DAY, launder
-from neoanom.synthetic.large_schemes import LARGE_SCHEMES
+from neoanom.synthetic.banking import lookalikes
+from neoanom.synthetic.banking.large_schemes import LARGE_SCHEMES
+from neoanom.synthetic.banking.population import Payments, Population, joined
+from neoanom.synthetic.banking.typologies import DAY, launder
 from neoanom.synthetic.network import Network, account_keys, check_size, random_streams
-from neoanom.synthetic.population import Payments, Population, joined
 from neoanom.synthetic.shapes import Structure
 
 FEWEST_ACCOUNTS = 1_000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from neoanom.arrays import Ints
+from neoanom.core.arrays import Ints
 from neoanom.errors import InputError
 
 KINDS = ("ring", "path", "clique", "star", "tree")

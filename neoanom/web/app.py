@@ -12,10 +12,12 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from neoanom.errors import NeoanomError
-from neoanom.store.browsing import Browsing, NotFoundError, UnreachableError
-from neoanom.web import accounts, findings, guard, scale
-from neoanom.web.access import Access
-from neoanom.web.replies import LONGEST_NOTE, answer, refusal
+from neoanom.store.page.session import Browsing, NotFoundError, UnreachableError
+from neoanom.web.routes import accounts, findings
+from neoanom.web.security import middleware as guard
+from neoanom.web.security.access import Access
+from neoanom.web.views import score_scale as scale
+from neoanom.web.views.replies import LONGEST_NOTE, answer, refusal
 
 STATIC = Path(__file__).parent / "static"
 _RUN = ("id", "number", "startedAt", "finishedAt", "profile", "accounts", "findings", "warnings")

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import uvicorn
 
 from neoanom.errors import InputError
-from neoanom.store.browsing import Browsing
-from neoanom.web.access import Access
+from neoanom.store.page.session import Browsing
 from neoanom.web.app import create_app
+from neoanom.web.security.access import Access
 
 _SECONDS_TO_FINISH = 5
 

@@ -7,15 +7,15 @@ import pytest
 import typer
 
 from neoanom.cli.app import app
-from neoanom.cli.generate import Model
-from neoanom.config import SECTIONS
+from neoanom.cli.commands.generate import Model
+from neoanom.core.config import SECTIONS
 from neoanom.files.options import ReadOptions
+from neoanom.findings.assemble.classify import Kind
+from neoanom.findings.assemble.money import Role
+from neoanom.findings.evidence import Evidence
 from neoanom.findings.finding import Finding
-from neoanom.findings.kinds import Kind
-from neoanom.findings.leads import Evidence
-from neoanom.findings.money import Role
-from neoanom.store.library import FOLDER
-from neoanom.store.mapping import RESULTS
+from neoanom.store.connection.query_library import FOLDER
+from neoanom.store.mapping.graph_mapping import RESULTS
 
 DOCS = Path(__file__).parents[2] / "docs"
 READING = {"--" + field.name.replace("_", "-") for field in fields(ReadOptions)}

@@ -6,7 +6,7 @@ import networkx as nx
 import pandas as pd
 import pytest
 
-from neoanom.store import library
+from neoanom.store.connection import query_library as library
 from tests.store.builders import finding, ring, scores
 
 NAMES = ["=1+1", "<script>alert(1)</script>", 'a/b &"\r\nc', "007", "esc\x1b"]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from neoanom.evaluation import cache
+from neoanom.evaluation import feature_cache as cache
 from neoanom.features.catalogue import NAMES
 from neoanom.features.compute import FeatureSet
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from neoanom.evaluation import cache
+from neoanom.evaluation import feature_cache as cache
 from neoanom.evaluation.examples import (
     FIRST_TRAINING_SEED,
     held_out_accenture,

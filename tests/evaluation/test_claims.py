@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from neoanom.evaluation.claims import (
+from neoanom.evaluation.paper_claims import (
     PAPER_FEATURES,
     accenture_claims,
     er_claims,

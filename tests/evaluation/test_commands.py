@@ -8,7 +8,7 @@ import pytest
 from sklearn.metrics import average_precision_score
 
 from benchmarks import reproduce
-from neoanom.scoring.forest import load_forest
+from neoanom.scoring.forest.model import load_forest
 
 SMALL = ("--profile", "quick", "--trees", 15, "--jobs", 1)
 

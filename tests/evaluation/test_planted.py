@@ -7,7 +7,7 @@ from scipy.stats import rankdata
 
 from neoanom.errors import InputError
 from neoanom.evaluation.examples import FIRST_TRAINING_SEED, Sample
-from neoanom.evaluation.planted import average_ranks, thinned, train_on_planted
+from neoanom.evaluation.training.planted import average_ranks, thinned, train_on_planted
 from neoanom.features.catalogue import NAMES
 from neoanom.features.compute import FeatureSet
 from neoanom.settings import Settings

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from neoanom.evaluation import fit_score
-from neoanom.evaluation.score_fitting import Labelled, fit
-from neoanom.evaluation.score_networks import NETWORKS
-from neoanom.evaluation.score_terms import TERMS, ScoreTerms, Term
-from neoanom.scoring.evidence import ScoreInputs
-from neoanom.scoring.model import ScoreModel
-from neoanom.scoring.structure_inputs import Memberships
+from neoanom.evaluation.fit_score import command as fit_score
+from neoanom.evaluation.fit_score.fitting import Labelled, fit
+from neoanom.evaluation.fit_score.networks import NETWORKS
+from neoanom.evaluation.fit_score.terms import TERMS, ScoreTerms, Term
+from neoanom.scoring.fitted.inputs import ScoreInputs
+from neoanom.scoring.fitted.model import ScoreModel
+from neoanom.scoring.fitted.structure_inputs import Memberships
 from neoanom.synthetic.scheme_bank import scheme_bank
 
 ACCOUNTS = 200_000

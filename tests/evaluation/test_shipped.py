@@ -3,7 +3,7 @@ import pandas as pd
 from neoanom.evaluation.examples import FIRST_TRAINING_SEED, Sample, load_example
 from neoanom.evaluation.metrics import measure
 from neoanom.features.catalogue import FEATURES_VERSION, NAMES
-from neoanom.scoring.forest import SHIPPED, load_forest
+from neoanom.scoring.forest.model import SHIPPED, load_forest
 
 
 def test_the_shipped_model_is_current_and_was_trained_in_full():

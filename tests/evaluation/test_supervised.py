@@ -5,11 +5,11 @@ import pytest
 from neoanom.errors import InputError
 from neoanom.evaluation.labelled import Labelled
 from neoanom.evaluation.metrics import measure
-from neoanom.evaluation.supervised import train_on_labels
+from neoanom.evaluation.training.supervised import train_on_labels
 from neoanom.features.catalogue import NAMES
 from neoanom.features.compute import compute_features
 from neoanom.graph import TransactionGraph
-from neoanom.scoring.inputs import model_inputs
+from neoanom.scoring.forest.inputs import model_inputs
 from neoanom.settings import Settings
 
 QUICK = Settings(profile="quick", jobs=1)

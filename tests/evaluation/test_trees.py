@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from neoanom.evaluation.models import from_sklearn
-from neoanom.evaluation.planted import MAX_LEAVES
-from neoanom.evaluation.trees import Growth, grow
+from neoanom.evaluation.training.conversion import from_sklearn
+from neoanom.evaluation.training.planted import MAX_LEAVES
+from neoanom.evaluation.training.trees import Growth, grow
 
 
 def two_groups():

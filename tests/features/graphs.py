@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neoanom.edges import Edges
+from neoanom.core.edges import Edges
 
 
 def from_matrix(matrix):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from neoanom.edges import Edges
+from neoanom.core.edges import Edges
 from neoanom.features.basic import basic_features, gaw_p_values, log_gaw
 from tests.features import naive
 from tests.features.graphs import from_list, random_graph, to_matrix

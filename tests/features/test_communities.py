@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from scipy.stats import gmean, norm
 
-from neoanom.features.augment import augment
-from neoanom.features.communities import community_features, partition
+from neoanom.features.community.augment import augment
+from neoanom.features.community.louvain import louvain
+from neoanom.features.community.partition import community_features, partition
 from neoanom.features.effort import EFFORTS
-from neoanom.features.louvain import louvain
 from tests.features import naive
 from tests.features.graphs import from_list, from_matrix, random_graph, to_matrix
 

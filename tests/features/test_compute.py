@@ -7,8 +7,8 @@ from neoanom.features.catalogue import FEATURES, NAMES, columns
 from neoanom.features.compute import compute_features, score_community
 from neoanom.features.effort import EFFORTS
 from neoanom.features.nulls import replica
-from neoanom.features.within import Community
-from neoanom.parallel import Workers
+from neoanom.features.within_community.replica_tests import Community
+from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
 from tests.features.graphs import from_list, from_matrix, hubs_and_leaves, random_graph, to_matrix
 

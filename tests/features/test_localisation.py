@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from neoanom.features import localisation as loc
+from neoanom.features.within_community import localisation as loc
 from tests.features import naive
 
 

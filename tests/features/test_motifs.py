@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from neoanom.features.motifs import motif_statistics
+from neoanom.features.within_community.motifs import motif_statistics
 from tests.features import naive
 from tests.features.graphs import from_list, random_graph, to_matrix
 

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from neoanom.features.netemd import Shapes, node_scores, shape, trimmed_distances
+from neoanom.features.within_community.netemd import Shapes, node_scores, shape, trimmed_distances
 from tests.features import naive
 
 

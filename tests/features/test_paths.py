@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from neoanom.features.beam import beams
-from neoanom.features.paths import null_fitness, path_features
+from neoanom.features.paths.beam import beams
+from neoanom.features.paths.heavy_paths import null_fitness, path_features
 from tests.features import naive
 from tests.features.graphs import from_list, from_matrix, random_graph, to_matrix
 

@@ -5,7 +5,7 @@ import pytest
 from neoanom.features.adjacency import symmetric
 from neoanom.features.eigen import cholesky, preconditioned
 from neoanom.features.eigen.reduction import components
-from neoanom.features.spectra import spectra
+from neoanom.features.within_community.spectra import spectra
 from tests.features import naive
 from tests.features.graphs import from_list, from_matrix, hubs_and_leaves, random_graph, to_matrix
 

@@ -1,7 +1,7 @@
 import pytest
 
 from neoanom.files.options import ReadOptions
-from neoanom.files.read import read_transfers
+from neoanom.files.reading.read_transfers import read_transfers
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from neoanom.errors import InputError
-from neoanom.files.amounts import parse_amounts
+from neoanom.files.values.amounts import parse_amounts
 
 quick = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 

@@ -16,7 +16,7 @@ import pytest
 
 from neoanom.errors import InputError
 from neoanom.files import limits
-from neoanom.files.read import read_transfers
+from neoanom.files.reading.read_transfers import read_transfers
 from tests.files.samples import CLEAN, ROWS, rows
 
 HEADER, *LINES = CLEAN.splitlines()

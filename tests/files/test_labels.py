@@ -1,7 +1,7 @@
 import pytest
 
 from neoanom.errors import InputError
-from neoanom.files.labels import read_labels, read_scores
+from neoanom.files.reading.labels import read_labels, read_scores
 
 
 def labels(frame):

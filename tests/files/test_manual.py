@@ -3,7 +3,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from neoanom.files.options import ReadOptions
-from neoanom.files.write import write_network
+from neoanom.files.output.tables import write_network
 from neoanom.synthetic.er import weighted_er
 
 ROOT = Path(__file__).parents[2]

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from neoanom.errors import InputError
-from neoanom.files.delimited import Delimited
-from neoanom.files.grid import Grid
+from neoanom.files.formats.delimited import Delimited
+from neoanom.files.formats.header_detection import Grid
 from tests.files.samples import CLEAN, rows
 
 HEAD = "source,target,amount\n"

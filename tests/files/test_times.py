@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from neoanom.errors import InputError
-from neoanom.files.times import parse_time, parse_times
+from neoanom.files.values.times import parse_time, parse_times
 from tests.files.samples import utc
 
 quick = settings(derandomize=True, deadline=None, max_examples=200, database=None)

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from neoanom.errors import InputError
-from neoanom.files.atomic import replacing, write_atomically
 from neoanom.files.convert import from_network
-from neoanom.files.labels import read_labels, read_scores
-from neoanom.files.read import read_transfers
-from neoanom.files.write import check_table_path, csv_text, write_findings, write_network, write_table
+from neoanom.files.output.atomic import replacing, write_atomically
+from neoanom.files.output.tables import check_table_path, csv_text, write_findings, write_network, write_table
+from neoanom.files.reading.labels import read_labels, read_scores
+from neoanom.files.reading.read_transfers import read_transfers
 from neoanom.findings.finding import Finding, Transfer
 from neoanom.synthetic.er import weighted_er
 from tests.files.samples import rows

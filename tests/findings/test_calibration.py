@@ -8,9 +8,9 @@ import pytest
 from scipy.stats import poisson
 
 from benchmarks.calibration import NETWORKS
-from neoanom.findings.batch import Batch, Local
-from neoanom.findings.counting import Census, prices
-from neoanom.findings.ledger import Ledger
+from neoanom.findings.index.ranked_transfers import Ledger
+from neoanom.findings.index.subgraphs import Batch, Local
+from neoanom.findings.null_model.search_cost import Census, prices
 from tests.findings.plantings import findings, graph_of
 
 NODES, SEEDS = 800, 6

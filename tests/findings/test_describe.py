@@ -6,11 +6,11 @@ from typing import get_args
 import networkx as nx
 import pytest
 
-from neoanom.findings.describe import described
-from neoanom.findings.kinds import Kind, layers_of, shape_of
-from neoanom.findings.leads import Evidence
-from neoanom.findings.merge import Case
-from neoanom.findings.wording import NOUNS, PHRASES, chance, rounded
+from neoanom.findings.assemble.classify import Kind, layers_of, shape_of
+from neoanom.findings.assemble.describe import described
+from neoanom.findings.assemble.merge import Case
+from neoanom.findings.assemble.wording import NOUNS, PHRASES, chance, rounded
+from neoanom.findings.evidence import Evidence
 from tests.findings.plantings import graph_of
 
 

@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from neoanom.findings.batch import Batch
-from neoanom.findings.fold import with_schemes
-from neoanom.findings.leads import Leads
-from neoanom.findings.ledger import Ledger
-from neoanom.findings.merge import case_of
+from neoanom.findings.assemble.fold import with_schemes
+from neoanom.findings.assemble.merge import case_of
+from neoanom.findings.candidates import Leads
+from neoanom.findings.index.ranked_transfers import Ledger
+from neoanom.findings.index.subgraphs import Batch
 from tests.findings.plantings import graph_of
 
 ACCOUNTS = 20_000

@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 from scipy.stats import betabinom, rankdata
 
-from neoanom.findings import hops as limits
-from neoanom.findings.batch import Batch, Local
-from neoanom.findings.budgets import Cuts
-from neoanom.findings.character import Character, in_turn
-from neoanom.findings.crowding import best_windows, urn
-from neoanom.findings.groups import tied_groups
-from neoanom.findings.habits import CELLS
-from neoanom.findings.ledger import Ledger, ranks
-from neoanom.findings.lenses import _GRID, _on_grid, _share_reaching, _upper_quarter
-from neoanom.findings.scales import Scale
-from neoanom.findings.walks import Steps, best_walks
+from neoanom.findings.index import hops as limits
+from neoanom.findings.index.ranked_transfers import Ledger, ranks
+from neoanom.findings.index.subgraphs import Batch, Local
+from neoanom.findings.limits import Cuts
+from neoanom.findings.null_model.account_effects import Character, in_turn
+from neoanom.findings.null_model.amount_tails import _GRID, _on_grid, _share_reaching, _upper_quarter
+from neoanom.findings.null_model.rank_scales import Scale
+from neoanom.findings.null_model.repetition_rates import CELLS
+from neoanom.findings.null_model.window_probability import best_windows, urn
+from neoanom.findings.subgraph_search.dense_groups import tied_groups
+from neoanom.findings.subgraph_search.walks import Steps, best_walks
 from tests.findings.plantings import graph_of
 
 pytestmark = pytest.mark.parametrize("seed", range(3))

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from neoanom.findings import merge
-from neoanom.findings.budgets import TRANSFERS_LISTED, WIDEST
+from neoanom.findings.assemble import merge
+from neoanom.findings.limits import TRANSFERS_LISTED, WIDEST
 from neoanom.findings.search import find
 from neoanom.scoring.pipeline import score_graph
 from neoanom.synthetic import shapes

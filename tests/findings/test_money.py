@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from neoanom.findings.money import money_entering, roles_of
+from neoanom.findings.assemble.money import money_entering, roles_of
 from tests.flows.transfers import graph_from, random_rows
 
 MONEY = {

@@ -9,18 +9,18 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from neoanom.findings.ledger import Ledger
-from neoanom.findings.schemes import shared_counterparties as shared
-from neoanom.findings.schemes.cores import (
+from neoanom.findings.detectors import shared_counterparties as shared
+from neoanom.findings.detectors.flow.cores import (
     SEPARATE_COST,
     SPLIT_EXPONENT,
     SPREAD,
     _spanning_forest,
     find_cores,
 )
-from neoanom.findings.schemes.episode_graph import EpisodeGraph, Links, Turnover
-from neoanom.findings.schemes.members import SUREST, grow
-from neoanom.findings.schemes.passing_on import MOST_EVIDENCE, _rank_ratios, episode_evidence
+from neoanom.findings.detectors.flow.episode_graph import EpisodeGraph, Links, Turnover
+from neoanom.findings.detectors.flow.members import SUREST, grow
+from neoanom.findings.detectors.flow.passing_on import MOST_EVIDENCE, _rank_ratios, episode_evidence
+from neoanom.findings.index.ranked_transfers import Ledger
 from tests.findings.plantings import DAY, graph_of
 from tests.findings.scheme_plantings import Rows, deposit_addresses, town
 from tests.flows import naive

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from neoanom.findings.merge import merged
+from neoanom.findings.assemble.merge import merged
 from neoanom.findings.search import find
 from tests.findings.plantings import QUICK
 from tests.findings.scheme_plantings import (

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from neoanom.findings.ledger import Ledger
+from neoanom.findings.index.ranked_transfers import Ledger
 from neoanom.flows.timeline import Timeline
 from tests.flows import naive
 from tests.flows.transfers import graph_from, histories_of, random_rows, timeline_of

@@ -5,7 +5,7 @@ import pytest
 from neoanom import connect
 from neoanom.localdb import server
 from neoanom.localdb.home import Home
-from neoanom.store import bulk
+from neoanom.store.load import bulk
 from tests.store.builders import ring, scores
 
 KEYS = ["007", "NA", 'say "hi"', "a,b;c", "back\\slash\\", 'x\\"y', "two\nlines", "cr\r\nlf", "😀 é", "1e3"]

@@ -1,7 +1,7 @@
 import json
 from datetime import UTC, datetime, timedelta
 
-from neoanom.durations import Span
+from neoanom.core.durations import Span
 from neoanom.schedule.events import Job
 from neoanom.schedule.rescore import rescore
 from neoanom.settings import Settings

@@ -2,7 +2,8 @@ from datetime import datetime
 
 import pytest
 
-from neoanom import InputError, durations
+from neoanom import InputError
+from neoanom.core import durations
 from neoanom.schedule.timetable import time_zone, trigger
 from neoanom.schedule.watcher import pause_after
 

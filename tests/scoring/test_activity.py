@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from neoanom.graph import TransactionGraph
-from neoanom.scoring.activity import ABSENT, PREFIX, TIME_PREFIX, activity
+from neoanom.scoring.forest.activity import ABSENT, PREFIX, TIME_PREFIX, activity
 
 
 def transfers(seed, count=150, accounts=40):

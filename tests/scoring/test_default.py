@@ -10,12 +10,12 @@ from sklearn.metrics import average_precision_score
 
 import neoanom
 from neoanom.features.compute import compute_features
-from neoanom.findings.ledger import Ledger
+from neoanom.findings.index.ranked_transfers import Ledger
 from neoanom.findings.search import find
-from neoanom.scoring.amounts import LONGEST_RUN, _pooled, _runs
-from neoanom.scoring.default import shares_of
-from neoanom.scoring.evidence import score_inputs
-from neoanom.scoring.model import shipped_model
+from neoanom.scoring.fitted.amount_inputs import LONGEST_RUN, _pooled, _runs
+from neoanom.scoring.fitted.inputs import score_inputs
+from neoanom.scoring.fitted.model import shipped_model
+from neoanom.scoring.fitted.shares import shares_of
 from neoanom.scoring.reasons import MOST, reasons
 from neoanom.synthetic import shapes
 from neoanom.synthetic.accenture import accenture

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from neoanom.errors import InputError, NeoanomError
-from neoanom.scoring.footprint import peak_bytes, require_memory
+from neoanom.scoring.memory_estimate import peak_bytes, require_memory
 from neoanom.settings import Settings
 
 LARGE = (1_000_000, 10_000_000, 9_000_000)

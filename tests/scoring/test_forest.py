@@ -11,8 +11,8 @@ import pytest
 from sklearn.ensemble import ExtraTreesRegressor, RandomForestRegressor
 
 from neoanom.errors import InputError
-from neoanom.evaluation.models import from_sklearn
-from neoanom.scoring.forest import MAX_NODES, Forest, load_forest
+from neoanom.evaluation.training.conversion import from_sklearn
+from neoanom.scoring.forest.model import MAX_NODES, Forest, load_forest
 
 STUMP = Forest(
     ("a", "b"),

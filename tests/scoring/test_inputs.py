@@ -5,8 +5,8 @@ import pytest
 from neoanom.errors import InputError
 from neoanom.features.catalogue import EXTRA_NAMES, FEATURES_VERSION, NAMES
 from neoanom.graph import TransactionGraph
-from neoanom.scoring.forest import Forest
-from neoanom.scoring.inputs import features_as_trained, model_inputs, model_warnings
+from neoanom.scoring.forest.inputs import features_as_trained, model_inputs, model_warnings
+from neoanom.scoring.forest.model import Forest
 from neoanom.settings import Settings
 
 FEATURES = pd.DataFrame({"gaw": [0.0, 0.0, 3.0]}, index=["a", "b", "c"])

@@ -8,9 +8,9 @@ from scipy.special import expit
 
 from neoanom.errors import InputError
 from neoanom.evaluation.examples import FIRST_TRAINING_SEED
-from neoanom.evaluation.score_networks import NETWORKS
-from neoanom.evaluation.score_terms import TERMS
-from neoanom.scoring.model import FORMAT_VERSION, SHIPPED, Curve, ScoreModel, share_of, shipped_model
+from neoanom.evaluation.fit_score.networks import NETWORKS
+from neoanom.evaluation.fit_score.terms import TERMS
+from neoanom.scoring.fitted.model import FORMAT_VERSION, SHIPPED, Curve, ScoreModel, share_of, shipped_model
 
 
 def test_a_curve_is_straight_between_its_knots_and_level_beyond_them():

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from neoanom.edges import Edges, unit_free
+from neoanom.core.edges import Edges, unit_free
 from neoanom.scoring.oddball import RELATIONSHIPS, egonet_statistics, oddball
 
 

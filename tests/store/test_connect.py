@@ -5,10 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from neoanom import InputError, connect
-from neoanom.progress import silent
-from neoanom.store.batches import in_batches
-from neoanom.store.bolt import Bolt, TooLargeError
-from neoanom.store.mapping import Mapping
+from neoanom.core.progress import silent
+from neoanom.store.connection.batches import in_batches
+from neoanom.store.connection.bolt import Bolt, TooLargeError
+from neoanom.store.mapping.graph_mapping import Mapping
 from tests.store.builders import ring
 
 

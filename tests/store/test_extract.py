@@ -7,8 +7,8 @@ import pytest
 
 import neoanom
 from neoanom import InputError
-from neoanom.files.write import write_network
-from neoanom.store import columns
+from neoanom.files.output.tables import write_network
+from neoanom.store.extract import columns
 from neoanom.synthetic.bank import bank
 from tests.store.builders import everything, ring, scores
 

@@ -1,8 +1,8 @@
 import pytest
 
 from neoanom import InputError
-from neoanom.store import history
-from neoanom.store.pairing import grown, pair
+from neoanom.store.runs import history
+from neoanom.store.runs.finding_identity import grown, pair
 from tests.store.builders import finding, ring, scores
 
 

@@ -9,7 +9,7 @@ import pytest
 import neoanom
 from neoanom import InputError
 from neoanom.findings.finding import Transfer
-from neoanom.store import library
+from neoanom.store.connection import query_library as library
 from tests.store.builders import finding, ring, scores
 from tests.store.models import transfers
 
@@ -163,7 +163,9 @@ def test_two_runs_are_never_mixed_unsaid(small, cypher, cli, monkeypatch):
     assert [each.name for each in reading_scores if not mixed(each)] == ["new_and_rising"]  # which omits it
     cypher("MATCH (run:AnomalyRun) SET run.status = 'publishing'")
     assert all(map(mixed, reading_scores))
-    monkeypatch.setattr("neoanom.store.publish.finish_interrupted", lambda *_: None)  # its publisher lives
+    monkeypatch.setattr(
+        "neoanom.store.publish.publishing.finish_interrupted", lambda *_: None
+    )  # its publisher lives
     ran = cli("query", "top_accounts")
     assert "mix two runs" in ran.err
     assert "mixed" in ran.out

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from neoanom import InputError, connect
-from neoanom.files.read import read_transfers
-from neoanom.store import batches
+from neoanom.files.reading.read_transfers import read_transfers
+from neoanom.store.connection import batches
 from neoanom.synthetic.er import weighted_er
 from tests.store.builders import assert_same_graph, everything, ring, scores
 

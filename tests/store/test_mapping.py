@@ -1,7 +1,7 @@
 import pytest
 
 from neoanom import InputError, connect
-from neoanom.store.mapping import Mapping, graph_settings
+from neoanom.store.mapping.graph_mapping import Mapping, graph_settings
 from neoanom.synthetic.er import weighted_er
 from tests.store.builders import finding, ring, scores
 

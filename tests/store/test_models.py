@@ -7,8 +7,8 @@ import pytest
 
 import neoanom
 from neoanom import InputError
-from neoanom.store import library
-from neoanom.store.mapping import Mapping
+from neoanom.store.connection import query_library as library
+from neoanom.store.mapping.graph_mapping import Mapping
 from tests.store.builders import everything, ring
 from tests.store.models import MODELS, RING, build, transfers
 

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from neoanom import InputError, __version__, connect
-from neoanom.store import batches, lease, publish
+from neoanom.store.connection import batches
+from neoanom.store.publish import publishing as publish
+from neoanom.store.runs import lease
 from tests.store.builders import everything, finding, ring, scores
 
 

@@ -1,7 +1,7 @@
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from neoanom.store.quoting import inlined, literal
+from neoanom.store.mapping.quoting import inlined, literal
 
 TEXT = st.text(st.sampled_from("\\u0027'\"`$/\n\r\t\x1b\u2028é😀 "), max_size=12)
 VALUES = TEXT | st.integers(-(2**63) + 1, 2**63 - 1) | st.floats(allow_nan=False, allow_infinity=False)

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from neoanom import InputError
-from neoanom.files.write import write_findings
-from neoanom.store import library
+from neoanom.files.output.tables import write_findings
+from neoanom.store.connection import query_library as library
 from tests.store.builders import finding, ring, scores
 from tests.store.schemes import STOLEN, ledger, scheme
 

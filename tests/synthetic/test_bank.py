@@ -5,7 +5,7 @@ import pytest
 
 from neoanom.errors import InputError
 from neoanom.synthetic.bank import TRANSFERS_PER_ACCOUNT, bank
-from neoanom.synthetic.bank_typologies import DAY
+from neoanom.synthetic.banking.typologies import DAY
 
 NODES = 6500
 

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from neoanom.errors import InputError
-from neoanom.synthetic import large_schemes, lookalikes
-from neoanom.synthetic.bank_typologies import DAY
-from neoanom.synthetic.population import Population
+from neoanom.synthetic.banking import large_schemes, lookalikes
+from neoanom.synthetic.banking.population import Population
+from neoanom.synthetic.banking.typologies import DAY
 from neoanom.synthetic.scheme_bank import FEWEST_ACCOUNTS, scheme_bank
 
 NODES = 10_000

@@ -7,8 +7,8 @@ import httpx
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from neoanom.store.browsing import Browsing
-from neoanom.web.access import Access
+from neoanom.store.page.session import Browsing
+from neoanom.web.security.access import Access
 from neoanom.web.server import address_of, listen, page_server
 from tests.web import chromium, scenes
 

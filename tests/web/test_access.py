@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from neoanom.errors import InputError
-from neoanom.web.access import Access
+from neoanom.web.security.access import Access
 from neoanom.web.server import listen
 
 TOKEN = "0123456789abcdef"
@@ -108,7 +108,8 @@ def test_requests_from_other_sites_change_nothing(town, api, site):
 
 
 def test_a_token_guards_all_data(town, serve, server):
-    from neoanom.web import accounts, app, findings
+    from neoanom.web import app
+    from neoanom.web.routes import accounts, findings
 
     routes = [route for part in (app, accounts, findings) for route in part.router.routes]
     guarded = [(min(route.methods), route.path) for route in routes if route.path.startswith("/api/")]

@@ -4,8 +4,8 @@ import io
 import pandas as pd
 import pytest
 
-from neoanom.store import library
-from neoanom.web import accounts
+from neoanom.store.connection import query_library as library
+from neoanom.web.routes import accounts
 from tests.web import scenes
 from tests.web.scenes import ACCOUNTS, CUSTOMERS, ODD_NAMES, RING
 
@@ -24,7 +24,7 @@ def test_the_queue_of_findings(town, api, monkeypatch):
     assert not any(row["is_new"] for row in queue["rows"])
 
     town.publish(scenes.run([*scenes.findings(), scenes.ring(CUSTOMERS[:3], "later")]))
-    monkeypatch.setattr("neoanom.web.findings.PAGE_SIZE", 3)
+    monkeypatch.setattr("neoanom.web.routes.findings.PAGE_SIZE", 3)
     assert api.get("findings")["more"]
     last = api.get("findings", page=2)
     assert (last["first"], last["total"], last["more"]) == (3, 4, False)

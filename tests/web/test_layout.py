@@ -3,8 +3,8 @@ from math import atan2, dist, hypot, pi
 
 import pytest
 
-from neoanom.web import scale
-from neoanom.web.layout import lay_out, name_lines
+from neoanom.web.drawing.layout import lay_out, name_lines
+from neoanom.web.views import score_scale as scale
 
 
 def names(prefix, count):

@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 import neoanom
-from neoanom.store import browser as files
-from neoanom.store.mapping import Mapping
+from neoanom.store.mapping.graph_mapping import Mapping
+from neoanom.store.query import neo4j_browser as files
 from tests.store.builders import finding, ring, scores
 
 DROP = """([name, type, bytes]) => {

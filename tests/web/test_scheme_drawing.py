@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from neoanom.store.contents import Contents
-from neoanom.web.money import money_entering
-from neoanom.web.scheme.drawing import draw
-from neoanom.web.scheme.groups import MOST_COLUMNS
-from neoanom.web.scheme.layers import LayeredFlow, layer_numbers
+from neoanom.store.runs.finding_contents import Contents
+from neoanom.web.drawing.scheme import draw
+from neoanom.web.drawing.scheme_groups import MOST_COLUMNS
+from neoanom.web.drawing.scheme_layers import LayeredFlow, layer_numbers
+from neoanom.web.views.money import money_entering
 from tests.store.schemes import STOLEN, scheme
 
 

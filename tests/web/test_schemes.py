@@ -58,7 +58,7 @@ def test_a_scheme_in_full_in_brief_and_as_tables(city, api, monkeypatch):
 
     assert {row["account"]: row["role"] for row in table("finding/accounts")} == SCHEME.roles
     assert [row["outside"] for row in table("finding/transfers")] == ["False"] * 120 + ["True"] * 2
-    monkeypatch.setattr("neoanom.web.report._MOST_TRANSFERS", 5)
+    monkeypatch.setattr("neoanom.web.views.report._MOST_TRANSFERS", 5)
     assert "These are the 5 largest" in api.client.get("finding/report", params={"id": "scheme"}).text
     assert not api.get("finding/drawing", id="scheme", opened=["no such group"] * 40)["can_open"]
 

@@ -1,7 +1,7 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 
-from neoanom.scoring.forest import load_forest
+from neoanom.scoring.forest.model import load_forest
 from tests.store.builders import everything
 from tests.web import scenes
 from tests.web.scenes import CUSTOMERS, PATH, RING

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from neoanom.arrays import Bools, Floats, kernel
+from neoanom.core.arrays import Bools, Floats, kernel
 from neoanom.features.eigen.lanes import LANES
 from neoanom.features.eigen.operator import Eigenpairs, Operator, multiply, zero_block
 from neoanom.features.eigen.ritz import orthonormalise, ritz

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
+from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.features.adjacency import Rows
 from neoanom.features.eigen.lanes import LANES, add_scaled, load, scaled, store
 

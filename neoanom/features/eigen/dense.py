@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
+from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.features.eigen.operator import Eigenpairs, Operator
 
 

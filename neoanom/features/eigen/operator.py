@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
+from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.features.eigen.lanes import LANES, add_scaled, load, scaled, store
 
 

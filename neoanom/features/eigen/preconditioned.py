@@ -7,7 +7,7 @@ condition. It maximises x'Mx / x'Ax for A = L + shift M, so the lowest eigenvalu
 
 import numpy as np
 
-from neoanom.arrays import Floats, kernel
+from neoanom.core.arrays import Floats, kernel
 from neoanom.features.adjacency import Rows
 from neoanom.features.eigen.cholesky import Factor, factorise, solve
 from neoanom.features.eigen.lanes import LANES, add_scaled, load, scaled, store

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
+from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.features.adjacency import Rows
 from neoanom.features.eigen.chebyshev import outermost
 from neoanom.features.eigen.dense import all_pairs, lowest_pairs

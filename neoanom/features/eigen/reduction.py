@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoanom.arrays import Floats, Ints, kernel
+from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.features.adjacency import Rows
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neoanom.arrays import Floats, kernel, summing_kernel
+from neoanom.core.arrays import Floats, kernel, summing_kernel
 from neoanom.features.eigen.operator import Operator, multiply
 
 

@@ -1,0 +1,98 @@
+"""neoanom explain"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from neoanom.cli.commands.findings import (
+    print_finding,
+    print_rest,
+    print_transfers,
+    transfer_columns,
+    transfer_rows,
+)
+from neoanom.cli.listing import AsCsv, AsJson, print_json, print_rows, readable, style_of
+from neoanom.cli.options import Sorting, SortName
+from neoanom.cli.terminal import printable
+
+if TYPE_CHECKING:
+    from neoanom.store.query.results import Explanation
+
+_BAR_WIDTH = 24
+
+
+def explain(
+    account: Annotated[str, typer.Argument(metavar="ACCOUNT", help="The account's key.")],
+    limit: Annotated[
+        int, typer.Option("--limit", "-n", min=1, help="How many findings and transfers to show in a list.")
+    ] = 12,
+    sort: Sorting = SortName.CHANCE,
+    as_json: AsJson = False,
+    as_csv: AsCsv = False,
+) -> None:
+    """Show why an account has its score.
+
+    That is each module's share of the score, the structures that the account is part of, and their
+    transfers. --csv lists the transfers.
+    """
+    style = style_of(as_json, as_csv)
+    from neoanom.store.database import connect
+
+    with connect() as db:
+        explanation = db.explain(account, limit, sort=sort.value)
+    if style == "json":
+        print_json(explanation.to_dict())
+    elif style == "csv":
+        rows = [row | {"finding": each.id} for each in explanation.findings for row in transfer_rows(each)]
+        rows += [vars(each) | {"finding": None, "outside": None} for each in explanation.transfers]
+        print_rows(rows, style, ["finding", *transfer_columns(explanation.findings)])
+    else:
+        _print_score(explanation)
+        for finding in explanation.findings[:limit]:
+            print()
+            print_finding(finding, limit, str(explanation.account))
+        print_rest(len(explanation.findings) - limit, "findings")
+        _print_activity(explanation)
+
+
+def _say(text: str) -> None:
+    print(printable(text))
+
+
+def _print_score(explanation: Explanation) -> None:
+    account, run = explanation.account, explanation.run
+    if explanation.score is None:
+        _say(f"{account} has no score: run {run['id']} saw no usable transfer of it.")
+        return
+    _say(
+        f"{account} ranks {explanation.rank:,} of {run['accounts']:,}, "
+        f"with a score of {readable(explanation.score)}."
+    )
+    for reason in explanation.reasons:
+        _say(f"  - {reason}")
+    shares = {module: round(share, 3) for module, share in explanation.shares.items()}
+    if longest := max(map(abs, shares.values()), default=0):
+        bars = {
+            name: ("#" if share > 0 else "-") * round(_BAR_WIDTH * abs(share) / longest)
+            for name, share in shares.items()
+        }
+        print()
+        print_rows(
+            [{"module": name, "share": f"{share:7.3f}", "": bars[name]} for name, share in shares.items()]
+        )
+
+
+def _print_activity(explanation: Explanation) -> None:
+    print()
+    for verb, flow in (("Received", explanation.received), ("Sent", explanation.sent)):
+        counts = f"transfers: {flow['transfers']:,}; other accounts: {flow['accounts']:,}"
+        _say(f"{verb} {readable(float(flow['total']))} in all ({counts}).")
+    if explanation.unusable:
+        print(
+            f"Transfers in neither total, for having no positive number as amount: {explanation.unusable:,}."
+        )
+    if explanation.transfers:
+        print("Its largest transfers:")
+        print_transfers(explanation.transfers)

@@ -1,0 +1,184 @@
+"""neoanom export"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from neoanom.cli.options import Sorting, SortName
+from neoanom.cli.terminal import note, progress_bars
+from neoanom.errors import InputError, NeoanomError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from neoanom.findings.finding import Finding
+    from neoanom.store.database import Database
+
+STYLE, FAVOURITES = "neoanom.grass", "neoanom-favourites.zip"
+_SUFFIXES = (".csv", ".csv.gz", ".parquet", ".graphml")
+_FINDING = ["rank", "id", "kind", "expected_by_chance", "summary", "evidence", "accounts", "transfers"]
+_FINDING += ["amount", "currency", "priority", "roles", "outside_transfers"]
+_TRANSFER = [
+    "source",
+    "target",
+    "amount",
+    "time",
+    "transfer",
+    "finding",
+    "kind",
+    "source_role",
+    "target_role",
+]
+
+
+class What(StrEnum):
+    SCORES = "scores"
+    FINDINGS = "findings"
+    BROWSER = "browser"
+
+
+def export(
+    what: Annotated[What, typer.Argument(help="What to write.")] = What.SCORES,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="A .csv, .parquet or .graphml file; for browser, a folder."
+        ),
+    ] = None,
+    limit: Annotated[
+        int | None, typer.Option("--limit", "-n", min=1, help="Only the first accounts or findings.")
+    ] = None,
+    sort: Sorting = SortName.CHANCE,
+) -> None:
+    """Write the scores or the findings to a file, or a style and favourites for Neo4j Browser.
+
+    Without -o, scores and findings are printed as CSV, and Browser's files go into the working folder.
+    """
+    if sort != SortName.CHANCE and what != What.FINDINGS:
+        raise InputError(f"--sort orders findings, not {what}: run `neoanom export findings --sort {sort}`.")
+    if what == What.BROWSER:
+        _for_browser(output or Path())
+        return
+    from neoanom.files.output.graphml import write_graphml
+    from neoanom.files.output.tables import check_writable, csv_text, write_findings, write_table
+    from neoanom.store.database import connect
+
+    suffixes, name = _SUFFIXES + (".json",) * (what == What.FINDINGS), str(output).lower()
+    if output:
+        if not name.endswith(suffixes):
+            raise InputError(f"Cannot tell what to write to {output}: end its name in {', '.join(suffixes)}.")
+        check_writable(output)
+    drawn = name.endswith(".graphml")
+    with progress_bars() as progress, connect(progress=progress) as db:
+        accounts, findings, ranks = _of_one_run(db, what, limit, sort, drawn)
+        table = accounts if what == What.SCORES else _finding_rows(findings, ranks)
+        if output is None:
+            sys.stdout.write(csv_text(table))
+            return
+        if drawn:
+            write_graphml(
+                *(_links(db, accounts) if what == What.SCORES else _structures(findings, accounts)), output
+            )
+        elif name.endswith(".json"):
+            write_findings(findings, output)
+        else:
+            write_table(table, output)
+    note(f"Wrote {len(table):,} {what} to {output}.")
+
+
+def _of_one_run(
+    db: Database, what: What, limit: int | None, sort: SortName, drawn: bool
+) -> tuple[pd.DataFrame, list[Finding], list[int]]:
+    """The accounts, the findings and their ranks. A file outlives a warning, so a partial run is refused."""
+    from neoanom.store.query.sort_order import QUERIES
+
+    while True:
+        if (run := db.latest_run()) and run["status"] != "complete":
+            raise NeoanomError(f"Run {run['id']} is still {run['status']}: export when that has ended.")
+        findings = db.findings(limit, sort=sort.value) if what == What.FINDINGS else []
+        listed = db.query(QUERIES[sort.value], limit=len(findings)) if findings else []
+        accounts = db.published() if what == What.SCORES or drawn else db.top(0)
+        if db.latest_run() == run:
+            return (
+                accounts[:limit] if what == What.SCORES else accounts,
+                findings,
+                [row["rank"] for row in listed],
+            )
+
+
+def _finding_rows(findings: list[Finding], ranks: list[int]) -> pd.DataFrame:
+    import pandas as pd
+
+    rows = [
+        vars(each)
+        | {"rank": rank, "accounts": list(map(str, each.accounts)), "transfers": len(each.transfers)}
+        | {"roles": [each.roles[key] for key in each.accounts if key in each.roles]}
+        | {"outside_transfers": len(each.outside_transfers)}
+        for rank, each in zip(ranks, findings, strict=True)
+    ]
+    # A column with no value at all would otherwise have no type in Parquet.
+    return pd.DataFrame(rows, columns=_FINDING).astype({"amount": float, "priority": float})
+
+
+def _links(db: Database, accounts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """These accounts, and an edge for all that one of them has sent to another."""
+    import numpy as np
+    import pandas as pd
+
+    graph = db.extract()
+    _, source, target, total = graph.edges
+    names = pd.Index(graph.accounts, dtype=object)
+    links = {"source": names[source], "target": names[target], "amount": total}
+    chosen = names.isin(accounts["account"])
+    edges = pd.DataFrame(links | {"transfers": np.diff(graph.pair_start)})
+    return accounts, edges[chosen[source] & chosen[target]]
+
+
+def _structures(findings: list[Finding], accounts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The accounts of these findings with their scores, and an edge for each transfer of each."""
+    import pandas as pd
+
+    edges = pd.DataFrame([row for each in findings for row in _edges(each)], columns=_TRANSFER)
+    names = pd.concat([edges["source"], edges["target"]]).astype(str).drop_duplicates()
+    scored = accounts.astype({"rank": "Int64"}).assign(account=accounts["account"].astype(str))
+    return pd.DataFrame({"account": names}).merge(scored, how="left"), edges
+
+
+def _edges(finding: Finding) -> Iterator[dict[str, Any]]:
+    """A row per transfer. Roles go on the edges, because an account can be in several findings."""
+    roles = {str(key): finding.roles.get(key) for key in finding.accounts}
+    for transfers, other in ((finding.transfers, None), (finding.outside_transfers, "outside")):
+        for transfer in transfers:
+            yield vars(transfer) | {
+                "transfer": transfer.id,
+                "finding": finding.id,
+                "kind": finding.kind,
+                "source_role": roles.get(str(transfer.source), other),
+                "target_role": roles.get(str(transfer.target), other),
+            }
+
+
+def _for_browser(folder: Path) -> None:
+    from neoanom.files.output.atomic import write_atomically
+    from neoanom.files.output.tables import check_writable
+    from neoanom.store.connection import query_library as library
+    from neoanom.store.database import connect
+    from neoanom.store.query import named_queries as queries
+    from neoanom.store.query import neo4j_browser as browser
+
+    if folder.suffix in (".grass", ".zip", *_SUFFIXES):
+        raise InputError(f"Browser's style and favourites are two files: name a folder, not {folder}.")
+    check_writable(folder / STYLE)
+    with connect() as db:
+        parameters = db._bolt.read(
+            lambda door: {each.name: queries.completed(door, each, {}) for each in library.entries()}
+        )
+    write_atomically(folder / STYLE, browser.style(db.mapping).encode())
+    write_atomically(folder / FAVOURITES, browser.favourites(db.mapping, parameters))
+    note(f"Wrote {folder / STYLE} and {folder / FAVOURITES}: drop each onto Neo4j Browser's window.")

@@ -1,0 +1,91 @@
+"""neoanom generate"""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from neoanom.cli.options import Seed, settings_from
+from neoanom.cli.terminal import progress_bars, warn
+from neoanom.errors import InputError
+
+if TYPE_CHECKING:
+    from neoanom.synthetic.network import Network
+
+_P, _W = 0.001, 0.99
+
+
+class Model(StrEnum):
+    er = "er"
+    accenture = "accenture"
+    bank = "bank"
+    scheme_bank = "scheme-bank"
+
+
+def generate(
+    model: Annotated[
+        Model, typer.Argument(metavar="er|accenture|bank|scheme-bank", help="The kind of network.")
+    ],
+    nodes: Annotated[
+        int | None, typer.Option("--nodes", help="Accounts. Default: 10,000, and 55,000 for accenture.")
+    ] = None,
+    p: Annotated[
+        float | None, typer.Option("--p", help=f"er: the chance that a pair has a transfer. Default: {_P}.")
+    ] = None,
+    w: Annotated[
+        float | None, typer.Option("--w", help=f"er: planted amounts lie between this and 1. Default: {_W}.")
+    ] = None,
+    seed: Seed = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="Write transfers.csv and labels.csv here instead."
+        ),
+    ] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Replace the network generated before.")] = False,
+) -> None:
+    """Generate a network with planted anomalies, into Neo4j or files.
+
+    A database that holds accounts of your own is refused.
+    """
+    if model is not Model.er and (p is not None or w is not None):
+        raise InputError(f"--p and --w belong to the er model: leave them out for {model}.")
+    network = _network(
+        model, nodes, _P if p is None else p, _W if w is None else w, settings_from(seed=seed).seed
+    )
+    if output is None:
+        from neoanom.store.database import connect
+
+        with progress_bars() as progress, connect(progress=progress) as db:
+            db.load_network(network, replace=replace)
+        place = "Neo4j"
+    else:
+        from neoanom.files.output.tables import write_network
+
+        if not replace and (output / "transfers.csv").exists() | (output / "labels.csv").exists():
+            raise InputError(f"{output} has transfers.csv or labels.csv already: add --replace to overwrite.")
+        place = " and ".join(map(str, write_network(network, output)))
+    print(
+        f"Wrote {len(network.accounts):,} accounts and {len(network.source):,} transfers to {place}, with "
+        f"{len(network.planted):,} structures planted on {len(network.kinds()):,} accounts."
+    )
+
+
+def _network(model: Model, nodes: int | None, p: float, w: float, seed: int) -> Network:
+    from neoanom.synthetic import accenture, bank, detectability, er, scheme_bank
+
+    size = {} if nodes is None else {"nodes": nodes}
+    if model is Model.bank:
+        return bank.bank(**size, seed=seed, planted=True)
+    if model is Model.scheme_bank:
+        return scheme_bank.scheme_bank(**size, seed=seed, planted=True)
+    if model is Model.accenture:
+        network = accenture.accenture(**size, seed=seed, planted=True)
+        warn(detectability.accenture_warning(len(network.accounts)))
+    else:
+        network = er.weighted_er(**size, p=p, w=w, seed=seed, planted=True)
+        warn(detectability.er_warning(len(network.accounts), p, w))
+    return network

@@ -1,0 +1,155 @@
+"""neoanom score"""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from neoanom.cli.commands.top import print_accounts
+from neoanom.cli.listing import AsCsv, AsJson, style_of
+from neoanom.cli.options import (
+    Jobs,
+    MemoryGb,
+    Model,
+    Oddball,
+    ProfileName,
+    Scheduler,
+    Seed,
+    Sliding,
+    settings_from,
+)
+from neoanom.cli.reading import read_files, reads_files
+from neoanom.cli.terminal import compiling_noted, note, progress_bars, warn
+from neoanom.core.durations import Span
+from neoanom.errors import InputError
+from neoanom.files.options import ReadOptions
+
+if TYPE_CHECKING:
+    from neoanom.scoring.result import Scores
+
+_SHOWN = 10
+
+
+@reads_files
+def score(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Score these files, with no database. - is standard input."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="OUT", help="Write the scores to .csv or .parquet."),
+    ] = None,
+    findings: Annotated[
+        Path | None, typer.Option("--findings", metavar="OUT.json", help="Write the findings to a file.")
+    ] = None,
+    profile: ProfileName = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    memory_gb: MemoryGb = None,
+    features: Annotated[bool, typer.Option("--features", help="Add the 140 features to the output.")] = False,
+    oddball: Oddball = None,
+    model: Model = None,
+    since: Annotated[
+        str | None, typer.Option("--since", metavar="TIME", help="Only transfers from this date or step on.")
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option("--until", metavar="TIME", help="Only transfers before this date or step.")
+    ] = None,
+    window: Sliding = None,
+    no_write: Annotated[bool, typer.Option("--no-write", help="A dry run: change nothing in Neo4j.")] = False,
+    as_json: AsJson = False,
+    as_csv: AsCsv = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Score the accounts in Neo4j, or in files.
+
+    Without FILE, this reads the transfers in Neo4j and writes scores and findings back. It prints the top
+    ten accounts, or every account with --json or --csv.
+    """
+    style = style_of(as_json, as_csv)
+    settings = settings_from(
+        profile=profile,
+        seed=seed,
+        jobs=jobs,
+        oddball=oddball,
+        model=model,
+        scheduler=scheduler,
+        memory_gb=memory_gb,
+    )
+    if features and output is None and style == "table":
+        raise InputError("--features adds columns to the output: give -o OUT, --csv or --json too.")
+    if not files and reading != ReadOptions():
+        raise InputError("Column and format flags are for files: map a graph under [graph] in neoanom.toml.")
+    if window is not None and (since or until):
+        raise InputError("--window moves with the time, and --since and --until stand still: give one kind.")
+    span = None if window is None else Span.parse(window)
+    _check_places(files or [], output, findings)
+    from neoanom.files.output.tables import write_findings, write_table
+    from neoanom.scoring.pipeline import score_graph
+    from neoanom.store.extract.sliding_window import slide
+    from neoanom.store.extract.window import Window
+
+    fixed = Window(since, until)
+    with progress_bars() as progress, compiling_noted(), ExitStack() as stack:
+        if files:
+            db, graph = None, fixed.apply(read_files(files, reading).graph())
+        else:
+            from neoanom.store import rescoring
+            from neoanom.store.database import connect
+            from neoanom.store.runs import run_nodes as runs
+
+            db = stack.enter_context(connect(progress=progress, finish=not no_write))
+            rescoring.check_ahead(db, settings, whole=not (since or until or span), writing=not no_write)
+            graph = db.extract(since=since, until=until)
+        if span:
+            graph, since = slide(graph, span)
+        scores = score_graph(graph, settings, progress)
+        fingerprint = runs.fingerprint(graph, settings, window) if db and not no_write else None
+        del graph
+        table = scores.accounts
+        if features:
+            table = table.join(scores.features.reset_index(drop=True))
+        if output:
+            write_table(table, output)
+        if findings:
+            write_findings(scores.findings, findings)
+        context = {"since": since, "until": until, "window": window}
+        run = db.publish(scores, fingerprint=fingerprint, **context) if db and not no_write else None
+
+    warn(*(run["warnings"] if run else scores.warnings))
+    places = [str(path) for path in (output, findings) if path] + (
+        [f"Neo4j as run {run['id']}"] if run else []
+    )
+    note(
+        f"{_summary(scores)} " + (f"Written to {' and '.join(places)}." if places else "Nothing was written.")
+    )
+    print_accounts(scores.accounts.head(_SHOWN) if style == "table" else table, style)
+
+
+def _check_places(files: list[Path], output: Path | None, findings: Path | None) -> None:
+    """Refuse, before the long work, an output that cannot be written or would overwrite a file in use."""
+    from neoanom.files.output.tables import check_table_path, check_writable
+
+    used = [file.resolve() for file in files]
+    for path, check in ((output, check_table_path), (findings, check_writable)):
+        if path is not None:
+            check(path)
+            if path.resolve() in used:
+                raise InputError(
+                    f"Writing {path} would overwrite another file of this run: choose a new name."
+                )
+            used.append(path.resolve())
+
+
+def _summary(scores: Scores) -> str:
+    counts = scores.counts
+    return (
+        f"Scored {counts['accounts']:,} accounts on {counts['transfers']:,} transfers in "
+        f"{sum(scores.timings.values()):.1f} s. Findings: {len(scores.findings):,}."
+    )

@@ -1,0 +1,163 @@
+"""neoanom train"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from neoanom.cli.labels import (
+    AccountColumn,
+    LabelColumn,
+    LabelFile,
+    LabelProperty,
+    LabelSource,
+    RestNormal,
+    describe_labels,
+)
+from neoanom.cli.listing import AsCsv, AsJson, Style, fixed_digits, print_json, print_rows, style_of
+from neoanom.cli.options import Jobs, ProfileName, Seed, settings_from
+from neoanom.cli.reading import read_files, reads_files
+from neoanom.cli.terminal import note, progress_bars, warn
+from neoanom.errors import InputError
+from neoanom.files.options import ReadOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from neoanom.graph import TransactionGraph
+    from neoanom.scoring.forest.model import Forest
+
+_MOST_TREES = 1_000
+"""Even trees with a leaf per row then stay within the size that `load_forest` accepts."""
+
+
+@reads_files
+def train(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="With labels: the transfers. Default: those in Neo4j."),
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")
+    ] = Path("model.forest"),
+    labels: LabelFile = None,
+    label_property: LabelProperty = None,
+    verdicts: Annotated[
+        bool, typer.Option("--verdicts", help="Take the verdicts from `neoanom serve` as the labels.")
+    ] = False,
+    account_column: AccountColumn = None,
+    label_column: LabelColumn = None,
+    rest_normal: RestNormal = False,
+    folds: Annotated[int | None, typer.Option(min=2, help="With labels: how many folds. Default: 5.")] = None,
+    networks: Annotated[
+        int | None, typer.Option(min=1, help="Without labels: networks per regime. Default: 4.")
+    ] = None,
+    nodes: Annotated[
+        int | None, typer.Option(help="Without labels: accounts of each. Default: 10,000.")
+    ] = None,
+    trees: Annotated[
+        int | None, typer.Option(min=1, max=_MOST_TREES, help="Default: 100, or 300 with labels.")
+    ] = None,
+    cache: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Keep features here. Default: ~/.cache/neoanom/features; with labels, none."
+        ),
+    ] = None,
+    profile: ProfileName = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    as_json: AsJson = False,
+    as_csv: AsCsv = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Train a forest for `score --model`.
+
+    With --labels, --label-property or --verdicts, it learns from your own accounts and prints cross-validated
+    figures. Without, it trains the paper's forest on generated networks, and resumes if it was stopped.
+    """
+    style = style_of(as_json, as_csv)
+    settings = settings_from(profile=profile, seed=seed, jobs=jobs)
+    source = LabelSource(labels, label_property, account_column, label_column)
+    if verdicts and (labels or label_property):
+        raise InputError("--verdicts are labels already: leave out --labels and --label-property.")
+    supervised = bool(labels or label_property or verdicts)
+    if supervised and _given(networks=networks, nodes=nodes):
+        raise InputError("--networks and --nodes are for generated networks: leave them out, or the labels.")
+    if not supervised and (files or folds or rest_normal):
+        raise InputError("Learning from your own transfers needs labels: give --labels or --label-property.")
+    if not files and reading != ReadOptions():
+        raise InputError("Column and format flags are for files: name the file of transfers too.")
+    from neoanom.files.output.atomic import write_atomically
+    from neoanom.files.output.tables import check_writable
+
+    check_writable(output)
+    if output.resolve() in [path.resolve() for path in (*(files or []), labels) if path]:
+        raise InputError(f"The model would overwrite {output}, which this run reads: choose a new name.")
+    if supervised:
+        from neoanom.evaluation.labelled import match_labels
+        from neoanom.evaluation.training.supervised import train_on_labels
+
+        table, rest_normal = (_read_verdicts(), rest_normal) if verdicts else source.read(rest_normal)
+        graph = _read_graph(files, reading)
+        labelled = match_labels(graph.accounts, table, rest_normal=rest_normal)
+        warn(graph.describe_skipped(), *labelled.warnings)
+        note(describe_labels(len(labelled.rows), int(labelled.anomalous.sum()), labelled.unlabelled))
+        with progress_bars() as progress:
+            options = _given(trees=trees, folds=folds, cache=cache)
+            forest = train_on_labels(graph, labelled, settings, progress=progress, **options)
+        warn(*forest.training["warnings"])
+    else:
+        from neoanom.evaluation.training.planted import train_on_planted
+
+        with progress_bars() as progress:
+            options = _given(trees=trees, networks=networks, nodes=nodes, cache=cache)
+            forest = train_on_planted(settings, progress=progress, **options)
+
+    write_atomically(output, content := forest.to_bytes())
+    note(
+        f"Wrote {len(forest.tree_sizes):,} trees on {len(forest.inputs)} inputs to {output} "
+        f"({len(content) / 1e6:.2f} MB). `neoanom score --model {output}` puts its answer in `forest`."
+    )
+    _print_model(forest, style)
+
+
+def _given(**flags: Any) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def _read_verdicts() -> pd.DataFrame:
+    from neoanom.store.database import connect
+
+    with connect() as db:
+        table = db.verdicts()
+    if table.empty:
+        raise InputError("There are no verdicts yet: give some on the page of `neoanom serve`.")
+    return table
+
+
+def _read_graph(files: list[Path] | None, reading: ReadOptions) -> TransactionGraph:
+    if files:
+        return read_files(files, reading).graph()
+    from neoanom.store.database import connect
+
+    with connect() as db:
+        return db.extract()
+
+
+def _print_model(forest: Forest, style: Style) -> None:
+    """The cross-validated figures, or for the paper's forest the selected features. JSON has every record."""
+    from neoanom.scoring.forest.model import FORMAT_VERSION
+
+    if style == "json":
+        records = {name: getattr(forest, name) for name in ("inputs", "training", "validation")}
+        return print_json({"format_version": FORMAT_VERSION, **records})
+    if figures := forest.validation:
+        rows = [{"fold": str(number), **fold} for number, fold in enumerate(figures["folds"], start=1)]
+        rows += [{"fold": name, **figures[name]} for name in ("mean", "deviation")]
+        return print_rows([fixed_digits(row) for row in rows] if style == "table" else rows, style)
+    ranks = forest.training["average_ranks"]
+    print_rows([{"feature": name, "average_rank": ranks[name]} for name in forest.inputs], style)

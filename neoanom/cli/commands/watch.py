@@ -1,0 +1,74 @@
+"""neoanom watch"""
+
+from typing import Annotated
+
+import typer
+
+from neoanom.cli.options import (
+    Jobs,
+    MemoryGb,
+    Model,
+    Oddball,
+    ProfileName,
+    Scheduler,
+    Seed,
+    Sliding,
+    settings_from,
+)
+from neoanom.core.config import configured
+
+
+def watch(
+    every: Annotated[
+        str | None,
+        typer.Option("--every", metavar="TIME", help="Score now and then this often: 15m, 1h, 1d."),
+    ] = None,
+    cron: Annotated[
+        str | None, typer.Option("--cron", metavar="LINE", help="Score at these times: '30 2 * * 1-5'.")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option("--timezone", metavar="NAME", help="Of --cron and the log. Default: local.")
+    ] = None,
+    window: Sliding = None,
+    log_format: Annotated[
+        str | None, typer.Option("--log-format", metavar="FORMAT", help="text (the default) or json.")
+    ] = None,
+    listen: Annotated[
+        str | None, typer.Option("--listen", metavar="[HOST:]PORT", help="Serve /health and /metrics there.")
+    ] = None,
+    max_runs: Annotated[
+        int | None, typer.Option("--max-runs", min=1, help="Stop after this many runs, skipped or not.")
+    ] = None,
+    profile: ProfileName = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    oddball: Oddball = None,
+    model: Model = None,
+    scheduler: Scheduler = None,
+    memory_gb: MemoryGb = None,
+) -> None:
+    """Rescore Neo4j on a schedule, until SIGTERM or Ctrl+C.
+
+    A run is skipped if neither the transfers nor the settings have changed. The log goes to stderr.
+    """
+    settings = settings_from(
+        profile=profile,
+        seed=seed,
+        jobs=jobs,
+        oddball=oddball,
+        model=model,
+        scheduler=scheduler,
+        memory_gb=memory_gb,
+    )
+    given = configured("watch", timezone=timezone, window=window, log_format=log_format, listen=listen)
+    if every is None and cron is None:  # either flag replaces both settings
+        every, cron = given.get("every"), given.get("cron")
+    from neoanom.core.durations import Span
+    from neoanom.schedule import timetable, watcher
+    from neoanom.schedule.events import Job, Log
+
+    zone = timetable.time_zone(given.get("timezone"))
+    trigger, log = timetable.trigger(every, cron, zone), Log(given.get("log_format", "text"), zone)
+    job = Job(settings, Span.parse(given["window"]) if "window" in given else None)
+    if not watcher.watch(job, trigger, log, given.get("listen"), max_runs):
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""Fit the default score on generated networks."""

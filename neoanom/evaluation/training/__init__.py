@@ -1,0 +1,1 @@
+"""Train random forests, on planted anomalies or on a user's labels."""

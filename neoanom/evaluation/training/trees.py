@@ -1,0 +1,63 @@
+"""Growing a random forest on weighted rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from joblib import Parallel, delayed
+from sklearn.tree import DecisionTreeRegressor
+
+from neoanom.core.arrays import Bools, Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Growth:
+    """How the trees of a forest are grown."""
+
+    trees: int
+    columns_per_split: float | Literal["sqrt"]
+    """The share of the columns, or the square root of their number, that a split chooses from."""
+    min_leaf_rows: int = 1
+    max_leaves: int | None = None
+    max_class_rows: int | None = None
+    """The most rows that one tree draws from a class. They are weighted up to stand for all of it."""
+
+
+def grow(
+    rows: Floats,
+    anomalous: Bools,
+    weight: Floats,
+    growth: Growth,
+    seed: int,
+    jobs: int | None,
+    grown: Callable[[int], None] = lambda count: None,
+) -> list[Any]:
+    """Regression trees on the labels as 0 and 1, each from its own bootstrap sample of each class.
+
+    The samples are drawn here because scikit-learn's forests treat weights differently from one version to
+    the next. Rows are drawn evenly, and weights count in the splits and leaves. `jobs` changes no tree.
+    """
+    classes = [np.flatnonzero(anomalous), np.flatnonzero(~anomalous)]
+
+    def tree(index: int) -> Any:
+        rng = np.random.default_rng([seed, index])
+        drawn = np.zeros(len(rows))
+        for members in filter(len, classes):
+            size = min(len(members), growth.max_class_rows or len(members))
+            np.add.at(drawn, rng.choice(members, size), len(members) / size)
+        bag = np.flatnonzero(drawn)
+        learner = DecisionTreeRegressor(
+            max_features=growth.columns_per_split,
+            min_samples_leaf=growth.min_leaf_rows,
+            max_leaf_nodes=growth.max_leaves,
+            random_state=int(rng.integers(2**31)),
+        )
+        return learner.fit(np.asfortranarray(rows[bag]), anomalous[bag], drawn[bag] * weight[bag])
+
+    trees = []
+    run = Parallel(jobs or -1, prefer="threads", return_as="generator")
+    for fitted in run(map(delayed(tree), range(growth.trees))):
+        trees.append(fitted)
+        grown(len(trees))
+    return trees

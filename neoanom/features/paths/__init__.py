@@ -1,0 +1,1 @@
+"""Heavy paths, and their features (section 3.5 of the paper)."""

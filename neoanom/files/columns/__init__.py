@@ -1,0 +1,1 @@
+"""Decide which column of a table holds which field of a transfer."""

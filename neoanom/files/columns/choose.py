@@ -1,0 +1,159 @@
+"""Which columns of a table hold the senders, receivers, amounts, times, ids and currencies."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
+
+import pyarrow.compute as pc
+
+from neoanom.errors import InputError
+from neoanom.files import cells
+from neoanom.files.columns.by_content import guess_by_content
+from neoanom.files.options import NO_COLUMN, ReadOptions
+from neoanom.files.table import Table
+from neoanom.files.values.times import CLOCK
+from neoanom.files.vocabulary import column_names as names
+from neoanom.files.vocabulary.currency_names import CODES
+
+Layout: TypeAlias = dict[str, list[int]]
+"""The positions of the columns in each role. A role that no column has is left out."""
+
+REQUIRED = {"source": "senders", "target": "receivers", "amount": "amounts"}
+ROLES = (*REQUIRED, "time", "id", "currency")
+
+
+def choose_columns(table: Table, options: ReadOptions) -> tuple[Layout, list[str]]:
+    """The columns that the options give, the rest guessed, and a note of the guess."""
+    layout: Layout = {}
+    for role in ROLES:
+        if (wanted := getattr(options, role)) is not None:
+            off = wanted.lower() in (NO_COLUMN, "") and role not in REQUIRED and wanted not in table.names
+            layout[role] = [] if off else table.find(wanted, f"--{role}")
+    given = set(layout)
+    layout = _Guess(table, layout).finish() if table.headed else guess_by_content(table, layout)
+    if missing := [role for role in REQUIRED if not layout.get(role)]:
+        lacking = " or the ".join(REQUIRED[role] for role in missing)
+        raise InputError(
+            f"{table.name}: cannot tell which column holds the {lacking}. "
+            f"Give {' and '.join(f'--{role}' for role in missing)}, from: {table.choices()}."
+        )
+    if layout["source"] == layout["target"]:
+        raise InputError(f"{table.name}: --source and --target are the same column. Give two different ones.")
+    layout = {role: layout[role] for role in ROLES if layout.get(role)}
+    guessed = [f"{role} = {describe(table, layout[role])}" for role in layout if role not in given]
+    return layout, [f"Columns of {table.name}: {', '.join(guessed)}."] if guessed else []
+
+
+def describe(table: Table, positions: list[int]) -> str:
+    return " + ".join(map(table.title, positions))
+
+
+def best_named(table: Table, rank: Callable[[str], int | None], taken: set[int]) -> list[int]:
+    """The free columns whose names rank best."""
+    ranks = {at: rank(name) for at, name in enumerate(table.names) if at not in taken}
+    fitting = {at: value for at, value in ranks.items() if value is not None}
+    return [at for at, value in fitting.items() if value == min(fitting.values())]
+
+
+class _Guess:
+    """Fills the roles that a layout lacks from the names of the columns that it leaves free."""
+
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self.table, self.layout = table, dict(layout)
+
+    def finish(self) -> Layout:
+        self._accounts()
+        if "amount" not in self.layout:
+            found = self._best(names.amount_rank)
+            ways = [set(names.words(self.table.names[at])) for at in found]
+            in_and_out = len(found) == 2 and ways[0] ^ ways[1] == {"in", "out"}
+            self.layout["amount"] = found if in_and_out else self._only(found, "amount")
+        amount = self.table.names[self.layout["amount"][0]] if self.layout["amount"] else ""
+        if "currency" not in self.layout and not names.currency_in(amount):
+            named = self._best(lambda name: names.currency_rank(name, amount))
+            self.layout["currency"] = (named or self._holding_currencies())[:1]
+        if "time" not in self.layout:
+            self.layout["time"] = self._time()
+        if "id" not in self.layout:
+            self.layout["id"] = self._best(names.id_rank)[:1]
+        return self.layout
+
+    def _taken(self) -> set[int]:
+        return {at for positions in self.layout.values() for at in positions}
+
+    def _best(self, rank: Callable[[str], int | None]) -> list[int]:
+        return best_named(self.table, rank, self._taken())
+
+    def _only(self, found: list[int], role: str) -> list[int]:
+        if len(found) > 1:
+            rivals = " or ".join(map(self.table.title, found))
+            raise InputError(
+                f"{self.table.name}: the {REQUIRED[role]} may be in {rivals}. Choose with --{role}."
+            )
+        return found
+
+    def _accounts(self) -> None:
+        sides = [side for side in ("source", "target") if side not in self.layout]
+        plain = [name.lower() for name in self.table.names]
+        if plain.count("source") == plain.count("target") == 1:
+            self.layout |= {side: [plain.index(side)] for side in sides}
+            return
+        banks = {side: self._best(partial(_bank_rank, side=side))[:1] for side in sides}
+        for side in sides:
+            self.layout[side] = self._side(side, banks[side])
+        for side in sides:  # a plain `account` is on whichever side has no other
+            if not self.layout[side] and any(self.layout[other] for other in ("source", "target")):
+                self.layout[side] = self._only(self._best(partial(names.account_rank, side=None)), side)
+        if all(self.layout[side] for side in sides):
+            self._add_banks(
+                {side: bank for side, bank in banks.items() if bank and bank != self.layout[side]}
+            )
+
+    def _side(self, side: str, bank: list[int]) -> list[int]:
+        found = self._best(partial(names.account_rank, side=side))
+        following = self.table.names[bank[0] + 1 : bank[0] + 2] if bank else []
+        if found == bank and following and names.account_rank(following[0], None) == 0:
+            return [bank[0] + 1]  # as in: From Bank, Account, To Bank, Account
+        return self._only(found, side)
+
+    def _add_banks(self, banks: Layout) -> None:
+        """An account number is unique only within its bank, but both sides must spell an account alike."""
+        source, target = self.layout["source"][-1], self.layout["target"][-1]
+        said = names.words(f"{self.table.names[source]} {self.table.names[target]}")
+        if not banks or {"iban", "bank"}.intersection(said):
+            return
+        if len(banks) == 1:
+            columns = self.table.read([source, target]).columns.values()
+            senders, receivers = (cells.as_keys(column).drop_null() for column in columns)
+            if cells.flags(pc.is_in(receivers, senders)).any():
+                return
+        self.layout |= {side: bank + self.layout[side] for side, bank in banks.items()}
+
+    def _holding_currencies(self) -> list[int]:
+        """Whatever such a column is called, its currencies must not be added up unseen."""
+        free = (at for at in range(len(self.table.names)) if at not in self._taken())
+        values = {at: set(self.table.sample(at)) - {""} for at in free}
+        return [at for at, each in values.items() if each and all(cell in CODES for cell in each)]
+
+    def _time(self) -> list[int]:
+        """The best-named column, with the time of day if that stands in another."""
+        timed = [at for at, name in enumerate(self.table.names) if names.time_rank(name) is not None]
+        clocks = {at for at in timed if self._holds_clocks(at)} - self._taken()
+        date = best_named(self.table, names.time_rank, self._taken() | clocks)[:1]
+        if (
+            date
+            and clocks
+            and not any(
+                ":" in cell or (cell.isdigit() and len(cell) != 8) for cell in self.table.sample(date[0])
+            )
+        ):
+            return [*date, min(clocks, key=lambda at: abs(at - date[0] - 0.5))]
+        return date
+
+    def _holds_clocks(self, position: int) -> bool:
+        sample = cells.text_array(list(filter(None, self.table.sample(position))))
+        return bool(cells.matches(sample, CLOCK).sum() > len(sample) / 2)
+
+
+def _bank_rank(name: str, side: str) -> int | None:
+    return names.account_rank(name, side) if names.is_bank(name, side) else None

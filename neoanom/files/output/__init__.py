@@ -1,0 +1,1 @@
+"""Write tables, findings and graphs to files."""

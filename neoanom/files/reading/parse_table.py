@@ -1,0 +1,146 @@
+"""From one table to its sound rows, parsed, and its bad ones."""
+
+import shlex
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from neoanom.core.arrays import Bools, Floats
+from neoanom.files import cells, limits
+from neoanom.files.columns.choose import Layout, choose_columns, describe
+from neoanom.files.options import NO_COLUMN, ReadOptions
+from neoanom.files.table import Body, Table
+from neoanom.files.values.amounts import parse_amounts
+from neoanom.files.values.times import parse_times
+from neoanom.files.vocabulary import column_names as names
+from neoanom.graph import TimeUnit
+
+BANK_GLUE = ":"
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one table gave."""
+
+    name: str
+    rows: pa.Table
+    """Text `source`, `target`, `id` and `currency`, null if missing; `amount` and `time`, NaN if missing."""
+    time_unit: TimeUnit | None
+    """None if no row has a time."""
+    problems: dict[int, str]
+    """The lines that were left out, and why."""
+    notes: list[str]
+
+
+def parse_table(table: Table, options: ReadOptions) -> Part:
+    """Choose the columns and parse them."""
+    layout, notes = choose_columns(table, options)
+    positions = sorted({position for each in layout.values() for position in each})
+    parser = _Parser(table, layout, options, table.read(positions))
+    rows, problems = parser.rows, parser.body.problems
+    keep = ~parser.blank
+    for bad, text, template in parser.faults:
+        for line, cell in zip(parser.body.lines[bad].tolist(), text.filter(bad).to_pylist(), strict=True):
+            problems.setdefault(line, template.format(cells.shown(cell)))
+        keep &= ~bad
+    rows = rows if keep.all() else rows.filter(keep)
+    guessed_statement = options.target is None and "counterparty" in names.words(
+        table.names[layout["target"][-1]]
+    )
+    if guessed_statement and (rows["amount"].to_numpy() < 0).any():
+        source, target = (shlex.quote(table.names[layout[side][-1]]) for side in ("source", "target"))
+        table.warnings.append(
+            f"{table.name} looks like a statement. If positive amounts come in and negative ones go out, "
+            f"give --source {target} --target {source} --negative reverse."
+        )
+    unit = None if np.isnan(rows["time"].to_numpy()).all() else parser.time_unit
+    return Part(table.name, rows, unit, problems, notes + parser.body.notes + parser.notes)
+
+
+class _Parser:
+    def __init__(self, table: Table, layout: Layout, options: ReadOptions, body: Body) -> None:
+        self.table, self.layout, self.options, self.body = table, layout, options, body
+        self.faults: list[tuple[Bools, pa.Array, str]] = []
+        """The rows with one kind of fault, the column that has it, and how to say it."""
+        self.notes: list[str] = []
+        self.time_unit: TimeUnit = "seconds"
+        self.length = len(body.columns[layout["source"][0]])
+
+        amount, written_currency = self._amounts()
+        keys = {role: self._keys(role) for role in ("source", "target", "id")}
+        currency = self._currencies(written_currency)
+        self.rows = pa.table({**keys, "amount": amount, "time": self._times(), "currency": currency})
+        self.blank = cells.flags(pc.and_(keys["source"].is_null(), keys["target"].is_null())) & np.isnan(
+            amount
+        )
+
+    def _columns(self, role: str) -> list[pa.Array]:
+        return [self.body.columns[position] for position in self.layout.get(role, [])]
+
+    def _text(self, role: str, glue: str) -> pa.Array:
+        parts = [cells.as_keys(column) for column in self._columns(role)]
+        if not parts:
+            return pa.nulls(self.length, pa.large_string())
+        whole = cells.joined(parts, glue)
+        # A bank without an account number is no account.
+        return cells.blanked(whole, parts[-1].is_null()) if role in ("source", "target") else whole
+
+    def _keys(self, role: str) -> pa.Array:
+        keys = self._text(role, BANK_GLUE)
+        overlong = cells.flags(pc.greater(pc.binary_length(keys), limits.KEY_BYTES))
+        self._fault(overlong, keys, f"the {role} {{}} is longer than the limit of {limits.KEY_BYTES:,} bytes")
+        return keys
+
+    def _amounts(self) -> tuple[Floats, pa.Array | None]:
+        """Of several columns, each row takes the amount that is largest in size."""
+        columns = self._columns("amount")
+        column = (
+            columns[0] if len(columns) == 1 else pa.concat_arrays([cells.as_text(each) for each in columns])
+        )
+        usual = self.table.usual_decimal
+        parsed = parse_amounts(column, self.options.decimal, usual=usual, where=self._where("amount"))
+        self._take_notes("amount", parsed)
+        values, bad = parsed.values.reshape(len(columns), self.length), np.split(parsed.bad, len(columns))
+        for each, faulty in zip(columns, bad, strict=True):
+            self._fault(
+                faulty, each, "the amount {} is not a number, or has another decimal mark than the rest"
+            )
+        if len(columns) == 1:
+            return parsed.values, parsed.currency
+        chosen = np.nan_to_num(np.abs(values), nan=-1).argmax(axis=0) * self.length + np.arange(self.length)
+        return parsed.values[chosen], None if parsed.currency is None else parsed.currency.take(chosen)
+
+    def _currencies(self, written: pa.Array | None) -> pa.Array:
+        """From the currency column, else from the amount's own sign, else from the name of its column."""
+        currency = cells.without_missing(self._text("currency", " "))
+        if (self.options.currency or "").lower() == NO_COLUMN:
+            return currency
+        stated = names.currency_in(self.table.names[self.layout["amount"][0]])
+        currency = currency if written is None else pc.coalesce(currency, written)
+        return currency.fill_null(stated) if stated else currency
+
+    def _times(self) -> Floats:
+        if not (columns := self._columns("time")):
+            return np.full(self.length, np.nan)
+        column = columns[0] if len(columns) == 1 else self._text("time", " ")
+        name, options = self.table.names[self.layout["time"][0]], self.options
+        parsed = parse_times(
+            column, options.date_order, options.time_format, name=name, where=self._where("time")
+        )
+        self._take_notes("time", parsed)
+        hint = " (see --time-format, or give --time none)" if parsed.bad.sum() > self.length / 2 else ""
+        self._fault(parsed.bad, column, "the time {} is not a date or step like the rest" + hint)
+        self.time_unit = parsed.unit
+        return parsed.values
+
+    def _where(self, role: str) -> str:
+        return f"{self.table.name}, column {describe(self.table, self.layout[role])}"
+
+    def _take_notes(self, role: str, parsed: cells.Parsed) -> None:
+        self.notes += [f"{self._where(role)}, {note}." for note in parsed.notes]
+
+    def _fault(self, bad: Bools, column: pa.Array, template: str) -> None:
+        if bad.any():
+            self.faults.append((bad, column, template))

@@ -1,0 +1,68 @@
+"""Reading transfers from users' files."""
+
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from neoanom.errors import InputError
+from neoanom.files.formats.decoding import STDIN
+from neoanom.files.formats.detect import open_tables
+from neoanom.files.options import ReadOptions
+from neoanom.files.output.tables import write_csv
+from neoanom.files.reading.combine import combine
+from neoanom.files.reading.parse_table import Part, parse_table
+from neoanom.files.table import Table
+from neoanom.files.transfers import Transfers
+
+
+def read_transfers(paths: str | Path | Iterable[str | Path], options: ReadOptions | None = None) -> Transfers:
+    """Read one file or several, each in its own format and layout. `-` is standard input."""
+    options = options or ReadOptions()
+    files = [paths] if isinstance(paths, str | PathLike) else list(paths)
+    if not files:
+        raise InputError("There is nothing to read: name a file, or - for standard input.")
+    stem = "stdin" if str(files[0]) == STDIN else Path(files[0]).name.split(".")[0]
+    rejects = Path(options.rejects or f"{stem}.rejects.csv")
+    if options.skip_bad and rejects.resolve() in [Path(file).resolve() for file in files]:
+        raise InputError(f"The list of bad rows would overwrite {rejects}: give --rejects another file.")
+    return read_tables((table for file in files for table in open_tables(file, options)), options, rejects)
+
+
+def read_tables(tables: Iterable[Table], options: ReadOptions, rejects: Path | None) -> Transfers:
+    """The transfers of some tables. Bad rows stop the reading or, under `skip_bad`, go to `rejects`."""
+    parts: list[Part] = []
+    warnings: list[str] = []
+    rejected: list[tuple[str, int, str, str]] = []
+    for table in tables:
+        parts.append(part := parse_table(table, options))
+        warnings += table.warnings
+        if part.problems and not (options.skip_bad and len(part.rows)):
+            raise InputError(_refusal(table, part))
+        rejected += _rejected(table, part) if part.problems else []
+    if not any(len(part.rows) for part in parts):
+        raise InputError(f"{parts[0].name} has no transfers: give one with rows below its header.")
+    transfers = combine(parts, options, warnings)
+    if rejected:
+        name, line, problem, _ = rejected[0]
+        listing = (
+            f"They are listed in {rejects}" if rejects else f"The first is {name}, row {line}: {problem}"
+        )
+        if rejects:
+            write_csv(pd.DataFrame(rejected, columns=["file", "line", "problem", "row"]), rejects)
+        transfers.warnings.append(f"Skipped {len(rejected):,} bad row{'s' * (len(rejected) > 1)}. {listing}.")
+    return transfers
+
+
+def _refusal(table: Table, part: Part) -> str:
+    first, *others = sorted(part.problems)
+    lines = ", ".join(map(str, others[:5])) + ", ..." * (len(others) > 5)
+    more = f" Also bad: {table.line_word} {lines} ({len(others) + 1:,} in all)." if others else ""
+    fix = "mend the file, or give --skip-bad to read the rest" if len(part.rows) else "no row is sound"
+    return f"{table.name}, {table.line_word} {first}: {part.problems[first]}.{more} Nothing was read: {fix}."
+
+
+def _rejected(table: Table, part: Part) -> Iterator[tuple[str, int, str, str]]:
+    rows = table.quote(set(part.problems))
+    return ((table.name, line, part.problems[line], rows[line]) for line in sorted(part.problems))

@@ -1,0 +1,1 @@
+"""Parse cells as amounts, dates and times."""

@@ -1,0 +1,1 @@
+"""Turn significant candidates into findings: merge them, classify their shape, and describe them."""

@@ -1,0 +1,95 @@
+"""A case as a finding: in the user's own keys, amounts and times."""
+
+import hashlib
+import json
+from datetime import UTC, datetime, timedelta
+from math import exp
+
+import numpy as np
+
+from neoanom.core.arrays import Ints
+from neoanom.findings.assemble.classify import Kind, layers_of, shape_of
+from neoanom.findings.assemble.merge import Case
+from neoanom.findings.assemble.money import money_entering, roles_of
+from neoanom.findings.assemble.wording import Facts, summary
+from neoanom.findings.finding import Finding, Transfer
+from neoanom.findings.limits import TRANSFERS_LISTED, TRANSFERS_LISTED_PER_ACCOUNT
+from neoanom.graph import TransactionGraph
+
+LEAST_EXPECTED = 1e-300
+"""Smaller values would soon round to zero."""
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def described(graph: TransactionGraph, case: Case) -> Finding:
+    """The finding, with its accounts and transfers in the order of the flow. It has no priority yet."""
+    rows, outside = (np.array(sorted(each), np.int64) for each in (case.transfers, case.outside))
+    source, target = graph.source[rows], graph.target[rows]
+    time = np.full(len(rows), np.nan) if graph.time is None else graph.time[rows]
+    # A pair's transfers are in time order, and reversed so that its first one is written last.
+    links = dict(
+        zip(zip(source[::-1].tolist(), target[::-1].tolist(), strict=True), time[::-1].tolist(), strict=True)
+    )
+    kind: Kind
+    kind, layers = ("scheme", layers_of(links)[0]) if case.is_scheme else shape_of(links)
+    order = [account for layer in layers for account in layer]
+    place = {account: index for index, account in enumerate(order)}
+    listed = _listed(graph, rows, len(order))
+    listed = listed[np.argsort([place[account] for account in graph.source[listed].tolist()], kind="stable")]
+
+    leaving = outside[np.isin(graph.source[outside], order)] if len(outside) else outside
+    facts = Facts(
+        kind=kind,
+        widths=[len(layer) for layer in layers],
+        hub_payees=sum(payer == layers[1][0] for payer, _ in links),
+        money=money_entering(graph, np.union1d(rows, leaving)),
+        amounts=graph.amount[rows],
+        currency=graph.currency,
+        times=time,
+        time_unit=graph.time_unit,
+        evidence=list(case.tests),
+        expected_by_chance=max(exp(-case.evidence), LEAST_EXPECTED),
+    )
+    keys = graph.accounts[order].tolist()
+    return Finding(
+        id=hashlib.sha256(json.dumps([kind, *sorted(map(str, keys))]).encode()).hexdigest()[:16],
+        kind=kind,
+        accounts=keys,
+        transfers=_transfers(graph, listed),
+        expected_by_chance=facts.expected_by_chance,
+        summary=summary(facts),
+        evidence=list(case.tests),
+        amount=facts.money,
+        currency=graph.currency,
+        roles=dict(zip(keys, roles_of(order, links, graph.source[leaving].tolist()), strict=True)),
+        outside_transfers=_transfers(graph, _listed(graph, outside, len(order))) if len(outside) else [],
+    )
+
+
+def _listed(graph: TransactionGraph, rows: Ints, accounts: int) -> Ints:
+    """As many of a finding's transfers as it lists: every pair's earliest, then every pair's second, ..."""
+    pair = graph.source[rows].astype(np.int64) << 32 | graph.target[rows]
+    turn = np.arange(len(rows)) - np.searchsorted(pair, pair)
+    most = max(TRANSFERS_LISTED, TRANSFERS_LISTED_PER_ACCOUNT * accounts)
+    return rows[np.sort(np.argsort(turn, kind="stable")[:most])]
+
+
+def _transfers(graph: TransactionGraph, rows: Ints) -> list[Transfer]:
+    ids = [None] * len(rows) if graph.ids is None else graph.ids.take(rows).to_pylist()
+    times = (
+        [None] * len(rows) if graph.time is None else [_moment(graph, t) for t in graph.time[rows].tolist()]
+    )
+    ends = graph.accounts[graph.source[rows]], graph.accounts[graph.target[rows]]
+    return [Transfer(*each) for each in zip(ids, *ends, graph.amount[rows].tolist(), times, strict=True)]
+
+
+def _moment(graph: TransactionGraph, time: float) -> str | float | None:
+    if not np.isfinite(time):
+        return None
+    if graph.time_unit == "steps":
+        return time
+    try:
+        return (_EPOCH + timedelta(seconds=time)).isoformat().replace("+00:00", "Z")
+    except OverflowError:
+        return time

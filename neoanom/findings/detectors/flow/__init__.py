@@ -1,0 +1,1 @@
+"""The detector of schemes in which money is passed on through many accounts."""

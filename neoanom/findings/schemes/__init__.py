@@ -1,1 +1,0 @@
-"""Detectors of whole schemes, of any size. docs/findings.md explains their tests."""

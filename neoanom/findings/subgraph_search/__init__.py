@@ -1,0 +1,1 @@
+"""Graph algorithms that the detectors share: dense groups, walks, and trimming candidates."""

@@ -1,0 +1,1 @@
+"""Random forests over the features: their file format and their inputs."""

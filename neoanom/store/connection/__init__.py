@@ -1,0 +1,1 @@
+"""The connection to Neo4j: logging in, transactions, batches, indexes and the query files."""

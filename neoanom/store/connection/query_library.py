@@ -1,0 +1,64 @@
+"""The queries in cypher/. Each starts with a comment: a title, notes, and a `:param` line per parameter."""
+
+import ast
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from neoanom.errors import InputError
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.mapping.graph_mapping import Mapping
+from neoanom.store.mapping.quoting import inlined
+
+_PACKAGE = Path(__file__).parents[2]
+FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
+"""A wheel has the folder inside the package, and a checkout has it at the top."""
+
+_PARAMETER = re.compile(r"^// :param (\w+) => (.*)\n", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One query of the library."""
+
+    name: str
+    title: str
+    defaults: dict[str, Any]
+
+    def ready(self, mapping: Mapping, parameters: dict[str, Any]) -> str:
+        """The query for this graph with its values filled in, which any Cypher client runs as it stands."""
+        return inlined(mapping.fit(_PARAMETER.sub("", query(self.name))), self.defaults | parameters)
+
+
+@cache
+def query(name: str) -> str:
+    """The text of one query, written for the default model."""
+    return (FOLDER / f"{name}.cypher").read_text("utf-8")
+
+
+def entries() -> list[Entry]:
+    """The queries for users, by name. Those in page/ are the web page's own."""
+    return [_entry(path.stem) for path in sorted(FOLDER.glob("*.cypher"))]
+
+
+def entry(name: str) -> Entry:
+    """The query of a name, which may be spelled with hyphens or as its file."""
+    known = {each.name: each for each in entries()}
+    if found := known.get(name.removesuffix(".cypher").replace("-", "_")):
+        return found
+    raise InputError(f"There is no query {name!r}: choose from {', '.join(known)}.")
+
+
+def as_written(bolt: Bolt, text: str, /, **parameters: Any) -> list[list[Any]]:
+    """The values of each row of a reading query that has the user's names in it already."""
+    return bolt.read(lambda transaction: transaction.verbatim(text, **parameters).values())
+
+
+def _entry(name: str) -> Entry:
+    text = query(name)
+    defaults = {
+        key: None if value == "null" else ast.literal_eval(value) for key, value in _PARAMETER.findall(text)
+    }
+    return Entry(name, text.partition("\n")[0].removeprefix("// "), defaults)

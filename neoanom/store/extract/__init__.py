@@ -1,0 +1,1 @@
+"""Read transfers from Neo4j into a `TransactionGraph`."""

@@ -1,0 +1,73 @@
+"""A range of times, applied alike to a graph from Neo4j and to one from a file."""
+
+from __future__ import annotations
+
+import logging
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from neoanom.errors import InputError
+from neoanom.files.values.times import parse_time
+from neoanom.graph import TimeUnit, TransactionGraph
+
+log = logging.getLogger(__name__)
+
+Moment = str | float | date | None
+
+
+@dataclass(frozen=True)
+class Window:
+    """From `since` up to but not including `until`. Each is a date, a step number, or None for no limit."""
+
+    since: Moment = None
+    until: Moment = None
+
+    def __post_init__(self) -> None:
+        for moment in (self.since, self.until):
+            if moment is not None:
+                parse_time(str(moment))  # a typing error is told before a long read
+
+    def apply(self, graph: TransactionGraph) -> TransactionGraph:
+        """The transfers in the window. Those with no time are left out, and counted in a warning."""
+        if (self.since is None and self.until is None) or not len(graph.source):
+            return graph
+        if graph.time is None:
+            raise InputError("The transfers have no times, so --since and --until cannot choose among them.")
+        first = -np.inf if self.since is None else _in_unit(self.since, graph.time_unit)
+        end = np.inf if self.until is None else _in_unit(self.until, graph.time_unit)
+        inside = (first <= graph.time) & (graph.time < end)
+        if not inside.any():
+            span = [_shown(each, graph.time_unit) for each in np.nanquantile(graph.time, [0, 1])]
+            raise InputError(f"No transfer is in that time range: they run from {span[0]} to {span[1]}.")
+        if timeless := int(np.isnan(graph.time).sum()):
+            log.warning(f"Transfers left out of the time range for having no time: {timeless:,}.")
+        kept = TransactionGraph.from_codes(
+            graph.accounts,
+            graph.source[inside],
+            graph.target[inside],
+            graph.amount[inside],
+            graph.time[inside],
+            time_unit=graph.time_unit,
+            ids=None if graph.ids is None else graph.ids.filter(inside),
+            currency=graph.currency,
+        )
+        kept.skipped.update(graph.skipped)
+        return kept
+
+
+def _in_unit(moment: Moment, unit: TimeUnit) -> float:
+    if unit == "steps":
+        with suppress(ValueError):
+            return float(str(moment))
+        raise InputError(f"The transfers' times are step numbers, and {moment} is a date: give a step.")
+    seconds, found = parse_time(str(moment))
+    if found != unit:
+        raise InputError(f"The transfers' times are dates, and {moment} is not: write it like 2025-03-04.")
+    return seconds
+
+
+def _shown(time: float, unit: TimeUnit) -> str:
+    return f"step {time:.15g}" if unit == "steps" else str(np.datetime64(int(time), "s"))

@@ -1,0 +1,1 @@
+"""Examine a database: recognise or propose its mapping, and report what prevents scoring it."""

@@ -1,0 +1,121 @@
+"""What is wrong with a mapped graph, each in a sentence that names the fix. Nothing here writes."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from neoanom.errors import InputError
+from neoanom.files.options import NO_COLUMN
+from neoanom.store.connection.bolt import Bolt, Row
+from neoanom.store.connection.query_library import as_written
+from neoanom.store.inspect import property_roles as roles
+from neoanom.store.mapping import exchange_rates as exchange
+from neoanom.store.mapping import fitting
+from neoanom.store.mapping.quoting import either, quote
+
+_KEYS = """
+MATCH (a:Account)
+WITH coalesce(toStringOrNull(a.id), '') AS key, count(*) AS nodes
+WITH nodes, key = '' AS keyless, CASE WHEN key <> '' AND nodes > 1 THEN key END AS repeated
+RETURN sum(nodes) AS accounts, sum(CASE WHEN keyless THEN nodes ELSE 0 END) AS keyless,
+       count(repeated) AS repeated, min(repeated) AS example
+"""
+_VALUES = """
+MATCH (a:Account)-[t:TRANSFER]->(b:Account)
+RETURN trim(toStringOrNull(t.currency)) AS currency, count(*) AS all, count(*) - count(t.time) AS timeless,
+       count(CASE WHEN t.amount >= '' THEN 1 END) AS texts,
+       count(CASE WHEN t.amount >= '' OR t.amount > 0 THEN 1 END) AS usable
+"""
+_OTHER_CURRENCY = """
+MATCH (a:Account)-[t:TRANSFER]->(b:Account)
+WITH DISTINCT toUpper(toStringOrNull(t[$name])) AS currency WHERE currency <> ''
+RETURN true SKIP 1 LIMIT 1
+"""
+
+
+def count_all_transfers(bolt: Bolt) -> int:
+    """Whatever their ends are. For one label or any types, the server has this count ready."""
+    return as_written(bolt, f"MATCH {fitting.each_transfer(bolt.mapping)} RETURN count(t)")[0][0]
+
+
+def odd_legs(bolt: Bolt) -> list[str]:
+    """Transaction nodes that do not join one account to one account."""
+    mapping = bolt.mapping
+    accounts, (sent, received) = (
+        f"(:{either(mapping.labels)})",
+        (fitting.arrow(mapping, leg) for leg in mapping.legs),
+    )
+    ((loose, split),) = as_written(
+        bolt,
+        f"MATCH {fitting.each_transfer(mapping)} WHERE ({mapping.filter or 'true'}) WITH t "
+        f"WITH COUNT {{ {accounts}{sent}(t) }} * COUNT {{ (t){received}{accounts} }} AS pairs "
+        "RETURN count(CASE WHEN pairs = 0 THEN 1 END), count(CASE WHEN pairs > 1 THEN 1 END)",
+    )
+    nodes = f"{either(mapping.transaction)} nodes"
+    counts = {
+        f"{nodes} left out for lacking an account at one end": loose,
+        f"{nodes} with several senders or receivers, whose whole amount counts for each pair": split,
+    }
+    return [f"{fault}: {count:,}." for fault, count in counts.items() if count]
+
+
+def sample(bolt: Bolt) -> list[Row]:
+    """The properties of the first transfers."""
+    rows = bolt.rows("MATCH (a:Account)-[t:TRANSFER]->(b:Account) RETURN properties(t) AS has LIMIT 500")
+    return [row["has"] for row in rows]
+
+
+def unmapped_currency(bolt: Bolt) -> list[str]:
+    """Currencies that differ in a property which the mapping does not name."""
+    if bolt.mapping.currency == NO_COLUMN:
+        return []
+    name = roles.fields(sample(bolt), bolt.mapping.amount).get("currency", NO_COLUMN)
+    if name in (NO_COLUMN, bolt.mapping.currency):
+        return []
+    differs = bolt.value(_OTHER_CURRENCY, name=name)
+    fix = f'set currency = "{name}" under [graph] in neoanom.toml, or "{NO_COLUMN}" if they are converted'
+    return [f"The transfers differ in {name}, which looks like a currency: {fix}."] * bool(differs)
+
+
+def of_accounts(bolt: Bolt, indexes: Container[tuple[str, str]]) -> tuple[int, list[str]]:
+    """How many accounts there are, and what is wrong with their keys."""
+    mapping, warnings = bolt.mapping, []
+    for label, key in mapping.keyed.items():
+        if (label, key) not in indexes and as_written(bolt, f"MATCH (a:{quote(label)}) RETURN true LIMIT 1"):
+            warnings.append(
+                f"The key {key} of {label} nodes has no index. The first run makes one, or you can: "
+                f"CREATE INDEX FOR (n:{quote(label)}) ON (n.{quote(key)})"
+            )
+    (row,) = bolt.rows(_KEYS)
+    if row["keyless"]:
+        warnings.append(f"Accounts with no key, whose transfers are left out: {row['keyless']:,}.")
+    if row["repeated"]:
+        warnings.append(
+            f"Duplicate keys, each on several accounts: {row['repeated']:,}, such as {row['example']!r}. "
+            "Scoring is refused if two of them have transfers: merge them, or choose another key."
+        )
+    return row["accounts"], warnings
+
+
+def of_transfers(bolt: Bolt) -> tuple[int, list[str]]:
+    """How many transfers there are, and what is wrong with their amounts, times, currencies and ends."""
+    mapping = bolt.mapping
+    groups = replace(bolt, mapping=replace(mapping, only_currency=None)).rows(_VALUES)
+    total = {name: sum(row[name] for row in groups) for name in ("all", "texts", "usable", "timeless")}
+    counts = {
+        f"Amounts in {mapping.amount} that are stored as text, which scoring reads, but queries only if it "
+        "is a plain number such as 1200.5": total["texts"],
+        "Transfers with no amount that is a positive number": total["all"] - total["usable"],
+        f"Transfers with no {mapping.time}, which no search in time can use": total["timeless"],
+    }
+    warnings = [f"{fault}: {count:,}." for fault, count in counts.items() if count]
+    currencies = pa.array([row["currency"] or None for row in groups], pa.large_string())
+    try:
+        exchange.rates_of(
+            currencies.take(np.repeat(np.arange(len(groups)), [row["all"] for row in groups])), mapping
+        )
+    except InputError as refusal:
+        warnings.append(str(refusal))
+    return total["all"], warnings + (odd_legs(bolt) if mapping.transaction else [])

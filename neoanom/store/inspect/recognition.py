@@ -1,0 +1,139 @@
+"""Completing a mapping from the database: which well-known model it holds, and whose keys collide."""
+
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+from neoanom.errors import InputError, NeoanomError
+from neoanom.files.options import NO_COLUMN
+from neoanom.store.connection.account_keys import spellings
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.query_library import as_written
+from neoanom.store.mapping import fitting
+from neoanom.store.mapping.graph_mapping import Mapping
+from neoanom.store.mapping.quoting import listed, quote
+
+MODELS: dict[str, dict[str, Any]] = {
+    "Neo4j's transaction model": {
+        "key": "accountNumber",
+        "transaction": "Transaction",
+        "sender": "PERFORMS",
+        "receiver": "BENEFITS_TO",
+        "id": "transactionId",
+        "time": "date",
+    },
+    "the PaySim model": {
+        "label": ("Client", "Merchant", "Bank"),
+        "transaction": "Transaction",
+        "sender": "PERFORMED",
+        "receiver": "TO",
+        "time": "ts",
+    },
+    "the FinCEN model": {
+        "label": "Entity",
+        "transaction": "Filing",
+        "sender": "ORIGINATOR",
+        "receiver": "BENEFITS",
+        "reversed": "ORIGINATOR",
+        "time": "begin",
+    },
+    "the P2P model": {
+        "label": "User",
+        "key": "guid",
+        "type": "P2P",
+        "amount": "totalAmount",
+        "time": "transactionDateTime",
+    },
+}
+SHAPE = ("label", "type", "transaction", "sender", "receiver", "reversed")
+"""Whoever gives one of these settings has chosen a model."""
+
+_ANY_TRANSFER = "MATCH (a:Account)-[t:TRANSFER]->(b:Account) RETURN true LIMIT 1"
+
+
+class SeveralModelsError(InputError):
+    """The database holds more than one of the well-known models, and nothing says which is meant."""
+
+
+def complete(bolt: Bolt, settings: dict[str, Any]) -> Mapping:
+    """The mapping of these settings. If they name no model, that of the one which the database holds."""
+    types = bolt.value("CALL db.relationshipTypes() YIELD relationshipType RETURN collect(relationshipType)")
+    mapping = Mapping(**settings)
+    if not settings.keys() & SHAPE and (found := _known_models(bolt, set(types))):
+        if len(found) > 1:
+            raise SeveralModelsError(
+                f"The database holds both {' and '.join(found)}: choose one under [graph] in neoanom.toml. "
+                "`neoanom inspect` proposes the lines."
+            )
+        mapping = Mapping(**MODELS[found[0]] | settings)
+    if mapping.filter:
+        _check_filter(bolt, mapping)
+    return with_qualified(bolt, mapping)
+
+
+def with_qualified(bolt: Bolt, mapping: Mapping) -> Mapping:
+    """Unless the mapping settles it, qualify the accounts of each label that shares a key with one before."""
+    if mapping.qualified is not None or len(mapping.labels) == 1:
+        return mapping
+    sizes = {
+        each: as_written(bolt, f"MATCH (a:{quote(each)}) RETURN count(a)")[0][0] for each in mapping.labels
+    }
+    colliding = {
+        later
+        for earlier, later in combinations(filter(sizes.get, mapping.labels), 2)
+        if _share_a_key(bolt, mapping, earlier, later, sizes)
+    }
+    return replace(mapping, qualified=[label for label in mapping.labels if label in colliding])
+
+
+def require_loadable(mapping: Mapping, given: Mapping) -> None:
+    """Refuse to write transfers where their place is a guess, or where they could not be found again."""
+    if mapping.describe() != given.describe():
+        raise InputError(
+            f"The database holds a graph of your own, {mapping.describe()}: use another database, or to add "
+            "to this graph, put the mapping that `neoanom inspect` prints into neoanom.toml."
+        )
+    if max(map(len, [mapping.labels, listed(mapping.transaction), *mapping.legs])) > 1 or mapping.qualified:
+        raise InputError(
+            "neoanom cannot tell which of the mapping's labels and types a new transfer should get: "
+            "load with a mapping that names one of each."
+        )
+    if mapping.filter or mapping.only_currency or NO_COLUMN in (mapping.id, mapping.time, mapping.currency):
+        raise InputError(
+            "The mapping hides part of the graph, so a load could not tell what is there already: "
+            f'load with a mapping that has no filter, only_currency or "{NO_COLUMN}".'
+        )
+
+
+def _known_models(bolt: Bolt, types: set[str]) -> list[str]:
+    """The models that have a transfer, unless the default model has one."""
+    mappings = {name: Mapping(**model) for name, model in MODELS.items()}
+    found = [
+        name
+        for name, mapping in mappings.items()
+        if all(types.issuperset(leg) for leg in mapping.legs) and as_written(bolt, mapping.fit(_ANY_TRANSFER))
+    ]
+    return [] if not found or as_written(bolt, _ANY_TRANSFER) else found
+
+
+def _share_a_key(bolt: Bolt, mapping: Mapping, earlier: str, later: str, sizes: dict[str, int]) -> bool:
+    """The smaller label's keys go back as a list, because a join with no index would try every pair."""
+    among = {earlier: quote(earlier), later: f"{quote(later)}&!{quote(earlier)}"}
+    (few, their_key), (many, key) = (
+        (among[label], quote(mapping.keyed[label])) for label in sorted(among, key=sizes.__getitem__)
+    )
+    keys = as_written(bolt, f"MATCH (a:{few}) RETURN collect(a.{their_key})")[0][0]
+    sought = [spelling for each in keys for spelling in spellings(each)]
+    return bool(as_written(bolt, f"MATCH (a:{many}) WHERE a.{key} IN $keys RETURN true LIMIT 1", keys=sought))
+
+
+def _check_filter(bolt: Bolt, mapping: Mapping) -> None:
+    try:
+        as_written(bolt, f"EXPLAIN MATCH {fitting.each_transfer(mapping)} WHERE ({mapping.filter}) RETURN t")
+    except NeoanomError as error:
+        if "SyntaxError" not in str(error):
+            raise
+        said = str(error).removeprefix("Neo4j failed: ").partition(" (line ")[0][:200]
+        raise InputError(
+            f"The graph's filter is not a condition on the transfer t, such as t.status = 'settled': {said}"
+        ) from None

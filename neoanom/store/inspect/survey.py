@@ -1,0 +1,103 @@
+"""What a database holds, from its schema, its counts and a small sample of each label and type."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from neoanom.store.connection.bolt import Bolt, Row
+from neoanom.store.connection.query_library import as_written
+from neoanom.store.mapping.quoting import quote
+
+SAMPLE = 200
+_INDEXES = """
+SHOW INDEXES YIELD type, entityType, labelsOrTypes, properties, owningConstraint
+WHERE type = 'RANGE' AND entityType = 'NODE' AND size(properties) = 1
+RETURN labelsOrTypes[0], properties[0], owningConstraint IS NOT NULL
+"""
+
+
+class End(NamedTuple):
+    """The start or the end of the relationships of one type."""
+
+    type: str
+    is_start: bool
+
+    @property
+    def opposite(self) -> End:
+        return End(self.type, not self.is_start)
+
+    def pattern(self, near: str, far: str = "") -> str:
+        """From a node at this end to one at the other. An empty label stands for any."""
+        line = f"-[:{quote(self.type)}]-"
+        nodes = [f"(:{quote(label)})" if label else "()" for label in (near, far)]
+        return (f"{line}>" if self.is_start else f"<{line}").join(nodes)
+
+
+class Survey:
+    """Reads each thing once, when it is first asked for. neoanom's own nodes are not part of it."""
+
+    def __init__(self, bolt: Bolt) -> None:
+        self._bolt = bolt
+        self._answers: dict[str, list[list[Any]]] = {}
+
+    @cached_property
+    def ends(self) -> dict[End, list[str]]:
+        """The labels at each end of each relationship type."""
+        found: defaultdict[End, set[str]] = defaultdict(set)
+        for link in self._ask(
+            "CALL db.schema.visualization() YIELD nodes, relationships RETURN relationships, nodes"
+        )[0][0]:
+            if link.type != "ANOMALY_INVOLVES":
+                found[End(link.type, True)] |= link.start_node.labels
+                found[End(link.type, False)] |= link.end_node.labels
+        return {end: sorted(filter(_is_usable, found[end])) for end in sorted(found) if _is_usable(end.type)}
+
+    @cached_property
+    def indexes(self) -> dict[tuple[str, str], bool]:
+        """Each label and property that has a range index, and whether it is unique."""
+        return {(label, name): unique for label, name, unique in self._ask(_INDEXES)}
+
+    def size(self, label: str) -> int:
+        """How many nodes have a label."""
+        return self._ask(f"MATCH (n:{quote(label)}) RETURN count(n)")[0][0]
+
+    def degree(self, label: str, end: End) -> int:
+        """How many relationships have a node of this label at this end."""
+        return self._ask(f"MATCH {end.pattern(label)} RETURN count(*)")[0][0]
+
+    def joins(self, near: str, end: End, far: str) -> bool:
+        """Whether any relationship has the one label at this end and the other at the other."""
+        return bool(self._ask(f"MATCH {end.pattern(near, far)} RETURN true LIMIT 1"))
+
+    def nodes(self, label: str) -> list[Row]:
+        """The properties of some nodes."""
+        return [_usable(row[1]) for row in self._nodes(label)]
+
+    def relationships(self, type: str) -> list[Row]:
+        """The properties of some relationships."""
+        rows = self._ask(f"MATCH ()-[r:{quote(type)}]->() RETURN properties(r) LIMIT {SAMPLE}")
+        return [_usable(row[0]) for row in rows]
+
+    def is_within(self, label: str, others: Iterable[str]) -> bool:
+        """Whether the nodes of a label all seem to have one of the others too, as a Mule is a Client."""
+        wanted = set(others)
+        return all(wanted.intersection(row[0]) for row in self._nodes(label))
+
+    def _nodes(self, label: str) -> list[list[Any]]:
+        return self._ask(f"MATCH (n:{quote(label)}) RETURN labels(n), properties(n) LIMIT {SAMPLE}")
+
+    def _ask(self, query: str) -> list[list[Any]]:
+        if query not in self._answers:
+            self._answers[query] = as_written(self._bolt, query)
+        return self._answers[query]
+
+
+def _is_usable(name: str) -> bool:
+    return "\\" not in name and name.isprintable()
+
+
+def _usable(properties: Row) -> Row:
+    return {name: value for name, value in properties.items() if _is_usable(name)}

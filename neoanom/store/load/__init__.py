@@ -1,0 +1,1 @@
+"""Write transfers to Neo4j, each of them once."""

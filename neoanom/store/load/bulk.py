@@ -1,0 +1,123 @@
+"""A large first load into the managed server, through Neo4j's bulk importer.
+
+The new database is built while the empty one keeps running. A short restart then swaps them, unless anyone
+has written to the old one meanwhile. Whatever rules the importer out, the load goes over Bolt instead.
+"""
+
+from __future__ import annotations
+
+import logging
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from neoanom.core.progress import Progress
+from neoanom.errors import NeoanomError
+from neoanom.localdb import importer, server
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.load.new_transfers import as_rows, stored_times
+
+if TYPE_CHECKING:
+    from neoanom.files.transfers import Transfers
+
+log = logging.getLogger(__name__)
+
+FEWEST = 500_000
+"""Transfers. Below this, the importer's start and the restart cost more than they save."""
+
+_CHUNK = 1_000_000
+_OWN_INDEXES = (
+    "SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' AND NOT name STARTS WITH 'neoanom_' RETURN name"
+)
+
+
+def suits(bolt: Bolt, transfers: Transfers) -> bool:
+    """Whether this is a large load into the managed server, with names that a CSV header can hold."""
+    mapping = bolt.mapping
+    plain = all(re.fullmatch(r"\w+", name, re.ASCII) for name in _names(bolt))
+    shaped = not (mapping.transaction or mapping.reversed)
+    return bolt.home is not None and len(transfers) >= FEWEST and plain and shaped
+
+
+def load(bolt: Bolt, transfers: Transfers, progress: Progress) -> tuple[int, int] | None:
+    """The numbers of accounts named and of transfers imported. None, with nothing done, if it cannot be."""
+    if (home := bolt.home) is None:
+        return None
+    with importer.workshop(home) as folder:
+        unchanged = home.commits() if _is_empty(bolt) else None
+        if unchanged is None or not _is_empty(bolt):
+            return None
+        names, rows = as_rows(transfers)
+        if rows.empty:
+            return None
+        _write_files(bolt, transfers, rows, folder, progress)
+        loaded = len(names), len(rows)
+        del names, rows
+        texts = (transfers.accounts, transfers.ids, pa.array([transfers.currency or ""]))
+        multiline = any(pc.any(pc.match_substring_regex(each, "[\r\n]")).as_py() for each in texts)
+        progress("Importing", 0, 1)
+        try:
+            label, kind, *_ = _names(bolt)
+            built = importer.build(folder, label, kind, multiline=multiline)
+        except NeoanomError as error:
+            log.warning(f"{error}, so this load goes over Bolt, which is slower.")
+            return None
+        progress("Importing", 1, 1)
+        progress("Restarting Neo4j", 0, 1)
+        with server.paused(home):
+            if home.commits() != unchanged:
+                log.warning("The database was written to during the import, so this load goes over Bolt.")
+                return None
+            built.rename(home.imported)
+        progress("Restarting Neo4j", 1, 1)
+    return loaded
+
+
+def _is_empty(bolt: Bolt) -> bool:
+    return not (bolt.value("MATCH (n) RETURN count(n)") or bolt.rows(_OWN_INDEXES))
+
+
+def _names(bolt: Bolt) -> list[str]:
+    mapping = bolt.mapping
+    label = mapping.labels[0]
+    fields = [mapping.id, mapping.amount, mapping.time, mapping.currency]
+    return [label, mapping.legs[0][0], mapping.keyed[label], *fields]
+
+
+def _write_files(
+    bolt: Bolt, transfers: Transfers, rows: pd.DataFrame, folder: Path, progress: Progress
+) -> None:
+    _, _, key, id_, amount, time, currency = _names(bolt)
+    used = np.zeros(len(transfers.accounts), bool)
+    used[rows["source"]] = used[rows["target"]] = True
+    node = np.cumsum(used) - 1
+    accounts = pa.table({":ID": node[used], f"{key}:string": transfers.accounts.filter(used)})
+    csv.write_csv(accounts, folder / importer.NODES)
+
+    times = stored_times(rows["time"].to_numpy(), transfers.time_unit)
+    kind = {pa.int64(): "long", pa.float64(): "double"}.get(times.type, "datetime")
+    with (folder / importer.RELATIONSHIPS).open("wb") as file:
+        for first in range(0, len(rows), _CHUNK):
+            progress("Preparing the import", first, len(rows))
+            part, at = rows.iloc[first : first + _CHUNK], times[first : first + _CHUNK]
+            columns = {
+                ":START_ID": node[part["source"]],
+                ":END_ID": node[part["target"]],
+                f"{id_}:string": pa.array(part["id"]),
+                f"{amount}:double": pa.array(part["amount"], from_pandas=True),
+                f"{time}:{kind}": _iso(at) if kind == "datetime" else at,
+            }
+            if transfers.currency:
+                columns[f"{currency}:string"] = pa.repeat(transfers.currency, len(part))
+            csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=first == 0))
+    progress("Preparing the import", len(rows), len(rows))
+
+
+def _iso(times: pa.Array) -> pa.Array:
+    return pc.binary_join_element_wise(pc.replace_substring(times.cast(pa.string()), " ", "T"), "Z", "")

@@ -1,0 +1,72 @@
+"""Keeping generated networks apart from users' data.
+
+A generated network is marked by an (:AnomalyNetwork) node. It is only ever written where there are no
+other accounts, and nothing else is loaded beside it. It is the only data that neoanom will delete.
+"""
+
+import logging
+
+from neoanom.core.progress import Progress, silent
+from neoanom.errors import InputError
+from neoanom.store.connection.batches import until_none
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.publish import clear
+from neoanom.store.runs.run_nodes import FORMAT_VERSION
+
+log = logging.getLogger(__name__)
+
+_MARK = "(network:AnomalyNetwork {label: $label})"
+_ADDITIONS = """
+MATCH (a:Account)
+WITH a, COUNT { (a)-[:TRANSFER]->(:Account) } AS sent, COUNT { (:Account)-[:TRANSFER]->(a) } AS received,
+     COUNT { (a)--() } - COUNT { (a)<-[:ANOMALY_INVOLVES]-() } AS links
+RETURN count(a) > count(a.plantedKinds) OR sum(sent) > $transfers OR sum(links - sent - received) > 0
+"""
+_DELETIONS = [
+    "MATCH (one:AnomalyVerdict {scope: 'Account.anomaly'}) WITH one LIMIT $limit DETACH DELETE one",
+    "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE a.plantedKinds IS NOT NULL "
+    "WITH t LIMIT $limit DETACH DELETE t",  # under a mapping, t may be a node
+    "MATCH (a:Account) WHERE a.plantedKinds IS NOT NULL WITH a LIMIT $limit DETACH DELETE a",
+]
+
+
+def mark(bolt: Bolt, transfers: int, *, disposable: bool) -> None:
+    """Record that the accounts are generated. A disposable network gives way to other data unasked."""
+    bolt.change(
+        f"MERGE {_MARK} SET network += $properties",
+        label=bolt.mapping.label,
+        properties={"transfers": transfers, "disposable": disposable, "formatVersion": FORMAT_VERSION},
+    )
+
+
+def make_way(bolt: Bolt, replace: bool, progress: Progress) -> None:
+    """Delete a generated network, if it is disposable or `replace` is set, and nobody has added to it."""
+    label = bolt.mapping.label
+    network = bolt.value(f"MATCH {_MARK} RETURN properties(network)", label=label)
+    if network is None:
+        return
+    if bolt.value("MATCH (a:Account) WHERE a.plantedKinds IS NOT NULL RETURN true LIMIT 1"):
+        if bolt.value(_ADDITIONS, transfers=network["transfers"]):
+            raise InputError(
+                "The database holds a generated network that has been added to, so neoanom will not delete "
+                "it: use another database, or delete the (:AnomalyNetwork) node to treat it as your own data."
+            )
+        if not (replace or network["disposable"]):
+            raise InputError("The database holds a generated network: add --replace to delete it first.")
+        mark(bolt, network["transfers"], disposable=True)  # half a network is of no use to anyone
+        clear.remove_results(bolt, silent)
+        for done, deletion in enumerate(_DELETIONS):
+            progress("Deleting the generated network", done, len(_DELETIONS))
+            until_none(bolt, deletion)
+        progress("Deleting the generated network", len(_DELETIONS), len(_DELETIONS))
+        log.warning("The generated network that was in the database has been deleted, with its results.")
+    bolt.change(f"MATCH {_MARK} DELETE network", label=label)
+
+
+def require_no_accounts(bolt: Bolt) -> None:
+    """Refuse to put generated accounts among real ones."""
+    if count := bolt.value("MATCH (a:Account) RETURN count(a)"):
+        raise InputError(
+            f"The database holds {count:,} accounts of your own, and generated ones would mix with them: "
+            "point NEOANOM_HOME or NEO4J_URI at another database, or set another label in neoanom.toml."
+        )

@@ -1,0 +1,121 @@
+"""What the page reads about accounts. Keys leave here as text: JavaScript would round a long number."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from neoanom.files.vocabulary.currency_names import currency_name
+from neoanom.store.connection import query_library as library
+from neoanom.store.connection.account_keys import spellings
+from neoanom.store.connection.bolt import Row
+from neoanom.store.mapping.stored_values import plain_time
+from neoanom.store.page.session import NotFoundError, Visit
+from neoanom.store.page.transfers import marked, of_graph
+from neoanom.store.query import results
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Which accounts the queue lists."""
+
+    text: str = ""
+    """Part of a key or of a reason, in any case."""
+    low: float | None = None
+    high: float | None = None
+    """Scores from `low` up to but not including `high`."""
+    only: list[str] | None = None
+    without: list[str]
+
+
+def ranked(visit: Visit, selection: Selection, skip: int, limit: int) -> list[Row]:
+    """A stretch of the selected accounts, by rank: `account`, `rank`, `score` and `reasons`."""
+    given = asdict(selection) | {"text": selection.text.lower(), "skip": skip, "limit": limit}
+    # Neo4j cannot read the indexes of several labels in one order, and would sort every account.
+    deepest, accounts = 4 * (skip + limit), (visit.run or {})["accounts"]
+    while True:
+        is_last = deepest >= accounts
+        rows = visit.bolt.rows(library.query("page/accounts"), deepest=2**62 if is_last else deepest, **given)
+        if is_last or len(rows) == limit:
+            return [_as_text(row) for row in rows]
+        deepest *= 30
+
+
+def by_key(visit: Visit, keys: list[str]) -> dict[str, Row]:
+    """The same columns for each of these accounts that is in the graph, scored or not."""
+    return {str(row["account"]): _as_text(row) for row in _look_up(visit, keys)}
+
+
+def located(visit: Visit, key: str) -> Row:
+    """The same for one account, with its key as the graph has it."""
+    if not (rows := _look_up(visit, [key])):
+        raise NotFoundError("There is no account with this key.")
+    return rows[0]
+
+
+def counterparties(visit: Visit, key: str, limit: int) -> Row:
+    """An account, its number of `counterparties`, and the `heaviest` with what it `sent` and `received`."""
+    own = located(visit, key)
+    (row,) = visit.bolt.rows(library.query("page/counterparties"), account=own["account"], limit=limit)
+    heaviest = [each | {"account": str(each["account"])} for each in row["heaviest"]]
+    heaviest.sort(key=lambda each: (-each["sent"]["total"] - each["received"]["total"], each["account"]))
+    return _as_text(own) | row | {"heaviest": heaviest}
+
+
+def explained(visit: Visit, key: str, limit: int) -> Row:
+    """An account's scores, shares and totals, its `limit` largest transfers, and those in findings.
+
+    `roles` has its role in each of its findings, by the finding's id.
+    """
+    found = results.explain(visit.bolt, located(visit, key)["account"], limit)
+    names = ("rank", "score", "community", "reasons", "shares", "sent", "received", "unusable")
+    transfers = of_graph(visit, [vars(each) for each in found.transfers])
+    parts = [vars(each) for one in found.findings for each in one.transfers + one.outside_transfers]
+    roles = {finding.id: finding.roles.get(found.account) for finding in found.findings}
+    own = [each for each in parts if key in (str(each["source"]), str(each["target"]))]
+    transfers = marked(transfers, own, add_missing=len(found.transfers) == limit)
+    currencies = sorted({currency_name(str(each)) for each in found.currencies} - {""})
+    mixed = currencies if len(currencies) > 1 and not visit.bolt.mapping.rates else []
+    return (
+        {"account": key, "mixed_currencies": mixed, "roles": roles}
+        | {name: vars(found)[name] for name in names}
+        | transfers
+    )
+
+
+def past_ranks(visit: Visit, key: str, latest: int | None) -> list[Row]:
+    """An account's `rank` in each kept run, with the run's `number` and its time `at`, oldest first.
+
+    With no rank, it was below the `depth` that the run kept, or if that is None too, not scored.
+    """
+    rows = visit.bolt.rows(library.query("page/past_ranks"), key=key)
+    exact = {row["number"] - 1: row["previous"] or None for row in rows if row["rank"]}
+    if visit.run and not visit.mixed:
+        exact[visit.run["number"]] = latest
+    ranks = []
+    for row in rows:
+        rank = row["rank"] or exact.get(row["number"])
+        is_known = rank or row["number"] in exact or row["depth"] == row["accounts"]
+        depth = None if is_known else row["depth"]
+        ranks.append({"number": row["number"], "at": plain_time(row["at"]), "rank": rank, "depth": depth})
+    return ranks
+
+
+def properties(visit: Visit, key: str, names: Sequence[str]) -> list[Row]:
+    """The `name` and the `value`, as text, of those among these properties that the account has."""
+    if not names:
+        return []
+    stored = located(visit, key)["account"]
+    rows = visit.bolt.rows(library.query("page/properties"), account=stored, names=list(names))
+    for row in rows:
+        row["value"] = ", ".join(map(str, row["value"] if type(row["value"]) is list else [row["value"]]))
+    return rows
+
+
+def _look_up(visit: Visit, keys: list[str]) -> list[Row]:
+    stored = [spelling for key in keys for spelling in spellings(key)]
+    return visit.bolt.rows(library.query("page/accounts_by_key"), keys=stored)
+
+
+def _as_text(row: Row) -> Row:
+    return row | {"account": str(row["account"]), "reasons": row["reasons"] or []}

@@ -1,0 +1,40 @@
+"""What the page reads about one finding."""
+
+from __future__ import annotations
+
+from neoanom.store.connection import query_library as library
+from neoanom.store.page.session import NotFoundError, Visit
+from neoanom.store.review.verdict_matching import Case
+from neoanom.store.runs import finding_contents as contents
+from neoanom.store.runs.finding_contents import Contents
+
+
+def case_of(visit: Visit, name: str) -> Case:
+    """The case of a finding's id. The id under which a structure was judged leads to its present form."""
+    cases = visit.cases()
+    found = [case for case in cases if case.head.id == name]
+    if not (found := found or [case for case in cases if case.judged.id == name]):
+        raise NotFoundError("The latest run did not make this finding, and it has no verdict.")
+    return found[0]
+
+
+def contents_of(visit: Visit, case: Case) -> Contents:
+    """The transfers and roles of a finding."""
+    if (found := contents_of_each(visit, [case]).get(case.head.id)) is None:
+        raise NotFoundError("A new run has just replaced this finding.")
+    return found
+
+
+def contents_of_each(visit: Visit, cases: list[Case]) -> dict[str, Contents]:
+    """The same for several, by id. One that a new run has just replaced is left out."""
+    current = [case.head.id for case in cases if case.head.rank is not None]
+    earlier = {case.head.id: judged_contents(visit, case) for case in cases if case.head.rank is None}
+    return earlier | (visit.bolt.read(lambda door: contents.of_findings(door, current)) if current else {})
+
+
+def judged_contents(visit: Visit, case: Case) -> Contents:
+    """The transfers and roles that the finding had at its verdict, if it has one."""
+    if case.verdict is None:
+        return Contents()
+    stored = visit.bolt.value(library.query("page/verdict"), subject="finding", key=case.verdict.key)
+    return contents.of_verdict(stored or {})

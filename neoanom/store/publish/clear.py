@@ -1,0 +1,56 @@
+"""Removing all that runs have written, which leaves the user's graph as it was before the first."""
+
+from dataclasses import dataclass
+
+from neoanom.core.progress import Progress
+from neoanom.store.connection import indexes as schema
+from neoanom.store.connection.batches import until_none
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.publish import staging
+from neoanom.store.publish.payload import REMOVE_SCORES
+from neoanom.store.runs import lease
+from neoanom.store.runs import run_nodes as runs
+
+_SCORED = "MATCH (a:Account) WHERE a.anomalyRun =~ $ours"
+_NODES = "MATCH (node:%s {scope: 'Account.anomaly'})"
+_BEGIN = "MATCH (run:AnomalyRun {scope: 'Account.anomaly', number: $number}) SET run.status = 'clearing'"
+
+
+@dataclass(frozen=True)
+class Cleared:
+    """How many accounts lost their scores, and how many findings and runs were deleted."""
+
+    accounts: int
+    findings: int
+    runs: int
+
+
+def count(bolt: Bolt) -> Cleared:
+    """What `clear` would remove."""
+    nodes = [bolt.value(f"{_NODES % label} RETURN count(node)") for label in ("AnomalyFinding", "AnomalyRun")]
+    return Cleared(bolt.value(f"{_SCORED} RETURN count(a)", ours=runs.ID_PATTERN), *nodes)
+
+
+def clear(bolt: Bolt, progress: Progress) -> Cleared:
+    """Remove this mapping's scores, findings and runs, and the indexes that were made for them."""
+    with lease.held(bolt) as holder:
+        cleared = remove_results(holder, progress)
+    schema.drop_results(bolt)  # the lock's own constraint cannot go while it is held
+    return cleared
+
+
+def remove_results(bolt: Bolt, progress: Progress) -> Cleared:
+    """The latest run goes last, and says `clearing` meanwhile: so half of it is never taken for the whole."""
+    if run := bolt.read(runs.latest):
+        bolt.change(_BEGIN, number=run["number"])
+    progress("Removing scores", 0, 2)
+    staging.discard(bolt)
+    accounts = until_none(bolt, f"{_SCORED} WITH a LIMIT $limit {REMOVE_SCORES}", ours=runs.ID_PATTERN)
+    progress("Removing scores", 1, 2)
+    findings, _ = (
+        until_none(bolt, f"{_NODES % label} WITH node LIMIT $limit DETACH DELETE node")
+        for label in ("AnomalyFinding", "AnomalySnapshot")
+    )
+    deleted = bolt.change(f"{_NODES % 'AnomalyRun'} DETACH DELETE node RETURN count(*)")
+    progress("Removing scores", 2, 2)
+    return Cleared(accounts, findings, deleted)

@@ -1,0 +1,1 @@
+"""Read published results, and run the queries in cypher/."""

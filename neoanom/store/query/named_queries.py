@@ -1,0 +1,78 @@
+"""Running a query of the library: its parameters checked and completed, and its rows as plain values."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from neoanom.errors import InputError
+from neoanom.store.connection import query_library as library
+from neoanom.store.connection.bolt import Bolt, Row, Transaction
+from neoanom.store.mapping.stored_values import plain_times
+from neoanom.store.query import results
+
+_FROM_THE_TOP = {"account": (0, "account"), "other": (1, "account"), "community": (0, "community")}
+"""The parameters that have no sensible constant, and the row and column of the ranking that stand in."""
+_DRAWN = ("path", "paths")
+_MOST = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The rows of a query, without the paths that only a browser can draw."""
+
+    columns: list[str]
+    rows: list[Row]
+    parameters: dict[str, Any]
+    """As they were used."""
+
+
+def checked(entry: library.Entry, given: dict[str, Any]) -> dict[str, Any]:
+    """The parameters that are given, with text turned into a number where the query takes one."""
+    if stray := given.keys() - entry.defaults.keys():
+        takes = ", ".join(entry.defaults) or "none"
+        raise InputError(f"The query {entry.name} has no parameter {min(stray)!r}: it takes {takes}.")
+    return {
+        name: _number(name, value) if type(entry.defaults[name]) is int and name != "finding" else value
+        for name, value in given.items()
+    }
+
+
+def completed(transaction: Transaction, entry: library.Entry, given: dict[str, Any]) -> dict[str, Any]:
+    """Every parameter: accounts under their stored keys, and the top of the ranking where none is given."""
+    values = entry.defaults | given
+    top = transaction.rows(library.query("top_accounts"), limit=2)
+    for name in values.keys() & _FROM_THE_TOP:
+        place, column = _FROM_THE_TOP[name]
+        if name in given and column == "account":
+            values[name] = results.stored_key(transaction, given[name])
+        elif name not in given and place < len(top) and top[place][column] is not None:
+            values[name] = top[place][column]
+    return values
+
+
+def run(bolt: Bolt, name: str, given: dict[str, Any]) -> Answer:
+    """One query's answer, from one run."""
+    entry = library.entry(name)
+    given = checked(entry, given)
+
+    def work(transaction: Transaction, latest: Row) -> Answer:
+        if entry.name == "latest_run":
+            return Answer(list(latest), [latest], {})
+        parameters = completed(transaction, entry, given)
+        records = transaction.stream(library.query(entry.name), **parameters)
+        columns = [column for column in records.keys() if column not in _DRAWN]  # noqa: SIM118
+        rows = [{column: record[column] for column in columns} for record in records]
+        if "time" in columns:
+            times = plain_times([row["time"] for row in rows], bolt.mapping)
+            rows = [row | {"time": time} for row, time in zip(rows, times, strict=True)]
+        return Answer(columns, rows, parameters)
+
+    return results.of_latest_run(bolt, work)
+
+
+def _number(name: str, value: Any) -> int:
+    text = str(value)
+    if not (text.isascii() and text.isdigit() and len(text) < 100):
+        raise InputError(f"The parameter {name} is {value!r}: give a whole number, 0 or more.")
+    return min(int(text), _MOST)

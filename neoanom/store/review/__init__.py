@@ -1,0 +1,1 @@
+"""Investigators' verdicts on accounts and findings."""

@@ -1,0 +1,173 @@
+"""Verdicts on accounts and findings: what an investigator decided, and why.
+
+Each is an (:AnomalyVerdict) node with no relationship, so that no run, no `clear` and no deleted account
+takes it along, and the user's own nodes stay as they are. It names accounts by their keys as text.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+import pandas as pd
+
+from neoanom.errors import InputError
+from neoanom.store.connection import indexes as schema
+from neoanom.store.connection import query_library as library
+from neoanom.store.connection.bolt import Bolt, Row
+from neoanom.store.runs.finding_contents import Contents, as_properties
+
+FORMAT_VERSION = 1
+Subject = Literal["account", "finding"]
+Outcome = Literal["suspicious", "cleared", "withdrawn"]
+
+# The first SET takes the node's lock, so that two decisions at once both reach the history.
+_RECORD = """
+MERGE (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: $subject, key: $held})
+SET verdict += $properties
+SET verdict.history = coalesce(verdict.history, []) + $entry
+"""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One entry in the history of a verdict."""
+
+    verdict: Outcome
+    note: str
+    at: str
+    """ISO 8601, in UTC."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Head:
+    """A finding without its transfers."""
+
+    id: str
+    kind: str
+    accounts: list[str]
+    summary: str
+    evidence: list[str]
+    expected_by_chance: float
+    amount: float | None = None
+    currency: str | None = None
+    priority: float | None = None
+    """None, like the amount, for a finding that was stored without one."""
+    rank: int | None = None
+    """None if the latest run did not make it."""
+    is_new: bool = False
+    """Whether there were earlier runs, and none of them made it."""
+
+    @property
+    def structure(self) -> str:
+        """A digest of just what a verdict is about: the kind and the set of accounts."""
+        return hashlib.sha256(json.dumps([self.kind, *sorted(self.accounts)]).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """All that was decided on one account or structure."""
+
+    key: str
+    """The account's key, or the finding's `structure`."""
+    history: list[Decision]
+    """Oldest first. The last one holds."""
+    judged: Head | None
+    """The finding as it stood at the last decision."""
+
+    @property
+    def outcome(self) -> Outcome:
+        """What holds now."""
+        return self.history[-1].verdict
+
+
+def on_findings(bolt: Bolt) -> list[Verdict]:
+    """The verdicts on findings, withdrawn ones too."""
+    return [_verdict(row) for row in bolt.value(library.query("page/finding_verdicts"))]
+
+
+def on_accounts(bolt: Bolt) -> dict[str, Outcome]:
+    """What holds for each account that has a verdict."""
+    (row,) = bolt.rows(library.query("page/account_verdicts"))
+    _check(row["formatVersion"] or FORMAT_VERSION)
+    return dict(row["verdicts"])
+
+
+def of_account(bolt: Bolt, account: str) -> Verdict | None:
+    """One account's verdict with its history."""
+    row = bolt.value(library.query("page/verdict"), subject="account", key=account)
+    return None if row is None else _verdict(row)
+
+
+def judge_account(bolt: Bolt, account: str, outcome: Outcome, note: str) -> None:
+    """Give, change or withdraw the verdict on an account."""
+    _record(bolt, "account", account, outcome, note, {})
+
+
+def judge_finding(
+    bolt: Bolt, head: Head, contents: Contents, held: Verdict | None, outcome: Outcome, note: str
+) -> None:
+    """The same for a finding, of which the verdict keeps a copy.
+
+    `held` is the verdict that the structure had so far. It moves to the present accounts, with its history.
+    """
+    copy = {
+        "key": head.structure,
+        "findingId": head.id,
+        "kind": head.kind,
+        "accounts": head.accounts,
+        "summary": head.summary,
+        "evidence": head.evidence,
+        "expectedByChance": head.expected_by_chance,
+        "amount": head.amount,
+        "currency": head.currency,
+        "priority": head.priority,
+    } | as_properties(contents)
+    _record(bolt, "finding", held.key if held else head.structure, outcome, note, copy)
+
+
+def labels(bolt: Bolt) -> pd.DataFrame:
+    """The columns `account` and `label`, which is true for suspicious.
+
+    An account's own verdict comes first. Otherwise it is suspicious if any of its findings is, and normal
+    if all of them that have a verdict are cleared.
+    """
+    verdicts = on_findings(bolt)
+    label = dict.fromkeys(_accounts(verdicts, "cleared"), False)
+    label |= dict.fromkeys(_accounts(verdicts, "suspicious"), True)
+    label |= {account: outcome == "suspicious" for account, outcome in on_accounts(bolt).items()}
+    return pd.DataFrame(sorted(label.items()), columns=["account", "label"])
+
+
+def _accounts(verdicts: Iterable[Verdict], outcome: Outcome) -> list[str]:
+    chosen = [each.judged for each in verdicts if each.judged and each.outcome == outcome]
+    return [account for head in chosen for account in head.accounts]
+
+
+def _record(
+    bolt: Bolt, subject: Subject, held: str, outcome: Outcome, note: str, copy: dict[str, Any]
+) -> None:
+    schema.index_verdicts(bolt)
+    now = datetime.now(UTC).replace(microsecond=0)
+    entry = json.dumps(asdict(Decision(outcome, note, now.isoformat().replace("+00:00", "Z"))))
+    properties = copy | {"verdict": outcome, "note": note, "decidedAt": now, "formatVersion": FORMAT_VERSION}
+    bolt.change(_RECORD, subject=subject, held=held, properties=properties, entry=entry)
+
+
+def _check(version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError("The verdicts in this graph were written by a later neoanom: upgrade to it.")
+
+
+def _verdict(row: Row) -> Verdict:
+    _check(row["formatVersion"])
+    judged = None
+    if "kind" in row:
+        same = {name: row[name] for name in ("kind", "accounts", "summary", "evidence")}
+        same |= {name: row.get(name) for name in ("amount", "currency", "priority")}
+        judged = Head(id=row["findingId"], expected_by_chance=row["expectedByChance"], **same)
+    return Verdict(row["key"], [Decision(**json.loads(entry)) for entry in row["history"]], judged)

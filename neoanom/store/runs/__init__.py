@@ -1,0 +1,1 @@
+"""What is stored about scoring runs: their nodes, their history, and the lease that serialises writers."""

@@ -1,0 +1,48 @@
+"""The bulky part of a stored finding, which listings leave out: its transfers and its accounts' roles."""
+
+import json
+from dataclasses import dataclass, field
+
+from neoanom.store.connection import query_library as library
+from neoanom.store.connection.bolt import Row, Transaction
+
+_COPIED = {"transfers": "[]", "outsideTransfers": "[]", "roles": "{}"}
+"""The JSON properties of a verdict in the order of the fields below, and what stands for a missing one."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    """Each transfer is a dict with the fields of a `Transfer`."""
+
+    transfers: list[Row] = field(default_factory=list)
+    outside_transfers: list[Row] = field(default_factory=list)
+    roles: dict[str, str] = field(default_factory=dict)
+    """By the account's key as text. Empty for a finding that was stored without roles."""
+
+    @property
+    def all_transfers(self) -> list[Row]:
+        """The transfers among the members, and then those with one end outside."""
+        return self.transfers + self.outside_transfers
+
+
+def of_findings(transaction: Transaction, ids: list[str]) -> dict[str, Contents]:
+    """The contents of the latest run's findings, by id. An id that the run does not have is left out."""
+    return {
+        row["id"]: Contents(
+            json.loads(row["transfers"]),
+            json.loads(row["outside_transfers"] or "[]"),
+            {str(key): role for key, role in row["roles"]},
+        )
+        for row in transaction.rows(library.query("page/finding_transfers"), findings=ids)
+    }
+
+
+def of_verdict(verdict: Row) -> Contents:
+    """The copy that the properties of a verdict's node hold."""
+    return Contents(*(json.loads(verdict.get(name, empty)) for name, empty in _COPIED.items()))
+
+
+def as_properties(contents: Contents) -> Row:
+    """The properties in which a verdict's node keeps a copy."""
+    values = contents.transfers, contents.outside_transfers, contents.roles
+    return {name: json.dumps(value) for name, value in zip(_COPIED, values, strict=True)}

@@ -1,0 +1,83 @@
+"""What is remembered of past runs: an (:AnomalySnapshot) of each one's top accounts and findings."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from typing import Any, NamedTuple
+
+from neoanom.core.config import configured
+from neoanom.errors import InputError
+from neoanom.findings.finding import Finding
+from neoanom.store.connection.bolt import Transaction
+from neoanom.store.runs.finding_identity import grown, pair
+
+KEPT_RUNS = 30
+"""Unless `keep_runs` is set."""
+DEPTH = 10_000
+"""How many accounts a snapshot ranks."""
+
+# With a condition on the rank, a plan made while no account had one would scan that index for every key.
+_PREVIOUS_RANKS = """
+UNWIND range(0, size($keys) - 1) AS i
+MATCH (a:Account {id: $keys[i]})
+RETURN [collect(i), collect(coalesce(a.anomalyRank, 0))]
+"""
+_FINDINGS = """
+MATCH (snapshot:AnomalySnapshot {scope: 'Account.anomaly'}) WHERE snapshot.number >= 1
+RETURN snapshot.findings AS findings ORDER BY snapshot.number DESC
+"""
+_PRUNE = "MATCH (old:%s {scope: 'Account.anomaly'}) WHERE old.number <= $last DETACH DELETE old"
+
+
+class Identity(NamedTuple):
+    """A finding as later runs know it."""
+
+    id: str
+    first_run: str
+    kind: str
+    accounts: list[str]
+
+
+def identify(transaction: Transaction, findings: list[Finding], run: str) -> list[Identity]:
+    """Each finding with the id and first run of the same structure in a kept run, if there is one.
+
+    A scheme that has grown out of a much smaller finding takes over its id, so that links to that finding
+    lead to the scheme. It still counts as new, since most of its accounts were never reported.
+    """
+    known: dict[str, Identity] = {}
+    for row in transaction.rows(_FINDINGS):
+        for each in json.loads(row["findings"]):
+            known.setdefault(each[0], Identity(*each))
+    old = list(known.values())
+    new = [Identity(each.id, run, each.kind, [str(key) for key in each.accounts]) for each in findings]
+    now, before = ([(each.kind, each.accounts) for each in identities] for identities in (new, old))
+    paired = pair(now, before)
+    grown_from = grown(now, before, paired)
+    for place, each in enumerate(new):
+        if place in paired:
+            new[place] = each._replace(id=old[paired[place]].id, first_run=old[paired[place]].first_run)
+        elif place in grown_from:
+            new[place] = each._replace(id=old[grown_from[place]].id)
+        elif each.id in known:  # another structure began with these accounts, and has moved on with the id
+            new[place] = each._replace(id=hashlib.sha256(f"{each.id} {run}".encode()).hexdigest()[:16])
+    return new
+
+
+def previous_ranks(transaction: Transaction, keys: list[Any]) -> list[int]:
+    """The rank that each of these accounts has now, or 0."""
+    ranks = dict(zip(*transaction.value(_PREVIOUS_RANKS, keys=keys), strict=True))
+    return [ranks.get(place, 0) for place in range(len(keys))]
+
+
+def runs_to_keep() -> int:
+    """How many runs the history holds, the latest included."""
+    if (count := configured("publish").get("keep_runs", KEPT_RUNS)) < 1:
+        raise InputError(f"keep_runs is {count}: give 1 or more.")
+    return count
+
+
+def prune(transaction: Transaction, last: int) -> None:
+    """Delete the runs up to this number, with their snapshots."""
+    for label in ("AnomalySnapshot", "AnomalyRun"):
+        transaction.value(_PRUNE % label, last=last)

@@ -1,0 +1,1 @@
+"""The parts of the generated banks: their population, laundering typologies and honest look-alikes."""

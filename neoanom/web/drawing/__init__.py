@@ -1,0 +1,1 @@
+"""Where the accounts and arrows of a finding are drawn."""
