@@ -8,36 +8,86 @@ from neoanom.version import __version__
 
 if TYPE_CHECKING:
     from neoanom.api import score
-    from neoanom.findings.finding import Finding
-    from neoanom.graph import TransactionGraph
+    from neoanom.core.edges import Edges
+    from neoanom.core.progress import Progress
+    from neoanom.files.options import ReadOptions
+    from neoanom.files.transfers import Transfers
+    from neoanom.findings.finding import Finding, Transfer
+    from neoanom.graph import TimeUnit, TransactionGraph
     from neoanom.scoring.result import Scores
-    from neoanom.store.database import connect
+    from neoanom.settings import Profile, Settings
+    from neoanom.store.database import Database, connect
+    from neoanom.store.extract.window import Moment
+    from neoanom.store.load.loading import Loaded
+    from neoanom.store.mapping.graph_mapping import Mapping
+    from neoanom.store.publish.clear import Cleared
+    from neoanom.store.query.results import Explanation
+    from neoanom.store.query.sort_order import Sort
+    from neoanom.synthetic.network import Network, Sampler
+    from neoanom.synthetic.shapes import Structure
 
 __all__ = [
+    "Cleared",
+    "Database",
+    "Edges",
+    "Explanation",
     "Finding",
     "InputError",
+    "Loaded",
+    "Mapping",
+    "Moment",
     "NeoanomError",
+    "Network",
+    "Profile",
+    "Progress",
+    "ReadOptions",
+    "Sampler",
     "Scores",
+    "Settings",
+    "Sort",
+    "Structure",
+    "TimeUnit",
     "TransactionGraph",
+    "Transfer",
+    "Transfers",
     "__version__",
     "connect",
     "score",
 ]
 
-# These load on first use, so that the command line starts without NumPy or the Neo4j driver.
-_HOMES = {
+# The module that defines each public name. It is imported when the name is first used, so that the command
+# line starts without NumPy or the Neo4j driver. The imports above tell type checkers and editors the same.
+_MODULE_OF = {
     "score": "api",
-    "connect": "store.database",
+    "Edges": "core.edges",
+    "Progress": "core.progress",
+    "ReadOptions": "files.options",
+    "Transfers": "files.transfers",
     "Finding": "findings.finding",
-    "Scores": "scoring.result",
+    "Transfer": "findings.finding",
+    "TimeUnit": "graph",
     "TransactionGraph": "graph",
+    "Scores": "scoring.result",
+    "Profile": "settings",
+    "Settings": "settings",
+    "Database": "store.database",
+    "connect": "store.database",
+    "Moment": "store.extract.window",
+    "Loaded": "store.load.loading",
+    "Mapping": "store.mapping.graph_mapping",
+    "Cleared": "store.publish.clear",
+    "Explanation": "store.query.results",
+    "Sort": "store.query.sort_order",
+    "Network": "synthetic.network",
+    "Sampler": "synthetic.network",
+    "Structure": "synthetic.shapes",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'neoanom' has no attribute {name!r}")
-    return getattr(import_module(f"neoanom.{_HOMES[name]}"), name)
+    return getattr(import_module(f"neoanom.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:
