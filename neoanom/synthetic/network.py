@@ -36,11 +36,13 @@ class Network:
     time: Floats | None = None
     time_unit: TimeUnit = "seconds"
     planted: tuple[Structure, ...] = ()
+    currency: str | None = None
 
     @classmethod
     def from_graph(cls, graph: TransactionGraph) -> Network:
         """An existing graph, as a background to plant in. Transfer ids are not kept."""
-        return cls(graph.accounts, graph.source, graph.target, graph.amount, graph.time, graph.time_unit)
+        columns = graph.source, graph.target, graph.amount, graph.time
+        return cls(graph.accounts, *columns, graph.time_unit, currency=graph.currency)
 
     def plant(
         self,
@@ -88,8 +90,9 @@ class Network:
 
     def graph(self) -> TransactionGraph:
         """The transfers as they are scored, with no trace of what was planted."""
+        columns = self.source, self.target, self.amount, self.time
         return TransactionGraph.from_codes(
-            self.accounts, self.source, self.target, self.amount, self.time, time_unit=self.time_unit
+            self.accounts, *columns, time_unit=self.time_unit, currency=self.currency
         )
 
     def kinds(self) -> dict[Any, list[str]]:
