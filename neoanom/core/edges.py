@@ -1,4 +1,4 @@
-"""A weighted directed graph as three arrays: what the numerical code takes."""
+"""A weighted directed graph held as three arrays, which is the form that the numerical code takes."""
 
 from __future__ import annotations
 
@@ -12,11 +12,32 @@ from neoanom.core.arrays import Floats, Ints
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+_MAX_LOG_RATIO = 69.0
+"""About log(1e30). Ratios from 1e-30 to 1e30 are well within the range of single precision."""
+
 
 class Edges(NamedTuple):
-    """Nodes 0..n-1, no self-loop, at most one edge per ordered pair, grouped by rising source.
+    """A weighted directed graph on the nodes 0 to n - 1, as a list of edges sorted by source.
 
-    `source` and `target` are int32, and `weight` is positive float64.
+    There is no self-loop, and at most one edge for each ordered pair of nodes. The constructor does not check
+    this.
+
+    Attributes
+    ----------
+    n : int
+        The number of nodes, including those without an edge.
+    source, target : ndarray of int32
+        The node at which each edge starts, and the node at which it ends.
+    weight : ndarray of float64
+        The weight of each edge, which is positive.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from neoanom.core.edges import Edges
+    >>> path = Edges(3, np.int32([0, 1]), np.int32([1, 2]), np.array([5.0, 4.0]))  # 0 -> 1 -> 2
+    >>> path.n, path.weight.tolist()
+    (3, [5.0, 4.0])
     """
 
     n: int
@@ -25,17 +46,66 @@ class Edges(NamedTuple):
     weight: Floats
 
     def degrees(self) -> Ints:
-        """In-degree plus out-degree of each node."""
+        """Count the edges at each node.
+
+        Returns
+        -------
+        ndarray of int, shape (n,)
+            Each node's in-degree plus its out-degree.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from neoanom.core.edges import Edges
+        >>> path = Edges(3, np.int32([0, 1]), np.int32([1, 2]), np.array([5.0, 4.0]))  # 0 -> 1 -> 2
+        >>> path.degrees().tolist()
+        [1, 2, 1]
+        """
         return np.bincount(self.source, minlength=self.n) + np.bincount(self.target, minlength=self.n)
 
     def to_scipy(self) -> csr_array:
-        """The matrix whose entry (i, j) is the weight from i to j."""
+        """Build the weighted adjacency matrix.
+
+        Returns
+        -------
+        scipy.sparse.csr_array, shape (n, n)
+            Entry (i, j) is the weight of the edge from i to j.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from neoanom.core.edges import Edges
+        >>> path = Edges(3, np.int32([0, 1]), np.int32([1, 2]), np.array([5.0, 4.0]))  # 0 -> 1 -> 2
+        >>> path.to_scipy().toarray().tolist()
+        [[0.0, 5.0, 0.0], [0.0, 0.0, 4.0], [0.0, 0.0, 0.0]]
+        """
         from scipy.sparse import csr_array
 
         return csr_array((self.weight, (self.source, self.target)), shape=(self.n, self.n))
 
     def split(self, group: Ints) -> Iterator[tuple[Ints, Edges]]:
-        """The nodes of each group 0, 1, ... with the subgraph that they induce, renumbered in order."""
+        """Split the graph into the subgraphs that groups of nodes induce. Edges between groups are dropped.
+
+        Parameters
+        ----------
+        group : ndarray of int, shape (n,)
+            The group of each node, numbered from 0.
+
+        Yields
+        ------
+        members : ndarray of int
+            The nodes of group 0, then those of group 1, and so on, each in rising order.
+        subgraph : Edges
+            The edges within the group. Its node i is `members[i]`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from neoanom.core.edges import Edges
+        >>> path = Edges(3, np.int32([0, 1]), np.int32([1, 2]), np.array([5.0, 4.0]))  # 0 -> 1 -> 2
+        >>> [(members.tolist(), part.weight.tolist()) for members, part in path.split(np.array([0, 1, 1]))]
+        [([0], []), ([1, 2], [4.0])]
+        """
         nodes = np.argsort(group, kind="stable")
         node_start = np.concatenate([[0], np.cumsum(np.bincount(group))])
         local = np.empty(self.n, np.int32)
@@ -51,11 +121,11 @@ class Edges(NamedTuple):
 
 
 def unit_free(amounts: Floats) -> Floats:
-    """Amounts over their geometric mean, rounded to single precision and held within 1e-30..1e30.
+    """Divide amounts by their geometric mean, so that the result does not depend on the unit of money.
 
-    The rounding absorbs the last-bit differences that a change of currency unit leaves, so whatever is
-    computed from the result does not depend on the unit.
+    The same amounts in euros and in cents give ratios that differ in the last bits. Rounding to single
+    precision removes that difference.
     """
     logs = np.log(amounts)
-    relative = np.exp(np.clip(logs - logs.mean(), -69.0, 69.0))
+    relative = np.exp(np.clip(logs - logs.mean(), -_MAX_LOG_RATIO, _MAX_LOG_RATIO))
     return relative.astype(np.float32).astype(np.float64)

@@ -1,4 +1,4 @@
-"""Whatever `neoanom.score` takes, as a TransactionGraph."""
+"""Convert each kind of input that `neoanom.score` takes into a TransactionGraph."""
 
 from __future__ import annotations
 
@@ -25,12 +25,43 @@ if TYPE_CHECKING:
 
 
 def to_graph(transfers: Any, options: ReadOptions | None = None) -> TransactionGraph:
-    """A graph from a DataFrame, a path or list of paths, a networkx or igraph graph, or a SciPy matrix.
+    """Convert transfers from files, a DataFrame, a graph or a matrix into a `TransactionGraph`.
 
-    What was guessed or may be wrong goes to the logger `neoanom`. Accounts from a file are text, and
-    those from anything else keep their type.
+    Notes on what was guessed, and warnings about what may be wrong, go to the logger `neoanom`.
+
+    Parameters
+    ----------
+    transfers : path, list of paths, DataFrame, pyarrow.Table, graph, matrix or TransactionGraph
+        Files and tables have one transfer in each row. A directed NetworkX or igraph graph has one in each
+        edge, whose attributes are read as the columns of a table; if no edge has an attribute, each amount
+        is 1. In a square SciPy or NumPy matrix, entry (i, j) is the amount that i paid to j. A
+        `TransactionGraph` is returned as it is.
+    options : ReadOptions, optional
+        Which columns to read, and how. By default this is worked out from the input.
+
+    Returns
+    -------
+    TransactionGraph
+        The transfers that can be scored. Account keys from a file are text. Those from a DataFrame are
+        integers if both columns hold whole numbers, and otherwise text. A graph keeps its own node keys,
+        and the accounts of a matrix are its row numbers.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be read, or can be read in two ways. The message says what to change.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from neoanom.files.convert import to_graph
+    >>> frame = pd.DataFrame({"from": ["ann", "bob"], "to": ["bob", "cy"], "amount": [250, 240]})
+    >>> graph = to_graph(frame)
+    >>> graph.accounts.tolist(), graph.amount.tolist()
+    (['ann', 'bob', 'cy'], [250.0, 240.0])
     """
     options = options or ReadOptions()
+    # Graphs are recognised by the package of their class, so that neither library has to be imported.
     libraries = {kind.__module__.partition(".")[0] for kind in type(transfers).__mro__}
     if isinstance(transfers, TransactionGraph):
         return transfers
@@ -40,7 +71,7 @@ def to_graph(transfers: Any, options: ReadOptions | None = None) -> TransactionG
         )
     paths = transfers if isinstance(transfers, list | tuple) else [transfers]
     if all(isinstance(path, str | PathLike) for path in paths):
-        return _logged(read_transfers(paths, options))
+        return _log_and_build_graph(read_transfers(paths, options))
     if "networkx" in libraries:
         return _from_networkx(transfers, options)
     if "igraph" in libraries:
@@ -54,19 +85,22 @@ def to_graph(transfers: Any, options: ReadOptions | None = None) -> TransactionG
 
 
 def from_network(network: Network) -> Transfers:
-    """A generated network's transfers, just as they are read from the file that `write_network` makes."""
+    """A generated network's transfers, exactly as if read from the file that `write_network` writes."""
     table = TypedTable.from_arrow("The network", network_table(network))
     return replace(read_tables([table], ReadOptions(), None), notes=[])
 
 
-def _logged(transfers: Transfers) -> TransactionGraph:
+def _log_and_build_graph(transfers: Transfers) -> TransactionGraph:
     transfers.log()
     return transfers.graph()
 
 
 def _from_frame(frame: pd.DataFrame, options: ReadOptions) -> TransactionGraph:
+    """Read a DataFrame as a table, which makes the keys text, and then restore integer keys."""
     table = TypedTable.from_frame(frame)
-    graph = _logged(read_tables([table], options, Path(options.rejects) if options.rejects else None))
+    graph = _log_and_build_graph(
+        read_tables([table], options, Path(options.rejects) if options.rejects else None)
+    )
     layout, _ = choose_columns(table, options)
     ends = [frame.iloc[:, position] for position in layout["source"] + layout["target"]]
     numeric = all(pd.api.types.infer_dtype(np.asarray(end)) in ("integer", "floating") for end in ends)
@@ -96,7 +130,10 @@ def _from_edges(
     attributes: pd.DataFrame,
     options: ReadOptions,
 ) -> TransactionGraph:
-    """Edge attributes are read as the columns of a table are. Edges with no attribute at all weigh 1."""
+    """Read the edges of a NetworkX or igraph graph as the rows of a table.
+
+    `ends` has the positions in `keys` of each edge's two nodes, and `attributes` has a row for each edge.
+    """
     if not directed:
         raise InputError("The graph is undirected, and money has a direction: give a directed graph.")
     if not ends:

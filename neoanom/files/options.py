@@ -1,4 +1,7 @@
-"""What a reader can be told. The command line imports this at start-up, so it imports nothing heavy."""
+"""The options for reading transfers from a file or a DataFrame.
+
+The command line imports this module at start-up, so it must not import NumPy, pandas, Arrow or Babel.
+"""
 
 from __future__ import annotations
 
@@ -9,51 +12,108 @@ from pathlib import Path
 from neoanom.errors import InputError
 
 NO_COLUMN = "none"
+"""Given in place of a column's name, this says that the table has no such column."""
 CHOICES = {
     "negative": ("skip", "reverse", "absolute"),
     "decimal": (None, "point", "comma"),
     "date_order": (None, "dmy", "mdy", "ymd"),
 }
+"""The allowed values of the options that take one of a few words."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read transfers. Whatever is None is worked out from each file. Each field is also a flag.
+    """Options for reading transfers from a file or a DataFrame.
 
-    A column is given by its name, or by its number from 1. `none` turns off `time`, `id` or `currency`.
+    `neoanom.score` and `Database.load` take each option as a keyword argument, and the commands take it as
+    a flag: `date_order` is `--date-order`. An option that is None is worked out from each file. Where a file
+    can be read in two ways, reading stops with an `InputError` that names the option to give.
+
+    A column is given as text: its name, or its number counted from 1, such as `"3"`.
+
+    Parameters
+    ----------
+    source : str, optional
+        The column of senders. Two columns, as in `"bank,account"`, are joined into the key `bank:account`.
+    target : str, optional
+        The column of receivers. Two columns are joined as for `source`.
+    amount : str, optional
+        The column of amounts. With two columns, as in `"in,out"`, each row takes the amount that is larger
+        in absolute value.
+    time : str, optional
+        The column of times, or `"none"` to read no times. Two columns, as in `"date,clock"`, are joined.
+    id : str, optional
+        The column of transfer ids, or `"none"` to ignore it. A transfer without an id gets a hash of its
+        content, so that loading the same file again adds nothing.
+    currency : str, optional
+        The column of currencies, or `"none"` to add up the amounts as they stand. Without such a column,
+        the currency comes from a symbol beside the amount, or from a column name such as `amount_usd`.
+    rates : str or mapping of str to float, optional
+        Exchange rates, by which the amounts in each currency are multiplied: a mapping, text such as
+        `"EUR=1.08,USD=1"`, or the path of a file with a column of currencies and one of rates. The rate of
+        `NONE` applies to transfers that state no currency. Amounts in several currencies are refused unless
+        `rates` or `only_currency` is given.
+    only_currency : str, optional
+        Read only the transfers in this currency.
+    negative : {"skip", "reverse", "absolute"}, default "skip"
+        What to do with a negative amount: keep the transfer but leave it out of scoring (`"skip"`), swap its
+        sender and receiver and drop the sign (`"reverse"`), or only drop the sign (`"absolute"`).
+    decimal : {"point", "comma"}, optional
+        The decimal mark. It is needed only if every amount could be read with either, as `1,234` can.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year in a date such as `03/04/05`. It is needed only if no date in the
+        column settles the order.
+    time_format : str, optional
+        `"steps"` for numbers that count periods of unknown length, `"epoch"` for seconds since 1970, or a
+        `datetime.strptime` pattern such as `"%y%m%d"`. Times that name no time zone are taken as UTC.
+    separator : str, optional
+        What separates the fields of a text file: one ASCII character, `"tab"` or `"space"`.
+    encoding : str, optional
+        The encoding of a text file, such as `"cp1251"`. A byte order mark in the file takes precedence.
+        By default, text that is neither UTF-8 nor UTF-16 is read as Windows-1252, with a warning.
+    sheet : str, optional
+        The name of the sheet to read from a workbook, or `"*"` for every sheet that has transfers.
+    skip_bad : bool, default False
+        Leave out the rows that cannot be parsed, and list them in `rejects`. By default, one such row stops
+        the reading.
+    rejects : str or Path, optional
+        The CSV file in which `skip_bad` lists the rows that it left out. The default is `NAME.rejects.csv`
+        in the current folder, where NAME comes from the first file that is read. For a DataFrame, no list
+        is written by default.
+
+    Raises
+    ------
+    InputError
+        If `negative`, `decimal`, `date_order` or `time_format` has a value that is not listed above.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from neoanom.files.convert import to_graph
+    >>> from neoanom.files.options import ReadOptions
+    >>> _ = Path("export.csv").write_text("payer;payee;cost\\nann;bob;1.250\\n")
+    >>> options = ReadOptions(amount="cost", decimal="comma")
+    >>> to_graph("export.csv", options).amount.tolist()
+    [1250.0]
     """
 
     source: str | None = None
-    """The senders. `bank,account` joins columns."""
     target: str | None = None
-    """The receivers. `bank,account` joins columns."""
     amount: str | None = None
-    """The amounts. `in,out` takes the larger of two columns."""
     time: str | None = None
-    """The times. `date,clock` joins columns."""
     id: str | None = None
     currency: str | None = None
     rates: str | Mapping[str, float] | None = None
-    """What one unit of each currency is worth: `EUR=1.08,USD=1`, or a file of currencies and rates."""
     only_currency: str | None = None
-    """Read only the transfers in this currency."""
     negative: str = "skip"
-    """Negative amounts are left out (`skip`), turned round (`reverse`) or made positive (`absolute`)."""
     decimal: str | None = None
-    """The decimal mark: `point` or `comma`."""
     date_order: str | None = None
-    """How to read 03/04/05: `dmy`, `mdy` or `ymd`."""
     time_format: str | None = None
-    """`steps`, `epoch` (seconds since 1970), or a strptime pattern such as `%y%m%d`."""
     separator: str | None = None
-    """One character, `tab` or `space`."""
     encoding: str | None = None
     sheet: str | None = None
-    """The sheet of a workbook, or `*` for each that has transfers."""
     skip_bad: bool = False
-    """Read past bad rows, and list them in `rejects`."""
     rejects: str | Path | None = None
-    """By default NAME.rejects.csv in the current folder."""
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

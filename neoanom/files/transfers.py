@@ -1,4 +1,4 @@
-"""Transfers as they were read, ready to be loaded or scored."""
+"""The result of reading files: transfers that are ready to be loaded into Neo4j or scored."""
 
 from __future__ import annotations
 
@@ -13,48 +13,101 @@ from neoanom.graph import TimeUnit, TransactionGraph
 
 @dataclass(frozen=True, eq=False)
 class Transfers:
-    """Every row that was read, in order. Those that cannot be scored are still here: `graph` counts them."""
+    """The transfers that were read from files or a DataFrame, in the order of their rows.
+
+    Transfers that cannot be scored, such as those without an amount or from an account to itself, are
+    included. `graph` leaves them out and counts them. `len` gives the number of transfers.
+
+    Attributes
+    ----------
+    accounts : pyarrow.Array of str
+        The distinct account keys.
+    sender, receiver : ndarray of int
+        For each transfer, the position of its sender and of its receiver in `accounts`, or -1 if missing.
+    amount : ndarray of float
+        Each transfer's amount after any currency conversion, or NaN if missing.
+    time : ndarray of float or None
+        Each transfer's time, or NaN if missing. None if no transfer has a time.
+    time_unit : {"seconds", "steps"}
+        Whether `time` counts seconds since 1970 in UTC, or periods of unknown length.
+    ids : pyarrow.Array of str
+        A unique id for each transfer, which is the same whenever the same rows are read.
+    currency : str or None
+        The currency of all amounts, if it is known.
+    notes : list of str
+        Messages for the user about what was guessed or converted.
+    warnings : list of str
+        Messages for the user about what was left out or may be wrong.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from neoanom.files.reading.read_transfers import read_transfers
+    >>> _ = Path("transfers.csv").write_text("from,to,amount\\nann,bob,250\\nbob,bob,10\\n")
+    >>> transfers = read_transfers("transfers.csv")
+    >>> len(transfers), transfers.source.to_pylist(), transfers.amount.tolist()
+    (2, ['ann', 'bob'], [250.0, 10.0])
+    >>> transfers.notes
+    ['Columns of transfers.csv: source = from, target = to, amount = amount.']
+    """
 
     accounts: pa.Array
-    """The distinct keys, as text."""
     sender: Ints
-    """Each transfer's position in `accounts`, or -1 if it names no sender."""
     receiver: Ints
     amount: Floats
-    """NaN if missing."""
     time: Floats | None
-    """None if no transfer has a time, else NaN for those that have none."""
     time_unit: TimeUnit
     ids: pa.Array
-    """Unique text, the same whenever these transfers are read."""
     currency: str | None = None
-    """What all amounts are in, if that is known."""
     notes: list[str] = field(default_factory=list)
-    """What was guessed or converted."""
     warnings: list[str] = field(default_factory=list)
-    """What was left out or may be wrong."""
 
     def __len__(self) -> int:
         return len(self.amount)
 
     @property
     def source(self) -> pa.Array:
-        """Each sender's key, or null."""
+        """The account key of each transfer's sender, or null if it is missing."""
         return self.accounts.take(pa.array(self.sender, mask=self.sender < 0))
 
     @property
     def target(self) -> pa.Array:
-        """Each receiver's key, or null."""
+        """The account key of each transfer's receiver, or null if it is missing."""
         return self.accounts.take(pa.array(self.receiver, mask=self.receiver < 0))
 
     def log(self) -> None:
-        """Pass the notes and warnings to the logger `neoanom`, for callers that do not print them."""
+        """Send `notes` to the logger `neoanom` at level INFO, and `warnings` at level WARNING.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from neoanom.files.reading.read_transfers import read_transfers
+        >>> _ = Path("transfers.csv").write_text("from,to,amount\\nann,bob,250\\nbob,bob,10\\n")
+        >>> transfers = read_transfers("transfers.csv")
+        >>> transfers.log()
+        """
         for level, messages in ((logging.INFO, self.notes), (logging.WARNING, self.warnings)):
             for message in messages:
                 logging.getLogger("neoanom").log(level, message)
 
     def graph(self) -> TransactionGraph:
-        """The usable transfers: the same graph that loading these and extracting them gives."""
+        """Build the graph of the transfers that can be scored.
+
+        Returns
+        -------
+        TransactionGraph
+            The same graph that loading these transfers into Neo4j and extracting them gives. Its `skipped`
+            counts the transfers that were left out, by reason.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from neoanom.files.reading.read_transfers import read_transfers
+        >>> _ = Path("transfers.csv").write_text("from,to,amount\\nann,bob,250\\nbob,bob,10\\n")
+        >>> transfers = read_transfers("transfers.csv")
+        >>> transfers.graph().amount.tolist()  # bob's transfer to himself is left out
+        [250.0]
+        """
         return TransactionGraph.from_codes(
             self.accounts,
             self.sender,
