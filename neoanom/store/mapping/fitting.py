@@ -12,15 +12,12 @@ Neo4j Browser. To be rewritten for another graph, it keeps to these habits:
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 from neoanom.files.options import NO_COLUMN
 from neoanom.files.reading.exchange_rates import UNSTATED
 from neoanom.files.vocabulary.currency_names import currency_name, spellings_of
+from neoanom.store.mapping.graph_model import GraphModel
 from neoanom.store.mapping.quoting import either, listed, literal, quote
-
-if TYPE_CHECKING:
-    from neoanom.store.mapping.graph_mapping import Mapping
 
 _TOKEN = re.compile(
     r"(?P<comment>^ *//.*)"
@@ -36,7 +33,7 @@ _TOKEN = re.compile(
 )
 
 
-def fit(mapping: Mapping, query: str) -> str:
+def fit(mapping: GraphModel, query: str) -> str:
     """The query with the mapping's names, patterns and conditions. What is put in is not looked at again."""
 
     def translate(token: re.Match[str]) -> str:
@@ -60,20 +57,20 @@ def fit(mapping: Mapping, query: str) -> str:
     return _TOKEN.sub(translate, query)
 
 
-def each_transfer(mapping: Mapping) -> str:
+def each_transfer(mapping: GraphModel) -> str:
     """The pattern of every `t`, whatever is at its ends and whatever the filter says."""
     return (
         f"(t:{either(mapping.transaction)})" if mapping.transaction else f"()-[t:{either(mapping.type)}]->()"
     )
 
 
-def arrow(mapping: Mapping, leg: tuple[str, ...], inside: str = "", *, leftward: bool = False) -> str:
+def arrow(mapping: GraphModel, leg: tuple[str, ...], inside: str = "", *, leftward: bool = False) -> str:
     """One relationship of a transfer, in a pattern where the money flows to the right, or else `leftward`."""
     line = f"-[{inside or ':' + either(leg)}]-"
     return f"<{line}" if leftward != (leg[0] in listed(mapping.reversed)) else f"{line}>"
 
 
-def _transfer(mapping: Mapping, name: str, *, leftward: bool) -> str:
+def _transfer(mapping: GraphModel, name: str, *, leftward: bool) -> str:
     conditions = " AND ".join(_conditions(mapping)) if name else ""
     inside = f"{name}:{either(mapping.transaction or mapping.type)}" + (conditions and f" WHERE {conditions}")
     if not mapping.transaction:
@@ -82,7 +79,7 @@ def _transfer(mapping: Mapping, name: str, *, leftward: bool) -> str:
     return f"({inside})".join(arrows[::-1] if leftward else arrows)
 
 
-def _conditions(mapping: Mapping) -> list[str]:
+def _conditions(mapping: GraphModel) -> list[str]:
     conditions = []
     if mapping.only_currency:
         wanted = _spellings(currency_name(mapping.only_currency))
@@ -92,12 +89,12 @@ def _conditions(mapping: Mapping) -> list[str]:
     return conditions
 
 
-def _field(mapping: Mapping, setting: str) -> str:
+def _field(mapping: GraphModel, setting: str) -> str:
     name = getattr(mapping, setting)
     return "null" if name == NO_COLUMN else f"t.{quote(name)}"
 
 
-def _currency(mapping: Mapping) -> str:
+def _currency(mapping: GraphModel) -> str:
     return f"toUpper(trim(coalesce(toStringOrNull({_field(mapping, 'currency')}), '')))"
 
 
@@ -105,7 +102,7 @@ def _spellings(currency: str) -> list[str]:
     return ["", UNSTATED] if currency == UNSTATED else spellings_of(currency)
 
 
-def _money(mapping: Mapping) -> str:
+def _money(mapping: GraphModel) -> str:
     """Null for a currency that has no rate, so that no sum includes it."""
     amount = f"toFloatOrNull({_field(mapping, 'amount')})"
     if mapping.exchange_rates is None:
@@ -118,12 +115,12 @@ def _money(mapping: Mapping) -> str:
     return f"({amount} * CASE {_currency(mapping)} {' '.join(cases)} END)"
 
 
-def _is_plain(mapping: Mapping) -> bool:
+def _is_plain(mapping: GraphModel) -> bool:
     """Whether one property names every account as it stands."""
     return len(set(mapping.keyed.values())) == 1 and not mapping.qualified
 
 
-def _name(mapping: Mapping, node: str) -> str:
+def _name(mapping: GraphModel, node: str) -> str:
     keys = {label: f"{node}.{quote(key)}" for label, key in mapping.keyed.items()}
     if _is_plain(mapping):
         return keys[mapping.labels[0]]
@@ -133,7 +130,7 @@ def _name(mapping: Mapping, node: str) -> str:
     return f"CASE {' '.join(f'WHEN {node}:{quote(label)} THEN {key}' for label, key in keys.items())} END"
 
 
-def _look_up(mapping: Mapping, match: str, node: str, value: str) -> str:
+def _look_up(mapping: GraphModel, match: str, node: str, value: str) -> str:
     """The account of a name. The planner uses no index for an OR of labels and keys, but does for a UNION."""
     labels = either(mapping.labels)
     if _is_plain(mapping):

@@ -1,61 +1,86 @@
-"""Where accounts and transfers are in a user's graph."""
+"""`Mapping`: where the accounts and transfers are in a user's graph, and the checks on those settings."""
 
 from __future__ import annotations
 
 from collections import abc
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any
 
 from neoanom.core.config import SECTIONS, configured
 from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
-from neoanom.files.reading.exchange_rates import read_rates
 from neoanom.store.mapping import fitting
+from neoanom.store.mapping.graph_model import GraphModel
 from neoanom.store.mapping.quoting import check_condition, check_name, listed
 
 RESULTS = ("Score", "Rank", "FeatureSum", "Forest", "Community", "Reasons", "Shares", "Oddball", "Run")
-"""What a run may write on an account, each after the prefix."""
+"""The properties that a run may write on an account. Each name follows the prefix, as in `anomalyScore`."""
 
-Names = str | abc.Sequence[str]
-"""One name or several."""
-
-_LISTS = ("label", "key", "qualified", "type", "transaction", "sender", "receiver", "reversed")
+_LIST_SETTINGS = ("label", "key", "qualified", "type", "transaction", "sender", "receiver", "reversed")
+"""The settings that take one name or a list of names."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mapping:
-    """The settings under [graph]. A transfer has one of two shapes:
+class Mapping(GraphModel):
+    """Where the accounts and transfers are in a Neo4j graph.
 
-    (:label {key})-[:type {id, amount, time, currency}]->(:label)
-    (:label {key})-[:sender]->(:transaction {id, amount, time, currency})-[:receiver]->(:label)
+    The attributes are the settings under `[graph]` in neoanom.toml, which are also the keys of
+    `connect(mapping=...)`. `Database.mapping` gives the mapping in use. A transfer is either a relationship
+    between two accounts, or a node with a relationship to each:
+
+        (:label {key})-[:type {id, amount, time, currency}]->(:label)
+        (:label {key})-[:sender]->(:transaction {id, amount, time, currency})-[:receiver]->(:label)
+
+    Attributes
+    ----------
+    label : str or list of str, default "Account"
+        The labels of the account nodes.
+    key : str or list of str, default "id"
+        The property that identifies an account: one for all labels, or one for each.
+    qualified : str or list of str, optional
+        The labels whose accounts are named `Label:key`, because another label uses the same keys. By
+        default, `connect` finds the labels that need this.
+    type : str or list of str, default "TRANSFER"
+        The relationship types, if a transfer is a relationship.
+    transaction : str or list of str, optional
+        The labels, if a transfer is a node. It needs `sender` and `receiver`.
+    sender : str or list of str, optional
+        The relationship types between the sending account and the transaction node.
+    receiver : str or list of str, optional
+        The relationship types between the transaction node and the receiving account.
+    reversed : str or list of str, optional
+        The relationship types whose arrows point against the flow of money.
+    id : str, default "id"
+        The property that holds a transfer's id, or "none" to ignore ids.
+    amount : str, default "amount"
+        The property that holds a transfer's amount.
+    time : str, default "time"
+        The property that holds a transfer's time, or "none" to ignore times.
+    time_format : str, optional
+        How to read times that are stored as numbers or text: "steps", "epoch" (seconds since 1970) or a
+        `strptime` pattern. By default it is guessed.
+    currency : str, default "currency"
+        The property that holds a transfer's currency, or "none" if the amounts are converted already.
+    rates : dict or str, optional
+        What a unit of each currency is worth: a dict, text such as "EUR=1,USD=0.92", or a CSV file's path.
+    only_currency : str, optional
+        Use only the transfers in this currency.
+    filter : str, optional
+        A Cypher condition that a transfer `t` must meet, such as "t.status = 'settled'".
+    prefix : str, default "anomaly"
+        The start of the names of the properties that a run writes on accounts.
+
+    Examples
+    --------
+    >>> import neoanom
+    >>> with neoanom.connect(mapping={"label": "Customer", "type": "PAID"}) as db:
+    ...     mapping = db.mapping
+    >>> mapping.label, mapping.amount
+    ('Customer', 'amount')
     """
 
-    label: Names = "Account"
-    key: Names = "id"
-    """One for all labels, or one for each."""
-    qualified: Names | None = None
-    """The labels whose accounts are named `Label:key`. With None, `connect` finds those that need it."""
-    type: Names = "TRANSFER"
-    transaction: Names = ()
-    sender: Names = ()
-    receiver: Names = ()
-    reversed: Names = ()
-    """The relationship types whose arrows point against the money."""
-    id: str = "id"
-    amount: str = "amount"
-    time: str = "time"
-    time_format: str | None = None
-    """How to read times stored as numbers or text: `steps`, `epoch` or a strptime pattern. None guesses."""
-    currency: str = "currency"
-    rates: str | abc.Mapping[str, float] | None = None
-    only_currency: str | None = None
-    filter: str | None = None
-    """A Cypher condition on the transfer `t`."""
-    prefix: str = "anomaly"
-
     def __post_init__(self) -> None:
-        for setting in _LISTS:
+        for setting in _LIST_SETTINGS:
             if (given := getattr(self, setting)) is not None:
                 names = listed(given)
                 for name in names:
@@ -65,52 +90,69 @@ class Mapping:
             check_name(getattr(self, setting), f"The graph's {setting}")
         if self.filter is not None:
             check_condition(self.filter, "The graph's filter")
-        if fault := next(self._faults(), None):
+        if fault := next(self._contradictions(), None):
             raise InputError(f"The graph's {fault}.")
 
-    @property
-    def labels(self) -> tuple[str, ...]:
-        """The accounts' labels. A node with several of them counts under the first."""
-        return listed(self.label)
-
-    @property
-    def keyed(self) -> dict[str, str]:
-        """Each label with its key property."""
-        keys = (self.key,) * len(self.labels) if isinstance(self.key, str) else self.key
-        return dict(zip(self.labels, keys, strict=True))
-
-    @property
-    def legs(self) -> list[tuple[str, ...]]:
-        """The types of each relationship on the way from sender to receiver."""
-        return [listed(self.sender), listed(self.receiver)] if self.transaction else [listed(self.type)]
-
-    @property
-    def scope(self) -> str:
-        """Sets this mapping's runs and findings apart from those of another in the same database."""
-        return f"{self.labels[0]}.{self.prefix}"
-
-    @cached_property
-    def exchange_rates(self) -> dict[str, float] | None:
-        """What a unit of each currency is worth, if `rates` says so."""
-        try:
-            return None if self.rates is None else read_rates(self.rates)
-        except InputError as error:
-            raise InputError(str(error).replace("--rates", "rates under [graph]")) from None
-
     def fit(self, query: str) -> str:
-        """A query for the default model, rewritten for this one."""
+        """Rewrite a Cypher query that is written for the default model, so that it runs on this graph.
+
+        Parameters
+        ----------
+        query : str
+            A query that keeps to the conventions in `neoanom.store.mapping.conventions`: above all, it calls
+            accounts `a` and `b`, and a transfer `t`. Any other query raises an `InputError`.
+
+        Returns
+        -------
+        str
+            The query with this mapping's labels, types, properties, exchange rates and filter.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> with neoanom.connect(mapping={"label": "Customer", "key": "iban"}) as db:
+        ...     db.mapping.fit("MATCH (a:Account) RETURN a.id")
+        'MATCH (a:Customer) RETURN a.iban'
+        """
         return fitting.fit(self, query)
 
     def describe(self) -> str:
-        """The pattern of a transfer, for messages."""
+        """Give the Cypher pattern of one transfer, in which the money flows from left to right.
+
+        Returns
+        -------
+        str
+            The pattern, with labels and types but no properties.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> with neoanom.connect(mapping={"label": "Customer", "type": "PAID"}) as db:
+        ...     db.mapping.describe()
+        '(:Customer)-[:PAID]->(:Customer)'
+        """
         return self.fit("(:Account)-[:TRANSFER]->(:Account)")
 
     def settings(self) -> dict[str, Any]:
-        """The settings that are not at their default."""
+        """Give the settings that differ from their defaults.
+
+        Returns
+        -------
+        dict
+            The settings by name, in the form that `connect(mapping=...)` takes.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> with neoanom.connect(mapping={"label": "Account", "amount": "value"}) as db:
+        ...     db.mapping.settings()
+        {'amount': 'value'}
+        """
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         return {each.name: values[each.name] for each in fields(self) if values[each.name] != each.default}
 
-    def _faults(self) -> abc.Iterator[str]:
+    def _contradictions(self) -> abc.Iterator[str]:
+        """Describe each way in which the settings do not fit together. Each text follows "The graph's ..."."""
         if not self.labels or len(set(self.labels)) < len(self.labels):
             yield "label is empty or repeats a name: give each label of the accounts once"
         if len(listed(self.key)) not in (1, len(self.labels)):
@@ -138,7 +180,7 @@ class Mapping:
 
 
 def graph_settings(**given: Any) -> dict[str, Any]:
-    """What stands under [graph] in neoanom.toml, except for what is given."""
+    """Read the settings under [graph] in neoanom.toml, and override them with those that are given."""
     if unknown := set(given) - set(SECTIONS["graph"]):
         raise InputError(f"A mapping has no {min(unknown)!r}: choose from {', '.join(SECTIONS['graph'])}.")
     return configured("graph", **given)
