@@ -1,4 +1,4 @@
-"""The transfers of one scoring run, in a canonical order."""
+"""The input of a scoring run: accounts and transfers as arrays, sorted in one fixed order."""
 
 from __future__ import annotations
 
@@ -30,32 +30,61 @@ SKIP_REASONS = {
     "zero_amount": "with a zero amount",
     "negative_amount": "with a negative amount",
 }
+"""Each reason for which a transfer is left out of a graph, with the words that describe it in a warning."""
 
 
 @dataclass(frozen=True, eq=False)
 class TransactionGraph:
-    """Accounts, and the usable transfers between them. Build one with `from_columns` or `from_codes`.
+    """Accounts, and the usable transfers between them.
+
+    `Database.extract` returns one, and `from_columns` and `from_codes` build one from arrays. A transfer is
+    usable if it goes from one account to another and has a positive, finite amount. An account with no usable
+    transfer is not part of the graph.
 
     Accounts are sorted by their key as text, and transfers by sender, receiver, time, amount and id.
     Nothing computed from a graph can therefore depend on the order of the rows it came from.
-    An account with no usable transfer is not part of the graph.
+
+    Attributes
+    ----------
+    accounts : ndarray of object
+        Each account's key, of the type in which it was given.
+    source : ndarray of int32
+        Each transfer's sender, as a position in `accounts`.
+    target : ndarray of int32
+        Each transfer's receiver, as a position in `accounts`.
+    amount : ndarray of float64
+        Each transfer's amount.
+    time : ndarray of float64 or None
+        Each transfer's time, or NaN where it has none. None if no transfer has a time.
+    time_unit : {"seconds", "steps"}
+        Whether times are seconds since 1970 in UTC, or step numbers.
+    ids : pyarrow.Array or None
+        Each transfer's id as text, if the transfers have ids.
+    skipped : dict of str to int
+        How many transfers were left out for each reason that occurred: `missing_account`, `self_transfer`,
+        `missing_amount`, `zero_amount` or `negative_amount`.
+    currency : str or None
+        The currency of all amounts, if it is known.
+
+    Examples
+    --------
+    >>> import neoanom
+    >>> graph = neoanom.TransactionGraph.from_columns(["b", "a", "c"], ["c", "b", "c"], [12, 10, 3])
+    >>> graph.accounts[graph.source].tolist(), graph.amount.tolist()
+    (['a', 'b'], [10.0, 12.0])
+    >>> graph.skipped
+    {'self_transfer': 1}
     """
 
     accounts: NDArray[np.object_]
-    """Each account's key, of the type in which it was given."""
     source: Ints
-    """Each transfer's sender, as an int32 position in `accounts`."""
     target: Ints
     amount: Floats
     time: Floats | None = None
-    """None if no transfer has a time, else NaN for those that have none."""
     time_unit: TimeUnit = "seconds"
     ids: pa.Array | None = None
-    """Each transfer's id as text, if the transfers have ids."""
     skipped: dict[str, int] = field(default_factory=dict)
-    """How many transfers were left out, by key of `SKIP_REASONS`."""
     currency: str | None = None
-    """What all amounts are in, if that is known."""
 
     @classmethod
     def from_columns(
@@ -69,7 +98,40 @@ class TransactionGraph:
         ids: Any = None,
         currency: str | None = None,
     ) -> TransactionGraph:
-        """Build a graph from one column of sender keys and one of receiver keys, null where missing."""
+        """Build a graph from columns that have one entry for each transfer.
+
+        Parameters
+        ----------
+        source : array-like
+            The key of each transfer's sender, or None where it is missing.
+        target : array-like
+            The key of each transfer's receiver, or None where it is missing. If the keys in `source` and
+            `target` are not all of one type, they all become text.
+        amount : array-like of float
+            Each transfer's amount.
+        time : array-like of float, optional
+            Each transfer's time as a number in `time_unit`, or NaN where it has none.
+        time_unit : {"seconds", "steps"}, default "seconds"
+            Whether times are seconds since 1970 in UTC, or step numbers.
+        ids : array-like, optional
+            Each transfer's id. Findings give it back as text.
+        currency : str, optional
+            The currency of all amounts, such as "EUR".
+
+        Returns
+        -------
+        TransactionGraph
+            The usable transfers. Its `skipped` counts the others.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> graph = neoanom.TransactionGraph.from_columns(
+        ...     ["ann", "bob"], ["bob", "eve"], [100, 95], time=[1, 2], time_unit="steps"
+        ... )
+        >>> graph.accounts.tolist()
+        ['ann', 'bob', 'eve']
+        """
         ends = [_key_column(source), _key_column(target)]
         if ends[0].type != ends[1].type:
             ends = [end.cast(pa.large_string()) for end in ends]
@@ -93,13 +155,51 @@ class TransactionGraph:
         ids: Any = None,
         currency: str | None = None,
     ) -> TransactionGraph:
-        """Build a graph from distinct account keys and each transfer's positions in them, -1 if missing."""
+        """Build a graph from a list of accounts, and transfers that refer to them by position.
+
+        Parameters
+        ----------
+        keys : array-like
+            Each account's key. No two may be the same when written as text.
+        source : array-like of int
+            Each transfer's sender as a position in `keys`, or -1 where it is missing.
+        target : array-like of int
+            Each transfer's receiver as a position in `keys`, or -1 where it is missing.
+        amount : array-like of float
+            Each transfer's amount.
+        time : array-like of float, optional
+            Each transfer's time as a number in `time_unit`, or NaN where it has none.
+        time_unit : {"seconds", "steps"}, default "seconds"
+            Whether times are seconds since 1970 in UTC, or step numbers.
+        ids : array-like, optional
+            Each transfer's id. Findings give it back as text.
+        currency : str, optional
+            The currency of all amounts, such as "EUR".
+
+        Returns
+        -------
+        TransactionGraph
+            The usable transfers. Its `skipped` counts the others.
+
+        Raises
+        ------
+        InputError
+            If two accounts with transfers have keys that are the same as text, such as 1 and "1".
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> graph = neoanom.TransactionGraph.from_codes(["eve", "ann", "idle"], [1], [0], [100])
+        >>> graph.accounts.tolist(), graph.source.tolist(), graph.target.tolist()
+        (['ann', 'eve'], [0], [1])
+        """
         senders, receivers = np.asarray(source, np.int32), np.asarray(target, np.int32)
         amounts = np.asarray(amount, np.float64)
-        usable, skipped = _usable(senders, receivers, amounts)
+        usable, skipped = _usable_rows(senders, receivers, amounts)
         senders, receivers = senders[usable], receivers[usable]
-        accounts, position = _in_text_order(keys, senders, receivers)
+        accounts, position = _sort_accounts(keys, senders, receivers)
 
+        # Sender and receiver are the high and low 32 bits of one number, so that one column sorts by both.
         columns: dict[str, Any] = {"pair": position[senders].astype(np.int64) << 32 | position[receivers]}
         if time is not None and not np.isnan(times := np.asarray(time, np.float64)[usable]).all():
             columns["time"] = times
@@ -122,29 +222,90 @@ class TransactionGraph:
 
     @cached_property
     def pair_start(self) -> Ints:
-        """Edge e of `edges` sums the transfers from `pair_start[e]` up to `pair_start[e + 1]`."""
-        first = np.ones(len(self.source) + 1, bool)
-        first[1:-1] = (self.source[1:] != self.source[:-1]) | (self.target[1:] != self.target[:-1])
-        return np.flatnonzero(first)
+        """Where the transfers of each pair of sender and receiver begin, followed by the number of transfers.
+
+        Edge `e` of `edges` is the sum of `amount[pair_start[e] : pair_start[e + 1]]`.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> graph = neoanom.TransactionGraph.from_columns(["a", "a", "b"], ["b", "b", "c"], [10, 5, 12])
+        >>> graph.pair_start.tolist()
+        [0, 2, 3]
+        """
+        starts = np.ones(len(self.source) + 1, bool)
+        starts[1:-1] = (self.source[1:] != self.source[:-1]) | (self.target[1:] != self.target[:-1])
+        return np.flatnonzero(starts)
 
     @cached_property
     def edges(self) -> Edges:
-        """One edge per sender and receiver, weighted by the sum of their transfers."""
+        """One edge for each pair of sender and receiver, weighted by the sum of their transfers.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> graph = neoanom.TransactionGraph.from_columns(["a", "a", "b"], ["b", "b", "c"], [10, 5, 12])
+        >>> graph.edges.weight.tolist()
+        [15.0, 12.0]
+        """
         first = self.pair_start[:-1]
         total = np.add.reduceat(self.amount, first)
         return Edges(len(self.accounts), self.source[first], self.target[first], total)
 
     def describe_skipped(self) -> str:
-        """One sentence on the transfers that were left out, or nothing if all are used."""
+        """Say how many transfers were left out, and why.
+
+        Returns
+        -------
+        str
+            One sentence, or an empty string if every transfer is usable.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> graph = neoanom.TransactionGraph.from_columns(["a", "a"], ["b", "b"], [10, 0])
+        >>> graph.describe_skipped()
+        'Transfers left out of scoring: 1 with a zero amount.'
+        """
         parts = [f"{count:,} {SKIP_REASONS[reason]}" for reason, count in self.skipped.items()]
         return f"Transfers left out of scoring: {', '.join(parts)}." if parts else ""
 
     def to_scipy(self) -> csr_array:
-        """The matrix of summed amounts from row to column, both in the order of `accounts`."""
+        """Convert the graph to a sparse matrix.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            Entry (i, j) is the sum of the transfers from `accounts[i]` to `accounts[j]`.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> graph = neoanom.TransactionGraph.from_columns(["a", "a", "b"], ["b", "b", "c"], [10, 5, 12])
+        >>> graph.to_scipy().toarray()
+        array([[ 0., 15.,  0.],
+               [ 0.,  0., 12.],
+               [ 0.,  0.,  0.]])
+        """
         return self.edges.to_scipy()
 
     def to_igraph(self) -> igraph.Graph:
-        """A directed graph with each account's key as `name` and each pair's summed amount as `weight`."""
+        """Convert the graph to igraph, with one edge for each pair of sender and receiver.
+
+        Returns
+        -------
+        igraph.Graph
+            A directed graph. A vertex's `name` is the account's key, and an edge's `weight` is the sum of
+            the pair's transfers.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> graph = neoanom.TransactionGraph.from_columns(["a", "a", "b"], ["b", "b", "c"], [10, 5, 12])
+        >>> converted = graph.to_igraph()
+        >>> converted.vs["name"], converted.es["weight"]
+        (['a', 'b', 'c'], [15.0, 12.0])
+        """
         import igraph
 
         n, source, target, weight = self.edges
@@ -154,7 +315,20 @@ class TransactionGraph:
         return graph
 
     def to_networkx(self) -> networkx.DiGraph:
-        """A directed graph on the account keys, with each pair's summed amount as `weight`."""
+        """Convert the graph to NetworkX, with one edge for each pair of sender and receiver.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Its nodes are the accounts' keys, and an edge's `weight` is the sum of the pair's transfers.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> graph = neoanom.TransactionGraph.from_columns(["a", "a", "b"], ["b", "b", "c"], [10, 5, 12])
+        >>> list(graph.to_networkx().edges(data="weight"))
+        [('a', 'b', 15.0), ('b', 'c', 12.0)]
+        """
         import networkx
 
         _, source, target, weight = self.edges
@@ -172,14 +346,15 @@ def _key_column(values: Any) -> pa.Array:
         try:
             values = pa.array(values, from_pandas=True)
         except (pa.ArrowException, OverflowError):
+            # Only NaN differs from itself, and pandas uses it for a missing key.
             values = pa.array([None if key is None or key != key else str(key) for key in values])
     if isinstance(values, pa.ChunkedArray):
         values = values.combine_chunks()
     return values.dictionary_decode() if pa.types.is_dictionary(values.type) else values
 
 
-def _usable(source: Ints, target: Ints, amount: Floats) -> tuple[Ints, dict[str, int]]:
-    """The rows that can be scored, and a count of the others under their first fault."""
+def _usable_rows(source: Ints, target: Ints, amount: Floats) -> tuple[Ints, dict[str, int]]:
+    """The rows that can be scored, and a count of the others under the first check that each fails."""
     faults = {
         "missing_account": (source < 0) | (target < 0),
         "self_transfer": source == target,
@@ -196,8 +371,11 @@ def _usable(source: Ints, target: Ints, amount: Floats) -> tuple[Ints, dict[str,
     return np.flatnonzero(usable), skipped
 
 
-def _in_text_order(keys: Any, source: Ints, target: Ints) -> tuple[NDArray[np.object_], Ints]:
-    """The keys that have a transfer, sorted as text, and the new position of each old one."""
+def _sort_accounts(keys: Any, source: Ints, target: Ints) -> tuple[NDArray[np.object_], Ints]:
+    """The keys that have a transfer, sorted as text, and for each of `keys` its position among those.
+
+    The position is -1 for a key that has no transfer.
+    """
     listed = keys.tolist() if hasattr(keys, "tolist") else list(keys)
     active = np.zeros(len(listed), bool)
     active[source] = active[target] = True
@@ -206,8 +384,10 @@ def _in_text_order(keys: Any, source: Ints, target: Ints) -> tuple[NDArray[np.ob
     texts = pa.array([str(key) for key in accounts], pa.large_string())
     order = pc.sort_indices(texts).to_numpy()
     texts = texts.take(order)
-    if len(twins := texts[1:].filter(pc.equal(texts[1:], texts[:-1]))):
-        raise InputError(f"Two accounts have the key {twins[0].as_py()!r}: merge them, or give each its own.")
+    if len(repeated := texts[1:].filter(pc.equal(texts[1:], texts[:-1]))):
+        raise InputError(
+            f"Two accounts have the key {repeated[0].as_py()!r}: merge them, or give each its own."
+        )
     position = np.full(len(listed), -1, np.int32)
     position[kept[order]] = np.arange(len(kept))
     return accounts[order], position

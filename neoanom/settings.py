@@ -1,4 +1,4 @@
-"""What a scoring run can be told."""
+"""The settings of a scoring run, and the checks on their values."""
 
 from __future__ import annotations
 
@@ -9,27 +9,54 @@ from typing import Literal, get_args
 from neoanom.errors import InputError
 
 Profile = Literal["quick", "standard", "paper"]
+"""How much a scoring run computes, from the fastest to the slowest. `Settings` describes each."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The settings of a run. The same graph and settings give the same scores, wherever they are computed."""
+    """The settings of a scoring run, as `score` takes them and `Scores.settings` records them.
+
+    The same graph and settings give the same scores, wherever they are computed.
+
+    Attributes
+    ----------
+    profile : {"quick", "standard", "paper"}, default "standard"
+        How much is computed. Every profile searches for findings. "paper" computes the 140 features of
+        Elliott et al. (arXiv 1901.00402) as that paper describes. "standard" computes them too, but
+        compares the graph with fewer random graphs. "quick" computes only the basic features.
+    seed : int, default 0
+        The seed of every random choice, from 0 to 2^63 - 1.
+    jobs : int, optional
+        How many threads to use. By default, one for each core. The scores do not depend on it.
+    oddball : bool, default False
+        Whether to add the scores of Oddball, the method that the paper compares itself with.
+    model : str, optional
+        A file written by `neoanom train`, to use in place of the random forest that comes with neoanom.
+    blank_features : bool, default False
+        Whether to compute the features that the paper leaves at zero: the raw eigenvectors, and paths of
+        22 to 32 accounts.
+    scheduler : str, optional
+        The address of a Dask scheduler. Its workers then draw the random graphs and test the communities.
+    memory_gb : float, optional
+        Refuse a run that is estimated to need more gigabytes than this. By default, the limit is the
+        memory that the machine has free.
+
+    Examples
+    --------
+    >>> import neoanom
+    >>> settings = neoanom.Settings(profile="quick")
+    >>> settings.profile, settings.seed
+    ('quick', 0)
+    """
 
     profile: Profile = "standard"
-    """`paper` is the method as written, `standard` has its features from cheaper nulls, `quick` has few."""
     seed: int = 0
     jobs: int | None = None
-    """Threads to use. None uses every core."""
     oddball: bool = False
-    """Add the Oddball baseline to the result."""
     model: str | None = None
-    """A file from `neoanom train`, used in place of the shipped forest."""
     blank_features: bool = False
-    """Also fill what the paper leaves at zero: the raw eigenvectors, and paths of 22 to 32 accounts."""
     scheduler: str | None = None
-    """The address of a Dask scheduler, whose workers then draw the replicas and test the communities."""
     memory_gb: float | None = None
-    """Refuse a run that is estimated to need more. None allows what the machine has free."""
 
     def __post_init__(self) -> None:
         if self.profile not in get_args(Profile):
@@ -43,4 +70,5 @@ class Settings:
 
 
 def _is_whole(value: object) -> bool:
+    """Whether this is a Python or NumPy integer. True and False do not count."""
     return hasattr(value, "__index__") and not isinstance(value, bool)
