@@ -1,4 +1,9 @@
-"""Finds money laundering in transaction graphs, without labels."""
+"""Finds money laundering in transaction graphs, without labels.
+
+`score` ranks the accounts in a table or graph of transfers, `connect` opens a Neo4j database, and `plant`
+adds known anomalies to transfers, to measure how many of them are found. The other names are the errors, and
+the types that these functions take and return.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -7,7 +12,8 @@ from neoanom.errors import InputError, NeoanomError
 from neoanom.version import __version__
 
 if TYPE_CHECKING:
-    from neoanom.api import score
+    from neoanom.api import TransfersLike, plant, score
+    from neoanom.core.arrays import Bools, Floats, Ints
     from neoanom.core.edges import Edges
     from neoanom.core.progress import Progress
     from neoanom.files.options import ReadOptions
@@ -20,6 +26,7 @@ if TYPE_CHECKING:
     from neoanom.store.extract.window import Moment
     from neoanom.store.load.loading import Loaded
     from neoanom.store.mapping.graph_mapping import Mapping
+    from neoanom.store.mapping.graph_model import Names
     from neoanom.store.publish.clear import Cleared
     from neoanom.store.query.results import Explanation
     from neoanom.store.query.sort_order import Sort
@@ -27,15 +34,19 @@ if TYPE_CHECKING:
     from neoanom.synthetic.shapes import Structure
 
 __all__ = [
+    "Bools",
     "Cleared",
     "Database",
     "Edges",
     "Explanation",
     "Finding",
+    "Floats",
     "InputError",
+    "Ints",
     "Loaded",
     "Mapping",
     "Moment",
+    "Names",
     "NeoanomError",
     "Network",
     "Profile",
@@ -50,15 +61,22 @@ __all__ = [
     "TransactionGraph",
     "Transfer",
     "Transfers",
+    "TransfersLike",
     "__version__",
     "connect",
+    "plant",
     "score",
 ]
 
 # The module that defines each public name. It is imported when the name is first used, so that the command
 # line starts without NumPy or the Neo4j driver. The imports above tell type checkers and editors the same.
 _MODULE_OF = {
+    "TransfersLike": "api",
+    "plant": "api",
     "score": "api",
+    "Bools": "core.arrays",
+    "Floats": "core.arrays",
+    "Ints": "core.arrays",
     "Edges": "core.edges",
     "Progress": "core.progress",
     "ReadOptions": "files.options",
@@ -75,6 +93,7 @@ _MODULE_OF = {
     "Moment": "store.extract.window",
     "Loaded": "store.load.loading",
     "Mapping": "store.mapping.graph_mapping",
+    "Names": "store.mapping.graph_model",
     "Cleared": "store.publish.clear",
     "Explanation": "store.query.results",
     "Sort": "store.query.sort_order",
@@ -85,6 +104,7 @@ _MODULE_OF = {
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name when it is first used."""
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'neoanom' has no attribute {name!r}")
     return getattr(import_module(f"neoanom.{_MODULE_OF[name]}"), name)

@@ -1,20 +1,57 @@
-"""Scoring from Python, with no database."""
+"""The public functions that need no database: scoring transfers, and planting anomalies among them."""
+
+from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
+
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.files.convert import to_graph
 from neoanom.files.options import ReadOptions
+from neoanom.graph import TransactionGraph
 from neoanom.scoring.pipeline import score_graph
 from neoanom.scoring.result import Scores
 from neoanom.settings import Profile, Settings
+from neoanom.synthetic import planting
+from neoanom.synthetic.network import Network
+
+if TYPE_CHECKING:
+    import igraph
+    import networkx
+    import scipy.sparse
+
+# The types in quotes are of libraries that are slow to import, and that only some callers need.
+TransfersLike: TypeAlias = Union[
+    TransactionGraph,
+    pd.DataFrame,
+    pa.Table,
+    str,
+    os.PathLike[str],
+    Sequence[str | os.PathLike[str]],
+    "networkx.DiGraph",
+    "igraph.Graph",
+    "scipy.sparse.sparray",
+    "scipy.sparse.spmatrix",
+    NDArray[Any],
+]
+"""The forms in which `score` and `plant` take transfers.
+
+- A table with a row for each transfer: a DataFrame, an Arrow table, a path, or a list of paths.
+- A directed NetworkX or igraph graph, whose edge attributes are read as the columns of a table are.
+- A square SciPy or NumPy matrix, whose entry (i, j) is the amount from account i to account j.
+- A `TransactionGraph`.
+"""
 
 
 def score(
-    transfers: Any,
+    transfers: TransfersLike,
     *,
     profile: Profile = "standard",
     seed: int = 0,
@@ -27,14 +64,73 @@ def score(
     progress: Progress = silent,
     **reading: Any,
 ) -> Scores:
-    """Score every account that has a usable transfer.
+    """Score every account by how anomalous its transfers are, and find the structures that stand out.
 
-    `transfers` is a DataFrame, a path or a list of paths, a NetworkX or igraph graph, a square SciPy matrix
-    of amounts from row to column, or what `connect().extract()` returns. The named arguments are those of
-    `Settings`. Any others say how to read a table, as the command line's flags do: `source="payer"`.
+    No labels and no database are needed. A transfer is left out if it lacks a sender, a receiver or a
+    positive amount, or goes from an account to itself. What was guessed while reading a table goes to the
+    logger `neoanom`.
+
+    Parameters
+    ----------
+    transfers : TransfersLike
+        A table with a row for each transfer (a DataFrame, an Arrow table, a path or a list of paths), a
+        directed NetworkX or igraph graph, a square matrix of amounts from row to column, or a
+        `TransactionGraph`, such as `Database.extract` returns.
+    profile : {"quick", "standard", "paper"}, default "standard"
+        How much is computed. Every profile searches for findings. "paper" computes the 140 features of
+        Elliott et al. (arXiv 1901.00402) as that paper describes. "standard" computes them too, but
+        compares the graph with fewer random graphs. "quick" computes only the basic features.
+    seed : int, default 0
+        The seed of every random choice, from 0 to 2^63 - 1.
+    jobs : int, optional
+        How many threads to use. By default, one for each core. The scores do not depend on it.
+    oddball : bool, default False
+        Whether to add the scores of Oddball, the method that the paper compares itself with.
+    model : str or path, optional
+        A file written by `neoanom train`, to use in place of the random forest that comes with neoanom.
+    blank_features : bool, default False
+        Whether to compute the features that the paper leaves at zero: the raw eigenvectors, and paths of
+        22 to 32 accounts.
+    scheduler : str, optional
+        The address of a Dask scheduler. Its workers then draw the random graphs and test the communities.
+    memory_gb : float, optional
+        Refuse a run that is estimated to need more gigabytes than this. By default, the limit is the
+        memory that the machine has free.
+    progress : Progress, optional
+        A function that is called during the run with the name of a stage, the units of work that are done,
+        and their total.
+    **reading
+        How to read a table, such as `source="payer"` or `date_order="dmy"`. These are the fields of
+        `ReadOptions`. What is not given is worked out from the table.
+
+    Returns
+    -------
+    Scores
+        The accounts from the most anomalous to the least, their features, and the findings.
+
+    Raises
+    ------
+    InputError
+        If the transfers cannot be read, none of them is usable, or an argument is not valid.
+
+    Examples
+    --------
+    Among 2,000 random transfers of 10 to 100, five accounts pass 9,000 round a ring:
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import neoanom
+    >>> rng = np.random.default_rng(0)
+    >>> ordinary = rng.integers([0, 0, 10], [500, 500, 100], size=(2000, 3))
+    >>> ring = [(1, 2, 9000), (2, 3, 9000), (3, 4, 9000), (4, 5, 9000), (5, 1, 9000)]
+    >>> transfers = pd.DataFrame([*ordinary, *ring], columns=["source", "target", "amount"])
+    >>> scores = neoanom.score(transfers, profile="quick")
+    >>> sorted(scores.accounts["account"].head(5))
+    [1, 2, 3, 4, 5]
+    >>> scores.findings[0].kind
+    'ring'
     """
-    if unknown := set(reading) - {field.name for field in fields(ReadOptions)}:
-        raise InputError(f"neoanom.score has no argument {min(unknown)!r}: see help(neoanom.score).")
+    _check_argument_names("neoanom.score", reading)
     settings = Settings(
         profile=profile,
         seed=seed,
@@ -46,3 +142,70 @@ def score(
         memory_gb=memory_gb,
     )
     return score_graph(to_graph(transfers, ReadOptions(**reading)), settings, progress)
+
+
+def plant(
+    transfers: TransfersLike,
+    *,
+    count: int | None = None,
+    quantile: float = 0.99,
+    seed: int = 0,
+    **reading: Any,
+) -> Network:
+    """Add known anomalies to your own transfers, to measure how many of them `score` finds.
+
+    Each anomaly is a ring, path, clique, star or tree of new transfers among 5 to 20 of your accounts, chosen
+    at random. Anomalies may share accounts. If your transfers have times, the new ones get times drawn from
+    those. Every usable transfer is kept, but not its id. What you pass in is not changed.
+
+    Parameters
+    ----------
+    transfers : TransfersLike
+        The transfers to plant among, in any form that `score` takes. They must link at least 20 accounts.
+    count : int, optional
+        How many anomalies to plant. By default a random number from 5 to 20, but at most one for every
+        200 accounts, and at least one.
+    quantile : float, default 0.99
+        The new amounts are drawn from your amounts at or above this quantile. The default takes the
+        largest 1%. With 0 they are ordinary amounts, which are harder to find.
+    seed : int, default 0
+        The seed of every random choice. The same transfers and arguments give the same network.
+    **reading
+        How to read a table, as in `score`. These are the fields of `ReadOptions`.
+
+    Returns
+    -------
+    Network
+        The old and the new transfers. Pass its `graph()` to `score`, and compare the result with its
+        `kinds()`, which names the accounts in the anomalies.
+
+    Raises
+    ------
+    InputError
+        If the transfers cannot be read, link too few accounts, or an argument is not valid.
+
+    Examples
+    --------
+    Plant two anomalies among 2,000 random transfers, and see how many of the top ten accounts are in them:
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import neoanom
+    >>> rows = np.random.default_rng(0).integers(1, 1000, size=(2000, 3))
+    >>> transfers = pd.DataFrame(rows, columns=["source", "target", "amount"])
+    >>> network = neoanom.plant(transfers, count=2)
+    >>> len(network.planted)
+    2
+    >>> top = neoanom.score(network.graph(), profile="quick").accounts.head(10)
+    >>> int(top["account"].isin(network.kinds()).sum())
+    10
+    """
+    _check_argument_names("neoanom.plant", reading)
+    graph = to_graph(transfers, ReadOptions(**reading))
+    return planting.plant(graph, count=count, quantile=quantile, seed=seed)
+
+
+def _check_argument_names(function: str, reading: dict[str, Any]) -> None:
+    """Refuse a keyword argument that is neither the function's own nor a field of `ReadOptions`."""
+    if unknown := set(reading) - {field.name for field in fields(ReadOptions)}:
+        raise InputError(f"{function} has no argument {min(unknown)!r}: see help({function}).")

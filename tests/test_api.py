@@ -1,3 +1,7 @@
+"""`neoanom.score` and `neoanom.plant`, called as a user calls them."""
+
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -100,3 +104,62 @@ def test_transfers_left_out_are_counted_and_reported():
 def test_bad_input_names_the_cause(target, options, message):
     with pytest.raises(neoanom.InputError, match=message):
         neoanom.score(pd.DataFrame({"source": ["a"], "target": [target], "amount": [1]}), **options)
+
+
+@pytest.fixture(scope="module")
+def background():
+    return frame_of(weighted_er(300, 0.02, planted=False, seed=1))
+
+
+def rows_of(network):
+    return list(frame_of(network).itertuples(index=False, name=None))
+
+
+def test_planting_keeps_the_transfers_and_adds_large_ones_along_each_shape(background):
+    before = background.copy()
+    network = neoanom.plant(background, count=3, quantile=0.9)
+    pd.testing.assert_frame_equal(background, before)
+    old, new = Counter(background.itertuples(index=False, name=None)), Counter(rows_of(network))
+    assert len(network.planted) == 3
+    assert old <= new
+    added = list((new - old).elements())
+    assert len(added) == sum(len(shape.source) for shape in network.planted)
+    assert {key for source, target, _ in added for key in (source, target)} == set(network.kinds())
+    assert 0.9 <= (background["amount"] <= min(amount for *_, amount in added)).mean() < 0.95
+
+
+def test_planting_depends_on_the_seed_and_not_on_the_form_of_the_transfers(background, tmp_path):
+    expected = rows_of(neoanom.plant(background, seed=4))
+    background.to_csv(tmp_path / "transfers.csv", index=False)
+    graph = neoanom.TransactionGraph.from_columns(*(background[name] for name in background))
+    for form in (tmp_path / "transfers.csv", graph, graph.to_networkx(), graph.to_igraph()):
+        assert rows_of(neoanom.plant(form, seed=4)) == expected
+    assert rows_of(neoanom.plant(background, seed=5)) != expected
+
+
+def test_planting_in_a_matrix_names_accounts_by_their_row(background):
+    matrix = neoanom.TransactionGraph.from_columns(*(background[name] for name in background)).to_scipy()
+    network = neoanom.plant(matrix, count=1)
+    assert len(network.amount) == matrix.nnz + len(network.planted[0].source)
+    assert set() < set(network.kinds()) < set(range(matrix.shape[0]))
+
+
+def test_planting_reads_a_table_as_it_is_told(background):
+    swapped = background.rename(columns={"source": "target", "target": "source"})
+    assert rows_of(neoanom.plant(swapped, source="target", target="source")) == rows_of(
+        neoanom.plant(background)
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "message"),
+    [
+        (3, {}, "20 accounts or more"),
+        (100, {"count": 0}, "from 1 up"),
+        (100, {"quantile": 99}, "from 0 to 1"),
+        (100, {"profile": "quick"}, "neoanom.plant has no argument 'profile'"),
+    ],
+)
+def test_planting_names_the_cause_of_bad_input(background, rows, options, message):
+    with pytest.raises(neoanom.InputError, match=message):
+        neoanom.plant(background.head(rows), **options)
