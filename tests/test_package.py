@@ -42,7 +42,7 @@ def test_the_wheel_has_the_queries_the_model_the_page_and_the_licences(unpacked)
     queries = {f"cypher/{name}" for name in files_in(ROOT / "cypher")}
     shipped = files_in(unpacked / "neoanom")
     assert shipped == files_in(ROOT / "neoanom") | queries
-    assert shipped >= {"py.typed", "scoring/shipped.forest", "web/static/vendor/cytoscape.min.js"}
+    assert shipped >= {"py.typed", "scoring/forest/shipped.forest", "web/static/vendor/cytoscape.min.js"}
     (info,) = unpacked.glob("*.dist-info")
     assert "License-Expression: MIT" in (info / "METADATA").read_text("utf-8")
     assert "LICENSE" in files_in(info / "licenses")
