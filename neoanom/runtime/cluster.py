@@ -1,4 +1,4 @@
-"""Running the pieces of work on a Dask cluster."""
+"""Run independent tasks on a Dask cluster, through the same interface as the local `Workers`."""
 
 from __future__ import annotations
 
@@ -16,15 +16,20 @@ from typing import Any, TypeVar
 
 from neoanom.core.progress import Progress
 from neoanom.errors import InputError, NeoanomError
-from neoanom.runtime.parallel import Workers, serial_blas
+from neoanom.runtime.blas import serial_blas
+from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
 
 CONNECT_SECONDS = 10
-PATIENCE_SECONDS = 60.0
-"""How long a run waits while the cluster has no worker."""
+"""How long to wait for the scheduler to answer, when connecting and when closing."""
+WORKER_WAIT_SECONDS = 60.0
+"""How long a run waits while the cluster has no worker, so that one can start or restart."""
 
-_SHARED_BYTES = 1 << 16
-_SAME_EVERYWHERE = ("neoanom", "numpy", "scipy", "numba")
+_MIN_SHARED_BYTES = 1 << 16
+"""An argument whose pickle is at least this large is sent to the cluster once, and shared by its tasks."""
+_VERSIONED_PACKAGES = ("neoanom", "numpy", "scipy", "numba")
+"""The packages whose version can change a score. Each worker must have the same versions as this machine."""
+
 _Result = TypeVar("_Result")
 
 
@@ -46,7 +51,7 @@ def workers_for(settings: Settings, progress: Progress) -> Iterator[Workers]:
             "address that it prints, such as tcp://host:8786."
         ) from None
     try:
-        yield _Cluster.ready(client, progress)
+        yield _Cluster.when_ready(client, progress)
     except KilledWorker:
         raise NeoanomError(
             "Several Dask workers died on the same task: give each more memory, or fewer threads."
@@ -59,14 +64,14 @@ def workers_for(settings: Settings, progress: Progress) -> Iterator[Workers]:
 
 @dataclass(frozen=True)
 class _Cluster(Workers):
-    """The scheduler keeps every task's input, so it can give a dead worker's tasks to another."""
+    """Workers on a Dask cluster. If one of them dies, the scheduler gives its tasks to another."""
 
     client: Any = field(default=None, kw_only=True)
 
     @classmethod
-    def ready(cls, client: Any, progress: Progress) -> _Cluster:
-        """Wait for a worker, and refuse one that lacks neoanom."""
-        threads = _threads(client)
+    def when_ready(cls, client: Any, progress: Progress) -> _Cluster:
+        """Wait until the cluster has a worker, and check that every worker has neoanom installed."""
+        threads = _wait_for_threads(client)
         found = client.run(metadata.version, "neoanom", on_error="return")
         if lacking := [name for name, version in found.items() if isinstance(version, ImportError)]:
             raise InputError(f"The Dask worker {lacking[0]} has no neoanom: install it on every worker.")
@@ -76,59 +81,63 @@ class _Cluster(Workers):
         versions, shared = _versions(), dict[int, Any]()
         submit = partial(self.client.submit, pure=False)
 
-        def sent(part: object) -> Any:
-            """Pickled, since Dask would take tuples apart. A large argument travels once for all tasks."""
+        def pack(part: object) -> Any:
+            """Pickle a task's function or argument, because Dask would otherwise take tuples apart.
+
+            A large one is stored on the cluster once, and its future is returned instead.
+            """
             if id(part) in shared:
                 return shared[id(part)]
-            if len(packed := pickle.dumps(part)) < _SHARED_BYTES:
+            if len(packed := pickle.dumps(part)) < _MIN_SHARED_BYTES:
                 return packed
             return shared.setdefault(id(part), submit(bytes, packed))
 
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             waiting = deque(
-                submit(_call, versions, *map(sent, _parts(task)), priority=-place)
+                submit(_run_on_worker, versions, *map(pack, _function_and_arguments(task)), priority=-place)
                 for place, task in enumerate(tasks)
             )
         shared.clear()
         while waiting:
-            yield pickle.loads(self._awaited(waiting.popleft()))
+            yield pickle.loads(self._wait_for(waiting.popleft()))
 
-    def _awaited(self, future: Any) -> bytes:
+    def _wait_for(self, future: Any) -> bytes:
+        """Wait for a task's result, checking every two seconds that the cluster still has a worker."""
         while not future.done():
             try:
                 future.exception(timeout=2)
             except TimeoutError:
-                _threads(self.client)
+                _wait_for_threads(self.client)
         return future.result()
 
 
-def _threads(client: Any) -> int:
-    """How many threads the cluster has, once it has any."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+def _wait_for_threads(client: Any) -> int:
+    """Wait until the cluster has a worker, and return the total number of worker threads."""
+    deadline = time.monotonic() + WORKER_WAIT_SECONDS
     while client.status == "running":
         if threads := sum(client.nthreads().values()):
             return threads
         if time.monotonic() > deadline:
             raise NeoanomError(
-                f"The Dask scheduler has had no worker for {PATIENCE_SECONDS:g} s: "
+                f"The Dask scheduler has had no worker for {WORKER_WAIT_SECONDS:g} s: "
                 f"start some with `dask worker {client.scheduler.address}`."
             )
         time.sleep(0.2)
     raise ConnectionError
 
 
-def _parts(task: Callable[[], object]) -> tuple[Any, ...]:
-    """The function, then its arguments."""
+def _function_and_arguments(task: Callable[[], object]) -> tuple[Any, ...]:
+    """Take a `partial` apart, so that an argument that many tasks have in common can be sent once."""
     return (task.func, *task.args) if isinstance(task, partial) and not task.keywords else (task,)
 
 
 def _versions() -> dict[str, str]:
-    return {name: __import__(name).__version__ for name in _SAME_EVERYWHERE}
+    return {name: __import__(name).__version__ for name in _VERSIONED_PACKAGES}
 
 
-def _call(versions: dict[str, str], *parts: bytes) -> bytes:
-    """Runs on a worker."""
+def _run_on_worker(versions: dict[str, str], *parts: bytes) -> bytes:
+    """Check this worker's package versions, then call a pickled function with its pickled arguments."""
     for name, own in _versions().items():
         if own != versions[name]:
             raise InputError(

@@ -1,60 +1,38 @@
-"""Running independent pieces of work side by side."""
+"""Run independent tasks in parallel on this machine, and report their progress."""
 
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from operator import call
 from typing import TypeAlias, TypeVar
 
-import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be limited)
 from joblib import cpu_count
-from threadpoolctl import threadpool_limits
 
 from neoanom.core.progress import Progress, silent
 from neoanom.runtime import processes
+from neoanom.runtime.blas import serial_blas
 
 _Result = TypeVar("_Result")
 _Tasks: TypeAlias = Sequence[Callable[[], _Result]]
-_FIRST = 10
-"""Tasks that run here before any process starts, so that their loops are compiled once, and not in each."""
+_WARM_UP_TASKS = 10
+"""How many tasks run in this process before helper processes start.
 
-
-class _SerialBlas:
-    """Holds BLAS to one thread while anyone is inside: its sums would depend on its thread count."""
-
-    def __init__(self) -> None:
-        self._lock, self._inside, self._limit = threading.Lock(), 0, ExitStack()
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if not self._inside:
-                self._limit.enter_context(threadpool_limits(1, "blas"))
-            self._inside += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._inside -= 1
-                if not self._inside:
-                    self._limit.close()
-
-
-serial_blas = _SerialBlas()
+These tasks make numba compile its kernels and cache them on disk, so that the helpers do not each do so.
+"""
 
 
 @dataclass(frozen=True)
 class Workers:
-    """Threads, which mostly suffice because the compiled loops and LAPACK release the GIL."""
+    """A pool of threads. Threads suit most tasks, because numba kernels and LAPACK release the GIL."""
 
     jobs: int | None = None
-    """None uses every core."""
+    """How many tasks may run at once. None uses every core."""
     progress: Progress = silent
     memory_gb: float | None = None
-    """The run's limit, if it has one of its own."""
+    """The user's memory limit for the run, if any. It bounds the number of helper processes."""
 
     @property
     def count(self) -> int:
@@ -68,10 +46,13 @@ class Workers:
         sizes: Sequence[int] | None = None,
         interpreted: int = 0,
     ) -> Iterator[_Result]:
-        """Each task's result, in order. `sizes` says how far each task moves the progress bar.
+        """Run the tasks, and yield their results in the order of the tasks.
 
-        The last `interpreted` tasks are mostly Python. Side by side they would only pass the GIL to and fro,
-        so one thread takes them all, or processes do if there are many.
+        Progress is reported under the name `stage`. `sizes` gives each task's share of the work, by default 1.
+
+        `interpreted` is the number of tasks, at the end of the list, that spend most of their time in
+        Python. They hold the GIL, so several threads would not speed them up. One thread runs them all or, if
+        there are many, helper processes do.
         """
         if not tasks:
             return
@@ -84,48 +65,54 @@ class Workers:
             yield result
 
     def _results(self, tasks: _Tasks[_Result], interpreted: int) -> Iterator[_Result]:
-        compiled, rest = tasks[: len(tasks) - interpreted], tasks[len(tasks) - interpreted :]
+        """Run the tasks and yield their results in order. The Dask cluster overrides this."""
+        compiled, python_tasks = tasks[: len(tasks) - interpreted], tasks[len(tasks) - interpreted :]
         with serial_blas():
             if self.count == 1:
                 yield from map(call, tasks)
-            elif (helpers := processes.worth_starting(len(rest), self.count, self.memory_gb)) > 1:
-                yield from _on_threads(compiled, rest[:_FIRST], self.count)
-                yield from processes.results(rest[_FIRST:], helpers)
+            elif (helpers := processes.useful_count(len(python_tasks), self.count, self.memory_gb)) > 1:
+                yield from _run_on_threads(compiled, python_tasks[:_WARM_UP_TASKS], self.count)
+                yield from processes.run_in_processes(python_tasks[_WARM_UP_TASKS:], helpers)
             else:
-                yield from _on_threads(compiled, rest, self.count)
+                yield from _run_on_threads(compiled, python_tasks, self.count)
 
 
 @contextmanager
 def beside(task: Callable[[], _Result], jobs: int | None) -> Iterator[Callable[[], _Result]]:
-    """Gives a function that gives the task's result. With several jobs, a spare thread starts on it now.
+    """Run one task in the background during a `with` block, which gets a function to wait for the result.
 
-    That fills the moments in which the other work can use only one core.
+    The background thread uses a core at moments when the block's own work cannot use them all. With one job
+    there is no thread, and the task runs when its result is asked for.
     """
     if Workers(jobs).count == 1:
         yield task
         return
-    with serial_blas(), _threads([task], [], 1) as futures:
+    with serial_blas(), _start_threads([task], [], 1) as futures:
         yield futures.pop().result
 
 
-def _on_threads(side_by_side: _Tasks[_Result], in_turn: _Tasks[_Result], count: int) -> Iterator[_Result]:
-    with _threads(side_by_side, in_turn, count) as futures:
+def _run_on_threads(parallel: _Tasks[_Result], sequential: _Tasks[_Result], count: int) -> Iterator[_Result]:
+    with _start_threads(parallel, sequential, count) as futures:
         while futures:
             yield futures.popleft().result()
 
 
 @contextmanager
-def _threads(
-    side_by_side: _Tasks[_Result], in_turn: _Tasks[_Result], count: int
+def _start_threads(
+    parallel: _Tasks[_Result], sequential: _Tasks[_Result], count: int
 ) -> Iterator[deque[Future[_Result]]]:
-    """Start the tasks, and drop those that have not begun on leaving. The first thread takes `in_turn`.
+    """Start up to `count` threads, and give the futures of the `parallel` and then the `sequential` tasks.
 
-    The standard library's pools either make Ctrl+C wait for a long task, or leak semaphores at SIGTERM.
+    The first thread runs the `sequential` tasks one by one, and then helps with the `parallel` ones. Tasks
+    that have not begun when the `with` block ends are dropped.
+
+    The standard library's pools are not used, because they either make Ctrl+C wait for a long task, or leak
+    semaphores at SIGTERM.
     """
-    shared, own = (deque((Future[_Result](), task) for task in tasks) for tasks in (side_by_side, in_turn))
+    shared, own = (deque((Future[_Result](), task) for task in tasks) for tasks in (parallel, sequential))
     futures = deque(future for future, _ in (*shared, *own))
     for index in range(min(count, len(futures))):
-        threading.Thread(target=_work, args=(shared,) if index else (own, shared), daemon=True).start()
+        threading.Thread(target=_run_queues, args=(shared,) if index else (own, shared), daemon=True).start()
     try:
         yield futures
     finally:
@@ -133,7 +120,8 @@ def _threads(
         shared.clear()
 
 
-def _work(*queues: deque[tuple[Future[_Result], Callable[[], _Result]]]) -> None:
+def _run_queues(*queues: deque[tuple[Future[_Result], Callable[[], _Result]]]) -> None:
+    """Take tasks from each queue until it is empty, and put each result or exception in its future."""
     for queue in queues:
         with suppress(IndexError):  # the queue is empty
             while True:

@@ -1,4 +1,4 @@
-"""Helper processes, for long runs of tasks that hold the GIL."""
+"""Run many tasks in helper processes. This is for tasks that hold the GIL, which threads cannot speed up."""
 
 import multiprocessing
 import os
@@ -10,41 +10,49 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import TypeVar
 
-import psutil
 from joblib.externals import loky
-from threadpoolctl import threadpool_limits
 
 from neoanom.errors import NeoanomError
-from neoanom.runtime.memory import usable_bytes
+from neoanom.runtime.blas import limit_blas
+from neoanom.runtime.memory import budget_bytes, resident_bytes
 
-TASKS_EACH = 150
-"""A process takes about as long to start as 60 small communities take to score."""
+MIN_TASKS_PER_PROCESS = 150
+"""The fewest tasks for which a process is started. Starting one takes as long as about 60 typical tasks,
+each of which computes the features of a small community."""
+_BYTES_PER_PROCESS = 0.3e9
+"""The memory that is set aside for each process, which loads its own copy of the numerical libraries."""
+_TASKS_PER_CHUNK = 8
+"""How many tasks are sent to a process in one message, to spread the cost of sending."""
+_QUEUED_CHUNKS = 3
+"""How many chunks are queued for each process: enough to keep it busy, and little to drop on an interrupt."""
 
-_BYTES_EACH = 0.3e9
-_CHUNK = 8
-_AHEAD = 3
-"""Chunks that wait for each process. They are all that an abandoned run still has to do."""
 _Result = TypeVar("_Result")
 
 
-def worth_starting(tasks: int, jobs: int, memory_gb: float | None) -> int:
-    """How many processes these tasks would repay, and the memory that is left would hold."""
-    if (wanted := min(jobs, tasks // TASKS_EACH)) < 2 or multiprocessing.current_process().daemon:
+def useful_count(tasks: int, jobs: int, memory_gb: float | None) -> int:
+    """How many processes have enough of the `tasks` to be worth starting, and fit in the spare memory.
+
+    A result below 2 means that none should be started. A daemon process is not allowed to start any.
+    """
+    if (wanted := min(jobs, tasks // MIN_TASKS_PER_PROCESS)) < 2 or multiprocessing.current_process().daemon:
         return 0
-    held = psutil.Process().memory_info().rss
-    limit = memory_gb * 1e9 if memory_gb else usable_bytes()
-    return min(wanted, int((limit - held) // _BYTES_EACH))
+    spare_bytes = budget_bytes(memory_gb) - resident_bytes()
+    return min(wanted, int(spare_bytes // _BYTES_PER_PROCESS))
 
 
-def results(tasks: Sequence[Callable[[], _Result]], count: int) -> Iterator[_Result]:
-    """Each task's result, in order. Unlike those of `multiprocessing`, loky's processes import no script."""
-    pool = loky.ProcessPoolExecutor(count, initializer=_prepare, initargs=(os.getpid(),))
+def run_in_processes(tasks: Sequence[Callable[[], _Result]], count: int) -> Iterator[_Result]:
+    """Run the tasks in `count` processes, and yield their results in order.
+
+    The processes are loky's. Unlike those of `multiprocessing`, they do not import the user's main script
+    again, so that script needs no `if __name__ == "__main__"` guard.
+    """
+    pool = loky.ProcessPoolExecutor(count, initializer=_initialise_helper, initargs=(os.getpid(),))
     # Not `pool.map`: it cancels its futures at Ctrl+C, after which loky can no longer end its processes.
     sent: deque[Future[list[_Result]]] = deque()
     try:
-        for first in range(0, len(tasks), _CHUNK):
-            sent.append(pool.submit(_in_turn, tasks[first : first + _CHUNK]))
-            if len(sent) > _AHEAD * count:
+        for first in range(0, len(tasks), _TASKS_PER_CHUNK):
+            sent.append(pool.submit(_run_chunk, tasks[first : first + _TASKS_PER_CHUNK]))
+            if len(sent) > _QUEUED_CHUNKS * count:
                 yield from sent.popleft().result()
         while sent:
             yield from sent.popleft().result()
@@ -54,19 +62,18 @@ def results(tasks: Sequence[Callable[[], _Result]], count: int) -> Iterator[_Res
         pool.shutdown(kill_workers=bool(sent))
 
 
-def _in_turn(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
+def _run_chunk(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
     return [task() for task in tasks]
 
 
-def _prepare(parent: int) -> None:
-    import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be limited)
-
-    threadpool_limits(1, "blas")
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches the parent too, which decides
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+def _initialise_helper(parent: int) -> None:
+    limit_blas()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # at Ctrl+C, the parent ends its helpers
+    threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
 
 
-def _end_with(parent: int) -> None:
+def _exit_with_parent(parent: int) -> None:
+    """End this helper once its parent has died, which shows as a change of the parent's process id."""
     while os.getppid() == parent:
         time.sleep(0.5)
     os._exit(1)

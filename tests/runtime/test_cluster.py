@@ -85,7 +85,7 @@ def test_a_cluster_that_loses_every_worker_or_its_scheduler_ends_the_run_with_ad
                 process.kill()
 
     (worker,) = dask.workers(1)
-    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 0.5)
+    monkeypatch.setattr(cluster, "WORKER_WAIT_SECONDS", 0.5)
     with pytest.raises(NeoanomError, match=r"no worker .* `dask worker tcp://127\.0\.0\.1"):
         interrupted(worker)
     dask.workers(1)

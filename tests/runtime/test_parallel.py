@@ -16,7 +16,7 @@ from neoanom.runtime.parallel import Workers, beside
 from neoanom.settings import Settings
 from tests.features.graphs import from_list
 
-MANY = 2 * processes.TASKS_EACH
+MANY = 2 * processes.MIN_TASKS_PER_PROCESS
 
 
 @pytest.mark.parametrize(("jobs", "interpreted"), [(1, 7), (3, 0), (3, 7), (3, 20), (2, MANY)])
@@ -32,14 +32,14 @@ def test_compiled_tasks_run_side_by_side_and_a_few_interpreted_ones_on_one_threa
     assert (sorted(results[:2]), len(set(results[2:]))) == ([0, 1], 1)
 
 
-def test_a_fault_in_a_task_reaches_the_caller_after_the_results_before_it():
+def test_an_exception_in_a_task_reaches_the_caller_after_the_earlier_results():
     results = Workers(2).run("", [partial(abs, -1), [].pop, partial(abs, -2)])
     assert next(results) == 1
     with pytest.raises(IndexError, match="empty list"):
         next(results)
 
 
-def test_a_task_beside_starts_at_once_unless_there_is_one_job():
+def test_a_background_task_starts_at_once_unless_there_is_one_job():
     started = threading.Event()
     with beside(started.set, 1):
         assert not started.wait(0.05)
@@ -62,27 +62,28 @@ def test_many_interpreted_tasks_go_to_processes_if_memory_allows():
 def test_processes_give_the_same_features(monkeypatch):
     rings = [(7 * i + j, 7 * i + (j + 1) % 7, 1.0 + (i * j) % 11) for i in range(20) for j in range(7)]
     alone = compute_features(from_list(rings), Settings(jobs=1)).values
-    sent, results = [], processes.results
-    monkeypatch.setattr(processes, "TASKS_EACH", 2)
+    sent, results = [], processes.run_in_processes
+    monkeypatch.setattr(processes, "MIN_TASKS_PER_PROCESS", 2)
     monkeypatch.setattr(
-        processes, "results", lambda tasks, count: sent.extend(tasks) or results(tasks, count)
+        processes, "run_in_processes", lambda tasks, count: sent.extend(tasks) or results(tasks, count)
     )
     assert (compute_features(from_list(rings), Settings(jobs=2)).values == alone).all()
     assert sent
 
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
-def test_a_killed_process_is_told():
+def test_a_killed_helper_process_gives_an_error_with_advice():
     with pytest.raises(NeoanomError, match="fewer --jobs"):
-        list(processes.results([partial(signal.raise_signal, signal.SIGKILL)], 2))
+        list(processes.run_in_processes([partial(signal.raise_signal, signal.SIGKILL)], 2))
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
 def test_processes_end_with_their_parent(number):
     program = (
-        "import functools, os, signal, time; from neoanom import processes\n"
+        "import functools, os, signal, time; from neoanom.runtime import processes\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "for pid in processes.results([os.getpid] * 8 + [functools.partial(time.sleep, 90)] * 400, 2):\n"
+        "tasks = [os.getpid] * 8 + [functools.partial(time.sleep, 90)] * 400\n"
+        "for pid in processes.run_in_processes(tasks, 2):\n"
         "    print(pid, flush=True)"
     )
     with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as parent:
