@@ -1,4 +1,4 @@
-"""Array type names, and the decorator that compiles hot loops."""
+"""Type aliases for NumPy arrays, and the decorators that compile inner loops with numba."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar, cast
@@ -14,16 +14,21 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a loop with numba, cached on disk. It releases the GIL, so threads run it side by side."""
-    return _compiled(function, False)
+    """Compile a function with numba at its first call, and cache the machine code on disk.
+
+    The compiled function releases the GIL, so several threads can run it at once. Division by zero gives
+    infinity or NaN, as in NumPy.
+    """
+    return _compile(function, False)
 
 
 def summing_kernel(function: _Function) -> _Function:
-    """Like `kernel`, but sums may be regrouped so that they run in vector registers."""
-    return _compiled(function, {"reassoc", "contract", "nsz"})
+    """Like `kernel`, but the compiler may reorder sums to use SIMD instructions, which changes rounding."""
+    # LLVM's flags to reassociate operations, to fuse multiply and add, and to ignore the sign of zero.
+    return _compile(function, {"reassoc", "contract", "nsz"})
 
 
-def _compiled(function: _Function, fastmath: bool | set[str]) -> _Function:
+def _compile(function: _Function, fastmath: bool | set[str]) -> _Function:
     import numba  # slow to import, and most users of the type names never compile anything
 
     options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}

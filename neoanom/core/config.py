@@ -1,4 +1,7 @@
-"""Settings from neoanom.toml and the environment. Flags beat the environment, which beats the file."""
+"""Read settings from neoanom.toml and from environment variables.
+
+A flag takes precedence over an environment variable, which takes precedence over the file.
+"""
 
 import os
 import tomllib
@@ -8,7 +11,7 @@ from typing import Any
 from neoanom.errors import InputError
 
 FORMAT_VERSION = 1
-"""What a file with no `format_version` has."""
+"""The newest `format_version` of neoanom.toml that can be read. A file that states none has version 1."""
 
 SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
     "connection": {
@@ -72,32 +75,40 @@ SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
         "repository": (str, "NEOANOM_REPOSITORY"),
     },
 }
-"""Each setting's type, and the environment variable that overrides it."""
+"""The settings in each section of the file: each one's type, and its environment variable if it has one."""
 
-_PATHS = {"home", "jars", "model"}
-_WANTED = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false"}
-_WANTED |= {
+_PATH_SETTINGS = {"home", "jars", "model"}
+"""The settings that name a file or folder. A relative path starts at the folder of the settings file."""
+_TYPE_DESCRIPTIONS = {
+    str: "text in quotes",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
     list: "a name in quotes, or a list of names",
     dict: "a table such as {EUR = 1.08}, or a file name",
 }
-_ALSO = {(float, int), (list, str), (dict, str)}
-"""A setting of the first type may be given as the second."""
+"""How an error message asks for a value of each type."""
+_ALTERNATIVE_TYPES = {(float, int), (list, str), (dict, str)}
+"""Pairs of a setting's declared type and another type that is accepted for it."""
 
 
 def configured(section: str, **flags: Any) -> dict[str, Any]:
-    """The settings of one section that are given anywhere. A flag of None counts as not given."""
+    """The settings of one section, merged from the file, the environment and `flags`.
+
+    A setting that is given nowhere is left out of the result. A flag of None counts as not given.
+    """
     values = _read_file().get(section, {})
     for key, (kind, variable) in SECTIONS[section].items():
         if variable and (text := os.environ.get(variable)):
             try:
                 values[key] = kind(text)
             except ValueError:
-                raise InputError(f"{variable} is {text!r}: give {_WANTED[kind]}.") from None
+                raise InputError(f"{variable} is {text!r}: give {_TYPE_DESCRIPTIONS[kind]}.") from None
     return values | {key: value for key, value in flags.items() if value is not None}
 
 
 def _read_file() -> dict[str, dict[str, Any]]:
-    """The file that NEOANOM_CONFIG names, else neoanom.toml in the working folder, if there is one."""
+    """Read and check the file that NEOANOM_CONFIG names, or else neoanom.toml in the working folder."""
     named = os.environ.get("NEOANOM_CONFIG")
     path = Path(named or "neoanom.toml")
     if not named and not path.exists():
@@ -119,16 +130,16 @@ def _read_file() -> dict[str, dict[str, Any]]:
         if section not in SECTIONS or not isinstance(values, dict):
             raise InputError(f"{path} has no place for {section!r}: its sections are {', '.join(SECTIONS)}.")
         for key, value in values.items():
-            _check(path, section, key, value)
-            if key in _PATHS or (key == "rates" and isinstance(value, str) and "=" not in value):
+            _check_setting(path, section, key, value)
+            if key in _PATH_SETTINGS or (key == "rates" and isinstance(value, str) and "=" not in value):
                 values[key] = str(path.parent.absolute() / Path(value).expanduser())
     return document
 
 
-def _check(path: Path, section: str, key: str, value: Any) -> None:
+def _check_setting(path: Path, section: str, key: str, value: Any) -> None:
     known = SECTIONS[section]
     if key not in known:
         raise InputError(f"[{section}] in {path} has no setting {key!r}: choose from {', '.join(known)}.")
     kind, _ = known[key]
-    if type(value) is not kind and (kind, type(value)) not in _ALSO:
-        raise InputError(f"{key} under [{section}] in {path} is {value!r}: give {_WANTED[kind]}.")
+    if type(value) is not kind and (kind, type(value)) not in _ALTERNATIVE_TYPES:
+        raise InputError(f"{key} under [{section}] in {path} is {value!r}: give {_TYPE_DESCRIPTIONS[kind]}.")

@@ -1,4 +1,4 @@
-"""Lengths of time as people write them."""
+"""Parse durations such as `15m` and `30d`."""
 
 import math
 import re
@@ -6,17 +6,21 @@ from dataclasses import dataclass
 
 from neoanom.errors import InputError
 
-_UNITS = {"s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
+_SECONDS_PER_UNIT = {"s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 _NUMBER = r"[0-9]{1,15}(?:\.[0-9]+)?"
-_PART = re.compile(f"({_NUMBER})([smhdw])")
-_LONGEST = 100 * 366 * _UNITS["d"]
+_NUMBER_AND_UNIT = re.compile(f"({_NUMBER})([smhdw])")
+_MAX_SECONDS = 100 * 366 * _SECONDS_PER_UNIT["d"]
+"""The longest duration that is accepted: 100 years."""
 
 
 def seconds(text: str, flag: str) -> float:
-    """The length of `90s`, `15m`, `1h30m`, `30d` or `2w`. A day is 24 hours."""
-    parts = [] if _PART.sub("", text.strip()) else _PART.findall(text)
-    total = math.fsum(float(number) * _UNITS[unit] for number, unit in parts)
-    if not 1 <= total <= _LONGEST:
+    """Parse a duration such as `90s`, `15m`, `1h30m`, `30d` or `2w` into seconds. A day is 24 hours.
+
+    `flag` is the option that the error message names if the text is not a duration.
+    """
+    parts = [] if _NUMBER_AND_UNIT.sub("", text.strip()) else _NUMBER_AND_UNIT.findall(text)
+    total = math.fsum(float(number) * _SECONDS_PER_UNIT[unit] for number, unit in parts)
+    if not 1 <= total <= _MAX_SECONDS:
         raise InputError(
             f"{flag} is {text!r}: give from a second to 100 years, like 90s, 15m, 1h30m, 30d or 2w."
         )
@@ -25,15 +29,18 @@ def seconds(text: str, flag: str) -> float:
 
 @dataclass(frozen=True)
 class Span:
-    """The length of a sliding window: a time, or a number of steps."""
+    """The length of a sliding window over the transfers, as given with `--window`."""
 
     text: str
+    """As the user wrote it."""
     length: float
+    """In seconds, or in steps if `in_steps` is true."""
     in_steps: bool
+    """Whether the window is for data whose times are step numbers, not dates."""
 
     @classmethod
     def parse(cls, text: str) -> "Span":
-        """A bare number counts steps."""
+        """Parse a duration such as `30d`, or a number without a unit, which counts steps."""
         if re.fullmatch(_NUMBER, text) and float(text) > 0:
             return cls(text, float(text), True)
         return cls(text, seconds(text, "--window"), False)

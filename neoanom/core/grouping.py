@@ -1,4 +1,8 @@
-"""Rows in groups, held in flat arrays: offsets, ranges, a counting sort and union-find."""
+"""Helpers for rows that belong to groups, held in flat arrays.
+
+The rows of each group stand together, and an array of offsets says where: group g is
+`rows[start[g] : start[g + 1]]`, as in a CSR matrix. `root` serves groups that are merged by union-find.
+"""
 
 import numpy as np
 
@@ -6,20 +10,24 @@ from neoanom.core.arrays import Ints, kernel
 
 
 def starts(sizes: Ints) -> Ints:
-    """Where each of some runs of these sizes begins, and then the end."""
+    """The offsets of consecutive groups of these sizes, and then their total: [2, 3] gives [0, 2, 5]."""
     start = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=start[1:])
     return start
 
 
 def spans(first: Ints, sizes: Ints) -> Ints:
-    """The ranges of these sizes from each `first` on, one after another."""
+    """Concatenate `range(first[i], first[i] + sizes[i])` over i: [7, 0] and [2, 3] give [7, 8, 0, 1, 2]."""
     start = starts(sizes)
     return np.repeat(first - start[:-1], sizes) + np.arange(start[-1])
 
 
 def grouped(keys: Ints, order: Ints, count: int) -> tuple[Ints, Ints]:
-    """Where each of the keys 0..count-1 begins, and `order` stably sorted by its keys."""
+    """Group the row numbers in `order` by `keys[row]`, which is from 0 to count - 1, with a counting sort.
+
+    Returns the offsets `start` and the sorted row numbers. Those with key k are at `start[k] : start[k + 1]`,
+    in the order that they had in `order`.
+    """
     own = keys[order].astype(np.int64)
     start = starts(np.bincount(own, minlength=count))
     placed = np.empty_like(order)
@@ -29,7 +37,7 @@ def grouped(keys: Ints, order: Ints, count: int) -> tuple[Ints, Ints]:
 
 @kernel
 def _places(keys: Ints, free: Ints) -> Ints:
-    """Overwrite each key with the next free place among its likes."""
+    """Overwrite each key with its position in sorted order. `free[k]` is the next position for key k."""
     for index in range(len(keys)):
         key = keys[index]
         keys[index] = free[key]
@@ -39,7 +47,7 @@ def _places(keys: Ints, free: Ints) -> Ints:
 
 @kernel
 def root(parent: Ints, node: int) -> int:
-    """The representative of a node's set in a union-find forest."""
+    """The root of a node's tree in a union-find forest. This also shortens the path to it in `parent`."""
     while parent[node] != node:
         parent[node] = parent[parent[node]]
         node = parent[node]

@@ -15,7 +15,9 @@ from neoanom.core.config import configured
 from neoanom.errors import InputError
 
 USERNAME = "neo4j"
+"""The managed server's only user."""
 HOST = "127.0.0.1"
+"""The server listens on loopback only, so other machines cannot reach it."""
 
 _FIXED_SETTINGS = {
     "server.default_listen_address": HOST,
@@ -27,22 +29,29 @@ _FIXED_SETTINGS = {
     "dbms.usage_report.enabled": "false",
     "client.allow_telemetry": "false",
     "server.bolt.telemetry.enabled": "false",
-    # Left alone, an empty database takes 516 MB, and its log grows to 2 GB.
+    # With Neo4j's defaults, an empty database takes 516 MB, and its transaction log grows to 2 GB.
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.retention_policy": "keep_none",
-    # Left alone, stopping idles for ten seconds.
+    # With Neo4j's default, a shutdown waits idle for ten seconds.
     "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
 }
-# Left alone, Browser fetches news, guides and fonts from outside, and may send statistics.
+"""The lines of neo4j.conf that are the same at every start."""
 _BROWSER_POLICY = (
     "default-src 'self' data:; style-src 'self' 'unsafe-inline'; script-src 'self'; object-src 'none'; "
     f"base-uri 'none'; frame-ancestors 'none'; connect-src 'self' http://{HOST}:{{port}} ws://{HOST}:{{port}}"
 )
+"""A Content-Security-Policy that lets Neo4j Browser connect to this server only.
+
+Without it, Browser fetches news, guides and fonts from the internet, and may send usage statistics.
+"""
 
 
 @dataclass(frozen=True)
 class Home:
-    """NEOANOM_HOME. Neo4j's own home is the folder `neo4j` in it, which only its owner can enter."""
+    """The folder NEOANOM_HOME, with the paths inside it.
+
+    Its subfolder `neo4j` is Neo4j's own home folder, which only its owner can enter.
+    """
 
     root: Path
 
@@ -71,11 +80,15 @@ class Home:
 
     @property
     def imported(self) -> Path:
-        """A data folder from the bulk importer, whose database the next start puts in place."""
+        """Where a database from the bulk importer waits until the next start puts it in place."""
         return self.neo4j / "imported"
 
     def commits(self) -> dict[str, bytes]:
-        """A digest of each transaction log. Any write to the graph changes one, though maybe not its size."""
+        """The SHA-256 of each transaction log file, by name.
+
+        Comparing two results shows whether anything was written to the graph in between. File sizes would
+        not always show that.
+        """
         digests = {}
         for log in (self.neo4j / "data" / "transactions" / "neo4j").glob("neostore.transaction.db.*"):
             with suppress(FileNotFoundError), log.open("rb") as file:
@@ -83,7 +96,10 @@ class Home:
         return digests
 
     def adopt_import(self) -> None:
-        """Put an imported database in place, or finish doing so. The server must be stopped."""
+        """Replace the database with the one in `imported`, if there is one. The server must be stopped.
+
+        If this is interrupted, calling it again completes it.
+        """
         for folder in ("databases", "transactions"):
             new, old = self.imported / folder / "neo4j", self.neo4j / "data" / folder / "neo4j"
             if new.exists():
@@ -114,11 +130,12 @@ class Home:
         return self.password_file.read_text().strip()
 
     def ensure_password(self) -> None:
-        """Choose a password if there is none. The server must be stopped."""
+        """Generate a password if there is none. The server must be stopped."""
         if self.password_file.exists():
             self.password_file.chmod(0o600)
             return
-        # Users live in the system database, which Neo4j rebuilds from auth.ini. The graph is not in it.
+        # Neo4j keeps its users in the system database. Deleting that makes Neo4j rebuild it from auth.ini,
+        # with the new password. The graph is in another database, and is not affected.
         for folder in ("databases", "transactions"):
             if (system := self.neo4j / "data" / folder / "system").exists():
                 shutil.rmtree(system)
@@ -147,9 +164,10 @@ class Home:
 
 
 def _initial_user(password: str) -> str:
-    """The line that `neo4j-admin dbms set-initial-password` writes.
+    """The line of auth.ini that sets the password, as `neo4j-admin dbms set-initial-password` writes it.
 
-    That tool takes the password as an argument, which any user of the machine could read while it runs.
+    That tool is not used because it takes the password as an argument, which any user of the machine could
+    read while it runs.
     """
     salt, rounds = secrets.token_bytes(32), 1024
     digest = salt + password.encode()
@@ -159,7 +177,7 @@ def _initial_user(password: str) -> str:
 
 
 def _write_private(path: Path, text: str) -> None:
-    """Write a whole file or nothing, readable by its owner alone from its first byte."""
+    """Write a file atomically. Only its owner can read it, also while it is being written."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as file:
         file.write(text)

@@ -1,4 +1,8 @@
-"""Building a database with Neo4j's bulk importer, in a folder beside the running server's."""
+"""Build a new database with Neo4j's bulk importer, which is much faster than loading through queries.
+
+The database is built in a temporary folder while the managed server keeps running. `Home.adopt_import` later
+puts it in place of the server's own.
+"""
 
 import os
 import shutil
@@ -12,40 +16,52 @@ from neoanom.errors import NeoanomError
 from neoanom.localdb import java
 from neoanom.localdb.home import Home
 
-NODES, RELATIONSHIPS = "nodes.csv", "relationships.csv"
+NODES = "nodes.csv"
+"""The name of the file of accounts, which the caller writes into the import folder."""
+RELATIONSHIPS = "relationships.csv"
+"""The name of the file of transfers."""
 
+_HEAP_MB = 1_024
+"""The importer's Java heap. It keeps most of its data outside the heap."""
 _OPTIONS = [
-    "--id-type=actual",
-    "--legacy-style-quoting=false",
-    "--normalize-types=false",
-    "--bad-tolerance=0",
-    "--max-off-heap-memory=2G",
+    "--id-type=actual",  # the ids in the files are Neo4j's own node numbers, so no lookup table is needed
+    "--legacy-style-quoting=false",  # a backslash is an ordinary character
+    "--normalize-types=false",  # properties keep the types that the header declares
+    "--bad-tolerance=0",  # fail instead of dropping a bad row
+    "--max-off-heap-memory=2G",  # by default it may take most of the machine's free memory
 ]
 
 
 @contextmanager
 def workshop(home: Home) -> Iterator[Path]:
-    """An empty folder on the database's disk, for one import at a time. What a killed one left is deleted."""
+    """Provide an empty temporary folder for an import, on the same disk as the database.
+
+    A lock allows one import at a time. Folders that a killed import left behind are deleted first.
+    """
     from filelock import FileLock
 
     with FileLock(home.root / "import.lock"):
-        for left in home.neo4j.glob("import-*"):
-            shutil.rmtree(left, ignore_errors=True)
+        for leftover in home.neo4j.glob("import-*"):
+            shutil.rmtree(leftover, ignore_errors=True)
         with tempfile.TemporaryDirectory(prefix="import-", dir=home.neo4j) as folder:
             yield Path(folder)
 
 
 def build(folder: Path, label: str, kind: str, *, multiline: bool) -> Path:
-    """Import the two files in a workshop, whose nodes are numbered from 0. Gives the new data folder."""
+    """Import the files NODES and RELATIONSHIPS in `folder`, and return the new database's data folder.
+
+    The nodes must be numbered from 0. They get the label `label`, and the relationships the type `kind`.
+    `multiline` says whether any field contains a line break.
+    """
     (folder / "conf").mkdir()
     (folder / "conf" / "neo4j.conf").touch()
-    command = [*java.command(1_024), "org.neo4j.cli.AdminTool"]
+    command = [*java.command(_HEAP_MB), "org.neo4j.cli.AdminTool"]
     command += ["database", "import", "full", "neo4j", *_OPTIONS, *["--multiline-fields=true"] * multiline]
     command += [f"--nodes={label}={NODES}", f"--relationships={kind}={RELATIONSHIPS}"]
-    places = {"NEO4J_HOME": str(folder), "NEO4J_CONF": str(folder / "conf")}
+    folders = {"NEO4J_HOME": str(folder), "NEO4J_CONF": str(folder / "conf")}
     ran = subprocess.run(
         command,
-        env=java.environment(java.class_path()) | places,
+        env=java.environment(java.class_path()) | folders,
         cwd=folder,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -54,13 +70,13 @@ def build(folder: Path, label: str, kind: str, *, multiline: bool) -> Path:
         errors="replace",
     )
     if ran.returncode:
-        raise NeoanomError(f"Neo4j's importer failed ({java.cause(ran.stdout)})")
-    _flush(folder / "data")
+        raise NeoanomError(f"Neo4j's importer failed ({java.failure_cause(ran.stdout)})")
+    _sync_to_disk(folder / "data")
     return folder / "data"
 
 
-def _flush(folder: Path) -> None:
-    """The rename that adopts these files must not reach the disk before they do."""
+def _sync_to_disk(folder: Path) -> None:
+    """Write the files through to disk, so that a power cut after they are renamed cannot lose their data."""
     for path in folder.rglob("*"):
         if path.is_file():
             with path.open("rb+") as file:

@@ -1,4 +1,8 @@
-"""Neo4j's jars: a pinned list, fetched once per user and verified before every start."""
+"""Download the Java libraries (jars) that make up Neo4j from a Maven repository.
+
+The file jars.sha256 lists them with their checksums. They are downloaded once for each user, and verified
+before every start.
+"""
 
 import hashlib
 import os
@@ -12,16 +16,19 @@ from neoanom.core.progress import Progress, silent
 from neoanom.errors import NeoanomError
 
 NEO4J_VERSION = "5.26.30"
-_ATTEMPTS = 3
+"""The version of Neo4j Community whose jars are listed in jars.sha256."""
+_DOWNLOAD_ATTEMPTS = 3
+"""How often each jar is tried, so that one broken connection does not fail the whole download."""
 
 
 class Jar(NamedTuple):
-    """A file of a Maven repository, and its SHA-256."""
+    """A jar's SHA-256 checksum, and its path within a Maven repository."""
 
     sha256: str
     path: str
 
-    def inside(self, folder: Path) -> Path:
+    def path_in(self, folder: Path) -> Path:
+        """Where this jar is kept in a local folder."""
         return folder / self.path.rpartition("/")[2]
 
 
@@ -39,32 +46,35 @@ def pinned_jars() -> list[Jar]:
 
 
 def default_folder() -> Path:
-    """The user's cache, which all of their managed servers share."""
+    """The folder for the jars in the user's cache, which all of their managed servers share."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return cache / "neoanom" / f"neo4j-{NEO4J_VERSION}"
 
 
 def fetch(jars: list[Jar], folder: Path, repository: str | None, progress: Progress = silent) -> list[Path]:
-    """The jars' places in `folder`, after fetching those that are missing or damaged.
+    """Download the jars that are missing from `folder` or damaged, and return the paths of all of them.
 
-    A folder that holds them all is only read, and no network is used.
+    `repository` is the URL of a Maven mirror, or None for Maven Central. If the folder already holds every
+    jar, nothing is written and no network is used.
     """
-    if _unsound(jars, folder):
+    if _missing_or_damaged(jars, folder):
         from filelock import FileLock
         from jgo.constants import MAVEN_CENTRAL_URL
 
         folder.mkdir(parents=True, exist_ok=True)
         base = (repository or MAVEN_CENTRAL_URL).rstrip("/")
         with FileLock(folder / "download.lock"), ThreadPoolExecutor(4) as pool:
-            wanted = _unsound(jars, folder)  # another process may have fetched some while this one waited
+            wanted = _missing_or_damaged(
+                jars, folder
+            )  # another process may have fetched some while this one waited
             for done, _ in enumerate(pool.map(lambda jar: _download(jar, folder, base), wanted), 1):
                 what = "Browser (GPL-3.0, 15" if wanted == [BROWSER] else f"{NEO4J_VERSION} (GPL-3.0, 135"
                 progress(f"Fetching Neo4j {what} MB, once)", done, len(wanted))
-    return [jar.inside(folder) for jar in jars]
+    return [jar.path_in(folder) for jar in jars]
 
 
-def _unsound(jars: list[Jar], folder: Path) -> list[Jar]:
-    return [jar for jar in jars if _sha256(jar.inside(folder)) != jar.sha256]
+def _missing_or_damaged(jars: list[Jar], folder: Path) -> list[Jar]:
+    return [jar for jar in jars if _sha256(jar.path_in(folder)) != jar.sha256]
 
 
 def _sha256(path: Path) -> str | None:
@@ -76,21 +86,21 @@ def _sha256(path: Path) -> str | None:
 
 
 def _download(jar: Jar, folder: Path, base: str) -> None:
-    """A jar gets its name only once it is whole and verified, so an interruption leaves nothing to undo."""
+    """Download and verify one jar. It gets its final name last, so an interruption leaves no broken jar."""
     from jgo.util import http
 
-    target = jar.inside(folder)
-    for attempt in range(_ATTEMPTS):
+    target = jar.path_in(folder)
+    for attempt in range(_DOWNLOAD_ATTEMPTS):
         time.sleep(attempt / 2)
         try:
             response = http.get(f"{base}/{jar.path}", timeout=60)
         except (OSError, ValueError) as error:
-            fault = type(error).__name__
+            failure = type(error).__name__
             continue
         if not response.ok:
-            fault = f"HTTP {response.status_code}"
+            failure = f"HTTP {response.status_code}"
         elif hashlib.sha256(response.content).hexdigest() != jar.sha256:
-            fault = "its checksum is not the pinned one"
+            failure = "its checksum is not the pinned one"
         else:
             partial = target.with_suffix(".part")
             partial.write_bytes(response.content)
@@ -98,6 +108,6 @@ def _download(jar: Jar, folder: Path, base: str) -> None:
             return
     without_login = re.sub("//[^/]*@", "//", base)
     raise NeoanomError(
-        f"Cannot fetch {target.name} from {without_login} ({fault}): try again, or set NEOANOM_REPOSITORY "
+        f"Cannot fetch {target.name} from {without_login} ({failure}): try again, or set NEOANOM_REPOSITORY "
         "to a Maven mirror, or NEOANOM_JARS to a folder that holds the jars."
     )

@@ -41,7 +41,7 @@ def test_a_mistake_in_the_environment_is_named(monkeypatch):
         configured("score")
 
 
-def test_a_file_in_another_encoding_is_told(tmp_path, monkeypatch):
+def test_a_file_that_is_not_utf8_is_refused(tmp_path, monkeypatch):
     (tmp_path / "wide.toml").write_text("[score]\nseed = 1\n", "utf-16")
     monkeypatch.setenv("NEOANOM_CONFIG", str(tmp_path / "wide.toml"))
     with pytest.raises(InputError, match="not in UTF-8"):

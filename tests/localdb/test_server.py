@@ -12,9 +12,9 @@ import psutil
 import pytest
 
 from neoanom import InputError, connect
-from neoanom.localdb import machine
 from neoanom.localdb.home import Home
 from neoanom.localdb.server import start, status, stop
+from neoanom.localdb.server_settings import default_memory
 from tests.store.builders import ring
 
 
@@ -39,7 +39,7 @@ def test_the_server_is_private(server, cypher):
     assert settings == [{"value": "false"}] * 3
 
 
-def test_a_hard_life(home, cli, monkeypatch):
+def test_the_server_recovers_from_races_crashes_and_a_lost_password(home, cli, monkeypatch):
     """Two starts at once beside a busy port, then kill -9, a reused process id and a lost password."""
     with socket.create_server(("127.0.0.1", 0)) as busy:
         monkeypatch.setenv("NEOANOM_PORT", str(port := busy.getsockname()[1]))
@@ -102,5 +102,5 @@ def test_settings_out_of_range(home, monkeypatch):
         (512_000, 31_000, 64_000),
     ],
 )
-def test_memory_follows_the_machine(total, heap, cache):
-    assert machine.memory_plan(total) == {"heap_mb": heap, "page_cache_mb": cache}
+def test_the_default_memory_depends_on_the_size_of_the_machine(total, heap, cache):
+    assert default_memory(total) == {"heap_mb": heap, "page_cache_mb": cache}
