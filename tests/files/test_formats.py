@@ -192,5 +192,7 @@ def test_a_stray_cell_cannot_take_all_memory(read):
 
 
 def test_the_options_import_nothing_heavy():
-    code = "import sys, neoanom.files.options; print({'numpy', 'pandas', 'pyarrow'} & set(sys.modules))"
+    code = (
+        "import sys, neoanom.files.options; print({'babel', 'numpy', 'pandas', 'pyarrow'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

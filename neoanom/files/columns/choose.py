@@ -13,7 +13,7 @@ from neoanom.files.options import NO_COLUMN, ReadOptions
 from neoanom.files.table import Table
 from neoanom.files.values.times import CLOCK
 from neoanom.files.vocabulary import column_names as names
-from neoanom.files.vocabulary.currency_names import CODES
+from neoanom.files.vocabulary.currency_names import is_currency_code
 
 Layout: TypeAlias = dict[str, list[int]]
 """The positions of the columns in each role. A role that no column has is left out."""
@@ -133,7 +133,7 @@ class _Guess:
         """Whatever such a column is called, its currencies must not be added up unseen."""
         free = (at for at in range(len(self.table.names)) if at not in self._taken())
         values = {at: set(self.table.sample(at)) - {""} for at in free}
-        return [at for at, each in values.items() if each and all(cell in CODES for cell in each)]
+        return [at for at, each in values.items() if each and all(map(is_currency_code, each))]
 
     def _time(self) -> list[int]:
         """The best-named column, with the time of day if that stands in another."""

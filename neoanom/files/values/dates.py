@@ -9,23 +9,10 @@ import numpy as np
 from neoanom.core.arrays import Floats, Ints
 from neoanom.errors import InputError
 from neoanom.files.vocabulary.column_names import folded
+from neoanom.files.vocabulary.month_names import month_number
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EPOCH = date(1970, 1, 1).toordinal()
-_MONTHS = (  # English, German, French, Spanish, Italian, Portuguese and Dutch
-    "january januar janner janvier enero gennaio janeiro januari",
-    "february februar fevrier febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
-)
 _FILLERS = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|er|of|the|at|de|um|[年月日년월일]"
 )
@@ -96,14 +83,7 @@ def _day(year: str, month: str, day: str) -> float:
         return np.nan
     try:
         century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
-        return date(century + int(year), _month(month), int(day)).toordinal() - _EPOCH
+        number = int(month) if month.isdigit() else month_number(month)
+        return date(century + int(year), number, int(day)).toordinal() - _EPOCH if number else np.nan
     except (ValueError, OverflowError):
         return np.nan
-
-
-def _month(word: str) -> int:
-    """The number of a month, or 0. A name may be cut short as far as it stays distinct."""
-    if word.isdigit():
-        return int(word)
-    months = [number for number, names in enumerate(_MONTHS, 1) if f" {word}" in f" {names}"]
-    return months[0] if len(months) == 1 and len(word) >= 3 else 0

@@ -1,1 +1,1 @@
-"""The words that files use for columns and currencies."""
+"""The words that files use for columns, currencies and months."""

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from neoanom.files.vocabulary.currency_names import CODES
+from neoanom.files.vocabulary.currency_names import is_currency_code
 
 
 def _set(text: str) -> frozenset[str]:
@@ -135,7 +135,8 @@ def currency_rank(name: str, amount: str) -> int | None:
 
 def currency_in(name: str) -> str | None:
     """The currency that a name such as `amount_usd` or `Value (ETH)` states."""
-    return next((word.upper() for word in words(name) if word.upper() in CODES - {"WEI", "GWEI"}), None)
+    codes = (word.upper() for word in words(name) if word not in ("wei", "gwei"))
+    return next(filter(is_currency_code, codes), None)
 
 
 def time_rank(name: str) -> int | None:

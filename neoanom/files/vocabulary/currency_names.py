@@ -1,42 +1,69 @@
-"""The names and signs of currencies."""
+"""Recognise the codes, symbols and names of currencies. The ISO 4217 codes come from Babel."""
 
 import re
 import unicodedata
+from datetime import date
+from functools import cache
 
-CODES = frozenset(
-    """
-    AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BHD BIF BMD BND BOB BRL BSD BTN BWP BYN BZD CAD
-    CDF CHF CLP CNH CNY COP CRC CUP CVE CZK DJF DKK DOP DZD EGP ERN ETB EUR FJD FKP GBP GEL GHS GIP GMD GNF
-    GTQ GYD HKD HNL HRK HTG HUF IDR ILS INR IQD IRR ISK JMD JOD JPY KES KGS KHR KMF KPW KRW KWD KYD KZT LAK
-    LBP LKR LRD LSL LYD MAD MDL MGA MKD MMK MNT MOP MRU MUR MVR MWK MXN MYR MZN NAD NGN NIO NOK NPR NZD OMR
-    PAB PEN PGK PHP PKR PLN PYG QAR RMB RON RSD RUB RWF SAR SBD SCR SDG SEK SGD SHP SLE SOS SRD SSP STN SYP
-    SZL THB TJS TMT TND TOP TRY TTD TWD TZS UAH UGX USD UYU UZS VES VND VUV WST XAF XCD XOF XPF YER ZAR ZMW
-    BNB BTC DAI ETH GWEI LTC SOL TRX USDC USDT WEI WETH XMR XRP
-    """.split()  # noqa: SIM905
+_LEGAL_TENDER_SINCE = date(2020, 1, 1)
+"""An ISO code counts if its currency was legal tender somewhere on or after this day.
+
+The full ISO list also has withdrawn currencies and accounting units, many of whose codes are ordinary words
+or abbreviations, such as BAD, BAN, SIT and XXX. The day is fixed so that a code that is read stays readable.
+"""
+_NON_ISO_CODES = frozenset(
+    {"CNH", "RMB"}  # the Chinese yuan, as traded offshore and as commonly abbreviated
+    | {"BNB", "BTC", "DAI", "ETH", "LTC", "SOL", "TRX", "USDC", "USDT", "WETH", "XMR", "XRP"}  # crypto assets
+    | {"GWEI", "WEI"}  # fractions of an ether
 )
-_SAME = {
+_ALIASES = {
     "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "US DOLLAR": "USD",
     "₹": "INR", "₽": "RUB", "₩": "KRW", "₺": "TRY", "₪": "ILS", "₿": "BTC", "R$": "BRL", "ZŁ": "PLN",
     "KČ": "CZK", "ETHER": "ETH", "BITCOIN": "BTC",
 }  # fmt: skip
-_OTHERS = re.compile(
-    r"[A-Z]{0,3}[$¢-¥฿\u20a0-\u20c0\uffe5]|[DNS]?KR|S?FR|RS|RP|RM|FT|TL|KSH|LEI|R|円|元|РУБ"
+"""The symbols and names that are replaced by a code.
+
+This table is not taken from Babel, because it must not change: a transfer's currency is hashed into its id,
+and with another id the transfer would be loaded into a user's database a second time.
+"""
+_OTHER_CURRENCY = re.compile(
+    r"[A-Z]{0,3}[$¢-¥฿\u20a0-\u20c0\uffe5]"  # a currency symbol, perhaps after a country, as in HK$
+    r"|[DNS]?KR|S?FR|RS|RP|RM|FT|TL|KSH|LEI|R|円|元|РУБ"  # local abbreviations
     r"|(\w+ )?(DOLLAR|POUND|FRANC|YEN|YUAN|RUPEE|RO?UBLE|PESO|SHEKEL|RIYAL|REAL|KRON[AE])S?"
 )
+"""Text that is recognised as a currency but keeps its own spelling. Some of it fits several, like `kr`."""
 
 
 def currency_name(text: str) -> str:
-    """One spelling for each currency: `eur`, `Euro` and `€` are all EUR."""
+    """The standard spelling of a currency: `eur`, `Euro` and `€` give EUR. Other text is put in upper case."""
     name = unicodedata.normalize("NFKC", text).strip().upper().rstrip(".")
-    return _SAME.get(name, name)
+    return _ALIASES.get(name, name)
 
 
 def spellings_of(name: str) -> list[str]:
-    """A currency's name, and the others that stand for it, in upper case."""
-    return [name, *(other for other, same in _SAME.items() if same == name)]
+    """A currency's standard spelling, followed by its aliases in upper case."""
+    return [name, *(other for other, same in _ALIASES.items() if same == name)]
 
 
 def is_currency(text: str) -> bool:
-    """Whether this is a known code, sign or name."""
+    """Whether the text is a known currency code, symbol or name, in upper or lower case."""
     name = currency_name(text)
-    return name in CODES or bool(_OTHERS.fullmatch(name))
+    return is_currency_code(name) or bool(_OTHER_CURRENCY.fullmatch(name))
+
+
+def is_currency_code(text: str) -> bool:
+    """Whether the text is exactly a code in upper case, such as EUR or BTC."""
+    # Most words fail the cheap test of their form, so most files are read without loading Babel.
+    return text in _NON_ISO_CODES or (bool(re.fullmatch("[A-Z]{3}", text)) and text in _iso_codes())
+
+
+@cache
+def _iso_codes() -> frozenset[str]:
+    from babel.core import get_global
+    from babel.numbers import get_territory_currencies
+
+    return frozenset(
+        code
+        for territory in get_global("territory_currencies")
+        for code in get_territory_currencies(territory, _LEGAL_TENDER_SINCE, date.max)
+    )
