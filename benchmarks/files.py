@@ -1,4 +1,4 @@
-"""How long generating, writing and reading transfers take: python -m benchmarks.files --rows 1000000"""
+"""Time generating, writing and reading files of transfers: python -m benchmarks.files --rows 1000000"""
 
 import argparse
 import gzip
@@ -20,9 +20,12 @@ from neoanom.synthetic.accenture import accenture
 from neoanom.synthetic.er import weighted_er
 
 Result = TypeVar("Result")
+ACCENTURE_TRANSFERS_PER_ACCOUNT = 18.5
+"""About how many transfers the Accenture model generates for each account."""
 
 
 def timed(name: str, work: Callable[..., Result], *arguments: object) -> Result:
+    """Call `work`, print how long it took, and return its result."""
     start = time.perf_counter()
     result = work(*arguments)
     print(f"{name:45} {time.perf_counter() - start:6.2f} s", flush=True)
@@ -30,8 +33,8 @@ def timed(name: str, work: Callable[..., Result], *arguments: object) -> Result:
 
 
 def clean_file(rows: int, folder: Path) -> Path:
-    """Ten transfers an account, with amounts in cents and times to the second."""
-    timed("generate accenture", accenture, round(rows / 18.5))
+    """Write a CSV file of about `rows` transfers, ten for each account, with cents and whole seconds."""
+    timed("generate accenture", accenture, round(rows / ACCENTURE_TRANSFERS_PER_ACCOUNT))
     network = timed("generate er", weighted_er, rows // 10, 100 / rows)
     seconds = np.random.default_rng(0).integers(1_700_000_000, 1_730_000_000, len(network.amount))
     network = replace(network, amount=np.round(network.amount * 1e4, 2), time=seconds.astype(float))
@@ -39,7 +42,7 @@ def clean_file(rows: int, folder: Path) -> Path:
 
 
 def other_forms(clean: Path) -> Iterator[tuple[str, Path]]:
-    """The same transfers in one form after another."""
+    """Rewrite the same transfers in each other format in turn, and yield its name and the file."""
     frame, other = pd.read_csv(clean, parse_dates=["time"]), clean.with_name("other")
     other.write_bytes(gzip.compress(clean.read_bytes(), 1))
     yield "gzip", other

@@ -1,4 +1,4 @@
-"""Columns of cells as Arrow arrays, and what parsing one gives."""
+"""Helpers for a column of cells held as an Arrow array: cleaning text, matching it and converting it."""
 
 import unicodedata
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from neoanom.core.arrays import Bools, Floats
 
-MISSING = (
+MISSING_SPELLINGS = (
     "",
     "-",
     "--",
@@ -26,19 +26,24 @@ MISSING = (
     "none",
     "\\n",
 )
-"""How a missing amount or time is written, in lower case. An account of such a name is an account."""
+"""How files write a missing amount, time or currency, in lower case. This does not apply to account keys."""
 
 _PADDING = " \0\t\r\n\u00a0\u200b\u200e\u200f\u202f\u3000"
+"""What is trimmed from both ends of a cell: white space, NUL, and invisible Unicode spaces and marks."""
+_MAX_QUOTED_LENGTH = 50
+"""The most characters of a cell that a message shows, so that it stays one readable line."""
 
 
 @dataclass(frozen=True)
 class Parsed:
-    """A column of numbers, NaN where a cell is missing or bad."""
+    """The result of parsing a column of amounts or times."""
 
     values: Floats
+    """NaN where a cell is missing or bad."""
     bad: Bools
+    """Which cells hold something that could not be parsed. A missing value is not bad."""
     notes: list[str] = field(default_factory=list)
-    """What was assumed, each to follow the name of the column."""
+    """What was assumed, as phrases that complete a sentence about the column: "has decimal commas"."""
 
 
 def cell_text(value: Any) -> str:
@@ -53,7 +58,7 @@ def cell_text(value: Any) -> str:
 
 
 def text_array(texts: list[str]) -> pa.Array:
-    """Python text as an Arrow array. JSON can spell half a character, which UTF-8 cannot hold."""
+    """Strings as an Arrow array. A lone surrogate, which JSON allows and UTF-8 does not, is escaped."""
     try:
         return pa.array(texts, pa.large_string())
     except UnicodeError:
@@ -61,18 +66,22 @@ def text_array(texts: list[str]) -> pa.Array:
 
 
 def as_text(column: pa.Array) -> pa.Array:
-    """Any column as text without padding, and null where that leaves nothing."""
+    """Convert a column of any type to trimmed text. Empty cells become null."""
     if not is_text(column) and not pa.types.is_integer(column.type):
-        column = text_array([cell_text(_unpacked(value)) for value in column.to_pylist()])
+        column = text_array([cell_text(_decode_bytes(value)) for value in column.to_pylist()])
     text = pc.utf8_trim(column.cast(pa.large_string()), _PADDING)
-    if flags(pc.starts_with(text, '="')).any():  # how exports stop a spreadsheet from dropping zeros
+    if to_bools(pc.starts_with(text, '="')).any():  # exports write ="007" to keep leading zeros
         text = pc.replace_substring_regex(text, '^="(.*)"$', r"\1")
-    return blanked(text, pc.equal(pc.binary_length(text), 0))
+    return null_where(text, pc.equal(pc.binary_length(text), 0))
 
 
 def as_keys(column: pa.Array) -> pa.Array:
-    """Likewise for accounts and ids. A column of nothing but 12.0, 345.0, ... was once of whole numbers."""
+    """Convert a column of account keys or ids to text, as `as_text` does.
+
+    If every key looks like 12.0, a program has turned whole numbers into floats, and the ".0" is removed.
+    """
     text = as_text(column)
+    # The first few cells are tested alone, which rules out most columns cheaply.
     if all(
         pc.all(pc.match_substring_regex(part, r"^\d+\.0$")).as_py() is not False for part in (text[:9], text)
     ):
@@ -80,27 +89,27 @@ def as_keys(column: pa.Array) -> pa.Array:
     return text
 
 
-def normalised(text: pa.Array) -> pa.Array:
-    """Text with ordinary digits, letters and spaces for wide, composed or unbreakable ones."""
-    if flags(special := pc.invert(pc.string_is_ascii(text))).any():
+def normalise(text: pa.Array) -> pa.Array:
+    """Apply Unicode NFKC, which turns full-width digits, non-breaking spaces and the like into plain ones."""
+    if to_bools(special := pc.invert(pc.string_is_ascii(text))).any():
         plain = [unicodedata.normalize("NFKC", each) for each in text.filter(special).to_pylist()]
         return pc.replace_with_mask(text, special.fill_null(False), text_array(plain))
     return text
 
 
 def without_missing(text: pa.Array) -> pa.Array:
-    """Text with null for each spelling of a missing value."""
-    return blanked(text, pc.is_in(pc.ascii_lower(text), pa.array(MISSING, text.type)))
+    """Replace each of the `MISSING_SPELLINGS` by null."""
+    return null_where(text, pc.is_in(pc.ascii_lower(text), pa.array(MISSING_SPELLINGS, text.type)))
 
 
-def blanked(column: pa.Array, where: Any) -> pa.Array:
+def null_where(column: pa.Array, where: Any) -> pa.Array:
     """The column with null in the rows that `where` marks."""
     return pc.if_else(where, pa.scalar(None, column.type), column) if pc.any(where).as_py() else column
 
 
-def joined(columns: list[pa.Array], glue: str) -> pa.Array:
-    """Text columns side by side, without the parts that are null."""
-    whole, between = columns[0], pa.scalar(glue, pa.large_string())
+def join_columns(columns: list[pa.Array], separator: str) -> pa.Array:
+    """Join text columns row by row with `separator` between them, leaving out null cells."""
+    whole, between = columns[0], pa.scalar(separator, pa.large_string())
     for column in columns[1:]:
         whole = pc.coalesce(pc.binary_join_element_wise(whole, column, between), whole, column)
     return whole
@@ -114,40 +123,40 @@ def is_number(column: pa.Array) -> bool:
     return pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
 
 
-def floats(column: pa.Array) -> Floats:
-    """Numbers, or their plain spellings, with NaN for null. Raises ArrowInvalid for other text."""
+def to_floats(column: pa.Array) -> Floats:
+    """Convert numbers, or text such as 12.5, to floats. Null gives NaN, and other text ArrowInvalid."""
     return column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False).copy()
 
 
-def flags(column: pa.Array) -> Bools:
-    """Truth values, with False for null."""
+def to_bools(column: pa.Array) -> Bools:
+    """Convert an Arrow column of booleans to NumPy. Null gives False."""
     return column.fill_null(False).to_numpy(zero_copy_only=False)
 
 
 def matches(text: pa.Array, pattern: str) -> Bools:
     """Which cells fit a regular expression from end to end."""
-    return flags(pc.match_substring_regex(text, f"^(?:{pattern})$"))
+    return to_bools(pc.match_substring_regex(text, f"^(?:{pattern})$"))
 
 
-def replaced(text: pa.Array, pattern: str, replacement: str) -> pa.Array:
-    """Text with a regular expression replaced. Looking for it first is far cheaper if it is not there."""
+def replace_pattern(text: pa.Array, pattern: str, replacement: str) -> pa.Array:
+    """Replace a regular expression in every cell. Searching first is much faster if no cell has a match."""
     found = pc.any(pc.match_substring_regex(text, pattern)).as_py()
     return pc.replace_substring_regex(text, pattern, replacement) if found else text
 
 
-def shown(value: Any) -> str:
+def quote_cell(value: Any) -> str:
     """A cell as a message quotes it: short, and on one line."""
     text = cell_text(value)
-    return repr(text if len(text) <= 50 else text[:47] + "...")
+    return repr(text if len(text) <= _MAX_QUOTED_LENGTH else text[: _MAX_QUOTED_LENGTH - 3] + "...")
 
 
-def listed(items: list[str], most: int = 20) -> str:
-    """The first few of a list, for a message."""
+def short_list(items: list[str], most: int = 20) -> str:
+    """The first `most` items with commas between them, and a count of the rest, for a message."""
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
-def _unpacked(value: Any) -> Any:
-    """Some writers store text as bytes, and others store addresses so."""
+def _decode_bytes(value: Any) -> Any:
+    """Decode a binary cell as text if it is printable, and otherwise as a hexadecimal address."""
     if not isinstance(value, bytes):
         return value
     text = value.decode(errors="surrogateescape")

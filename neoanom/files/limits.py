@@ -1,44 +1,59 @@
-"""The largest input that is read. Each limit is far above real use."""
+"""Limits on the size of input, so that a broken or hostile file gives an error instead of using all memory.
+
+Each limit is far above what real exports need.
+"""
 
 from neoanom.errors import InputError
 
-ROW_BYTES = 2**20
-KEY_BYTES = 1000
-"""Of an account or a transfer id: both must fit in a database index."""
-COLUMNS = 4096
-ROWS = 200_000_000
-SHEET_CELLS = 100_000_000
-FILE_BYTES = 8 * 2**30
-"""Of one file, once it is decompressed."""
-EXPANSION, ANY_EXPANSION_BYTES = 200, 128 * 2**20
-"""How many times its own size a compressed file may hold, once it holds more than the second figure."""
+MAX_ROW_BYTES = 2**20
+"""The longest line of a text file, and so also the longest field."""
+MAX_KEY_BYTES = 1000
+"""The longest account key or transfer id. Both must fit in a database index."""
+MAX_COLUMNS = 4096
+"""The most columns of a table."""
+MAX_ROWS = 200_000_000
+"""The most rows of a Parquet file, which can hold very many rows in few bytes."""
+MAX_SHEET_CELLS = 100_000_000
+"""The most cells of a workbook's sheet, counting empty ones."""
+MAX_FILE_BYTES = 8 * 2**30
+"""The largest file after decompression. A file is read into memory whole."""
+MAX_EXPANSION = 200
+"""How many times its own size a compressed file may expand to. This stops decompression bombs."""
+EXPANSION_CHECK_BYTES = 128 * 2**20
+"""`MAX_EXPANSION` applies only to content larger than this, since less is harmless however it was packed."""
 
 
 def check_size(name: str, size: int, packed: int | None = None) -> None:
-    """Refuse a file of `size` bytes, decompressed from `packed`, if that is too much."""
-    if size > FILE_BYTES:
-        raise InputError(f"{name} holds more than the limit of {FILE_BYTES >> 30} GiB: split it into parts.")
-    if packed is not None and size > max(ANY_EXPANSION_BYTES, EXPANSION * packed):
+    """Refuse a file whose content of `size` bytes is too large. `packed` is its compressed size, if any."""
+    if size > MAX_FILE_BYTES:
         raise InputError(
-            f"{name} expands past the limit of {EXPANSION} times its size: if it is sound, unpack it first."
+            f"{name} holds more than the limit of {MAX_FILE_BYTES >> 30} GiB: split it into parts."
+        )
+    if packed is not None and size > max(EXPANSION_CHECK_BYTES, MAX_EXPANSION * packed):
+        raise InputError(
+            f"{name} expands past the limit of {MAX_EXPANSION} times its size: "
+            "if it is sound, unpack it first."
         )
 
 
 def check_count(name: str, count: int, limit: int, things: str) -> None:
-    """Refuse a file with more than `limit` of something."""
+    """Refuse a file that has more than `limit` of some `things`, such as rows or columns."""
     if count > limit:
         raise InputError(f"{name} has {count:,} {things}, and the limit is {limit:,}: export fewer.")
 
 
 def check_lines(name: str, text: bytes) -> None:
-    """Refuse text with an overlong line, looking only once in each stretch of the longest allowed."""
+    """Refuse text that has a line longer than `MAX_ROW_BYTES`.
+
+    Instead of measuring every line, this jumps to the last line break within that many bytes.
+    """
     start = 0
-    while len(text) - start > ROW_BYTES:
-        end = text.rfind(b"\n", start, start + ROW_BYTES + 1)
+    while len(text) - start > MAX_ROW_BYTES:
+        end = text.rfind(b"\n", start, start + MAX_ROW_BYTES + 1)
         if end < 0:
             line = text.count(b"\n", 0, start) + 1
             raise InputError(
-                f"{name}, line {line}, is longer than the limit of {ROW_BYTES >> 20} MiB for a row or field: "
-                "shorten or remove it."
+                f"{name}, line {line}, is longer than the limit of {MAX_ROW_BYTES >> 20} MiB "
+                "for a row or field: shorten or remove it."
             )
         start = end + 1

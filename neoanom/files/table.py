@@ -1,4 +1,4 @@
-"""A table of any format, as the readers see it."""
+"""`Table`, the interface that every file format implements, and its version for typed columns."""
 
 import re
 from abc import ABC, abstractmethod
@@ -16,9 +16,14 @@ from neoanom.errors import InputError
 from neoanom.files import cells, limits
 
 SAMPLE_ROWS = 1000
+"""How many rows from the top are examined to guess what a column holds."""
+_BATCH_ROWS = 500
+"""How many rows are converted to Arrow at a time, so that few Python objects are in memory at once."""
 
 
 class Row(NamedTuple):
+    """One row of text cells, with the number, from 1, of the line on which it starts."""
+
     line: int
     cells: list[str]
     problem: str | None = None
@@ -27,56 +32,69 @@ class Row(NamedTuple):
 
 @dataclass
 class Body:
-    """Some columns of a table, by their position."""
+    """The data rows of a table, in the columns that were asked for."""
 
     columns: dict[int, pa.Array]
+    """Each column, under its position in the table."""
     lines: Ints
-    """Where each row stands in the file."""
+    """The line number of each row, for messages."""
     problems: dict[int, str] = field(default_factory=dict)
     """The lines that could not be made into rows, and why."""
     notes: list[str] = field(default_factory=list)
+    """Messages for the user, such as how many rows of totals were skipped."""
 
-    def refuse_problems(self, table: "Table") -> None:
-        """For small files that are of use only if they are whole."""
+    def raise_on_problems(self, table: "Table") -> None:
+        """Raise an error for the first bad line, if any. Files of labels or rates are useless in part."""
         for line, problem in self.problems.items():
             raise InputError(f"{table.name}, {table.line_word} {line}: {problem}. Mend it.")
 
 
 class Table(ABC):
-    """Named columns, which are read only when asked for."""
+    """A table whose columns are read only when they are asked for.
+
+    `name` is what messages call the table. `names` has the name of each column, or "" for each if there is no
+    header. A column's position is its index in `names`.
+    """
 
     line_word = "line"
+    """What messages call a row's number in this format: line, row or record."""
     usual_decimal: str | None = "point"
-    """The decimal mark that goes without saying in this format."""
+    """The decimal mark to assume for an amount such as 1.234, or None if it is not safe to assume one."""
 
-    def __init__(self, name: str, names: list[str], headed: bool = True) -> None:
-        limits.check_count(name, len(names), limits.COLUMNS, "columns")
-        self.name, self.names, self.headed = name, names, headed
+    def __init__(self, name: str, names: list[str], has_header: bool = True) -> None:
+        limits.check_count(name, len(names), limits.MAX_COLUMNS, "columns")
+        self.name, self.names, self.has_header = name, names, has_header
         self.warnings: list[str] = []
 
     @abstractmethod
     def read(self, positions: list[int]) -> Body:
-        """The columns at `positions`."""
+        """Read the columns at `positions` in full."""
 
     @abstractmethod
     def sample(self, position: int) -> list[str]:
         """The first cells of a column, as text."""
 
     @abstractmethod
-    def quote(self, lines: set[int]) -> dict[int, str]:
-        """What stands on some lines."""
+    def row_texts(self, lines: set[int]) -> dict[int, str]:
+        """The text of the rows with these line numbers, for the list of rejected rows."""
 
-    def title(self, position: int) -> str:
-        """What a message calls a column, and a flag accepts."""
+    def column_label(self, position: int) -> str:
+        """What messages call a column: its name, or its number if the name is missing or not unique."""
         name = self.names[position]
         if not name or self.names.count(name) > 1:
             return f"{position + 1} ({name})" if name else str(position + 1)
         return " ".join(name.split())
 
     def find(self, wanted: str, flag: str) -> list[int]:
-        """The position of a column given by name or number, or those of several with commas between."""
-        for spelled in (str, lambda name: " ".join(name.casefold().split())):
-            found = [position for position, name in enumerate(self.names) if spelled(name) == spelled(wanted)]
+        """The positions of the columns that the user gave: a name, a number from 1, or several with commas.
+
+        `flag` is the option that an error message names. An exact name is preferred to one that differs in
+        case or spacing.
+        """
+        for normalise in (str, lambda name: " ".join(name.casefold().split())):
+            found = [
+                position for position, name in enumerate(self.names) if normalise(name) == normalise(wanted)
+            ]
             if len(found) > 1:
                 numbers = " or ".join(str(position + 1) for position in found)
                 raise InputError(f"{self.name} has {len(found)} columns {wanted!r}: give {flag} {numbers}.")
@@ -86,23 +104,25 @@ class Table(ABC):
             return [int(wanted) - 1]
         if "," in wanted:
             return [position for part in wanted.split(",") for position in self.find(part, flag)]
-        raise InputError(f"{self.name} has no column {wanted!r}: give {flag} one of {self.choices()}.")
+        raise InputError(f"{self.name} has no column {wanted!r}: give {flag} one of {self.list_columns()}.")
 
-    def choices(self) -> str:
+    def list_columns(self) -> str:
         """The columns, for a message. Without a header, each is shown by its first cell."""
-        if self.headed:
-            return cells.listed([self.title(position)[:50] for position in range(len(self.names))])
+        if self.has_header:
+            return cells.short_list([self.column_label(position)[:50] for position in range(len(self.names))])
         firsts = [next(iter(self.sample(position)), "") for position in range(len(self.names))]
-        return cells.listed([f"{number} ({cells.shown(first)})" for number, first in enumerate(firsts, 1)])
+        return cells.short_list(
+            [f"{number} ({cells.quote_cell(first)})" for number, first in enumerate(firsts, 1)]
+        )
 
 
 class TypedTable(Table):
-    """Columns that have types of their own: a Parquet file or a DataFrame."""
+    """A table whose columns already have names and types, such as a Parquet file or a DataFrame."""
 
     line_word = "row"
 
     def __init__(self, name: str, names: list[str], column: Callable[[int, int | None], Any]) -> None:
-        """`column` gives the column at a position: so many rows of it, or all for None."""
+        """`column(position, rows)` must return the first `rows` cells of a column, or all for None."""
         super().__init__(name, names, any(names))
         self._column = column
 
@@ -117,34 +137,35 @@ class TypedTable(Table):
         return cls(name, table.column_names, lambda at, rows: table.column(at)[:rows])
 
     def read(self, positions: list[int]) -> Body:
-        columns = {position: _plain(self._column(position, None)) for position in positions}
+        columns = {position: _simple_array(self._column(position, None)) for position in positions}
         return Body(columns, np.arange(len(columns[positions[0]])) + 1)
 
     def sample(self, position: int) -> list[str]:
-        return cells.as_text(_plain(self._column(position, SAMPLE_ROWS))).fill_null("").to_pylist()
+        return cells.as_text(_simple_array(self._column(position, SAMPLE_ROWS))).fill_null("").to_pylist()
 
-    def quote(self, lines: set[int]) -> dict[int, str]:
+    def row_texts(self, lines: set[int]) -> dict[int, str]:
         rows = [line - 1 for line in lines]
         columns = [self._column(position, None).take(rows).to_pylist() for position in range(len(self.names))]
         return {line: ",".join(map(cells.cell_text, row)) for line, *row in zip(lines, *columns, strict=True)}
 
 
-def gather(rows: Iterator[Row], positions: list[int]) -> Body:
-    """Rows into columns, a batch at a time so that few Python objects are alive at once."""
+def rows_to_columns(rows: Iterator[Row], positions: list[int]) -> Body:
+    """Collect the cells at `positions` into columns. Rows with a problem go to `Body.problems` instead."""
     parts: dict[int, list[pa.Array]] = {position: [cells.text_array([])] for position in positions}
     lines, problems = [], {}
-    while batch := list(islice(rows, 500)):
+    while batch := list(islice(rows, _BATCH_ROWS)):
         problems.update({row.line: row.problem for row in batch if row.problem})
-        sound = [row for row in batch if not row.problem]
-        lines += [row.line for row in sound]
+        good = [row for row in batch if not row.problem]
+        lines += [row.line for row in good]
         for position, part in parts.items():
-            part.append(cells.text_array([row.cells[position] for row in sound]))
+            part.append(cells.text_array([row.cells[position] for row in good]))
     return Body(
         {position: pa.concat_arrays(part) for position, part in parts.items()}, np.array(lines, int), problems
     )
 
 
 def _from_series(series: pd.Series) -> pa.Array:
+    """Convert a pandas column to Arrow, as text if its values have no common type."""
     try:
         return pa.array(series, from_pandas=True)
     except (pa.ArrowException, OverflowError, UnicodeError):
@@ -153,7 +174,8 @@ def _from_series(series: pd.Series) -> pa.Array:
         )
 
 
-def _plain(column: Any) -> pa.Array:
+def _simple_array(column: Any) -> pa.Array:
+    """The column as one array that is not dictionary-encoded, with `large_string` as its type of text."""
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     if column.type in (pa.string(), pa.string_view(), pa.null()):

@@ -48,7 +48,7 @@ class Workers:
     ) -> Iterator[_Result]:
         """Run the tasks, and yield their results in the order of the tasks.
 
-        Progress is reported under the name `stage`. `sizes` gives each task's share of the work, by default 1.
+        Progress is reported under the name `stage`. `sizes` has each task's units of work, by default 1.
 
         `interpreted` is the number of tasks, at the end of the list, that spend most of their time in
         Python. They hold the GIL, so several threads would not speed them up. One thread runs them all or, if

@@ -1,3 +1,5 @@
+"""A small clean file, the rows that reading it must give, and helpers to compare them."""
+
 from datetime import UTC, datetime
 
 CLEAN = """source,target,amount,time

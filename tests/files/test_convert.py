@@ -64,7 +64,7 @@ def test_edges_without_attributes_weigh_one():
     assert edges(to_graph(nx.DiGraph([("a", "b")]))) == [("a", "b", 1)]
 
 
-def test_doubts_are_logged(caplog):
+def test_warnings_are_logged(caplog):
     assert len(to_graph(FRAME.assign(amount=[1, "x", 2]), ReadOptions(skip_bad=True)).amount) == 2
     assert "Skipped 1 bad row. The first is The DataFrame, row 2" in caplog.text
 

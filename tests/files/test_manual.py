@@ -19,7 +19,7 @@ def test_the_manual_has_every_flag():
 
 
 def test_every_flag_that_a_message_names_can_be_given(cli):
-    named = flags_in("".join(path.read_text("utf-8") for path in (ROOT / "neoanom/files").glob("*.py")))
+    named = flags_in("".join(path.read_text("utf-8") for path in (ROOT / "neoanom/files").rglob("*.py")))
     of_labels = {"--account-column", "--label-column"}
     assert of_labels <= flags_in(cli("evaluate", "--help").out)
     for command in ("load", "score"):

@@ -1,4 +1,8 @@
-"""Which columns of a table hold the senders, receivers, amounts, times, ids and currencies."""
+"""Decide which columns of a table hold the senders, receivers, amounts, times, ids and currencies.
+
+Each of these six is called a role. Columns that the options name come first. The others are guessed from
+their names or, if the table has no header, from their content.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,61 +23,63 @@ Layout: TypeAlias = dict[str, list[int]]
 """The positions of the columns in each role. A role that no column has is left out."""
 
 REQUIRED = {"source": "senders", "target": "receivers", "amount": "amounts"}
+"""The roles that every table must fill, and what messages call their contents."""
 ROLES = (*REQUIRED, "time", "id", "currency")
 
 
 def choose_columns(table: Table, options: ReadOptions) -> tuple[Layout, list[str]]:
-    """The columns that the options give, the rest guessed, and a note of the guess."""
+    """The table's layout, and a note for the user that lists the columns that were guessed."""
     layout: Layout = {}
     for role in ROLES:
         if (wanted := getattr(options, role)) is not None:
             off = wanted.lower() in (NO_COLUMN, "") and role not in REQUIRED and wanted not in table.names
             layout[role] = [] if off else table.find(wanted, f"--{role}")
     given = set(layout)
-    layout = _Guess(table, layout).finish() if table.headed else guess_by_content(table, layout)
+    layout = _GuessByName(table, layout).complete() if table.has_header else guess_by_content(table, layout)
     if missing := [role for role in REQUIRED if not layout.get(role)]:
         lacking = " or the ".join(REQUIRED[role] for role in missing)
         raise InputError(
             f"{table.name}: cannot tell which column holds the {lacking}. "
-            f"Give {' and '.join(f'--{role}' for role in missing)}, from: {table.choices()}."
+            f"Give {' and '.join(f'--{role}' for role in missing)}, from: {table.list_columns()}."
         )
     if layout["source"] == layout["target"]:
         raise InputError(f"{table.name}: --source and --target are the same column. Give two different ones.")
     layout = {role: layout[role] for role in ROLES if layout.get(role)}
-    guessed = [f"{role} = {describe(table, layout[role])}" for role in layout if role not in given]
+    guessed = [f"{role} = {column_labels(table, layout[role])}" for role in layout if role not in given]
     return layout, [f"Columns of {table.name}: {', '.join(guessed)}."] if guessed else []
 
 
-def describe(table: Table, positions: list[int]) -> str:
-    return " + ".join(map(table.title, positions))
+def column_labels(table: Table, positions: list[int]) -> str:
+    """What messages call the columns of one role, such as `From Bank + Account`."""
+    return " + ".join(map(table.column_label, positions))
 
 
 def best_named(table: Table, rank: Callable[[str], int | None], taken: set[int]) -> list[int]:
-    """The free columns whose names rank best."""
+    """The positions of the columns whose names have the lowest `rank`, among those not `taken`."""
     ranks = {at: rank(name) for at, name in enumerate(table.names) if at not in taken}
     fitting = {at: value for at, value in ranks.items() if value is not None}
     return [at for at, value in fitting.items() if value == min(fitting.values())]
 
 
-class _Guess:
-    """Fills the roles that a layout lacks from the names of the columns that it leaves free."""
+class _GuessByName:
+    """Completes a layout: each role that it lacks gets the unused column whose name fits best."""
 
     def __init__(self, table: Table, layout: Layout) -> None:
         self.table, self.layout = table, dict(layout)
 
-    def finish(self) -> Layout:
-        self._accounts()
+    def complete(self) -> Layout:
+        self._choose_accounts()
         if "amount" not in self.layout:
             found = self._best(names.amount_rank)
-            ways = [set(names.words(self.table.names[at])) for at in found]
-            in_and_out = len(found) == 2 and ways[0] ^ ways[1] == {"in", "out"}
-            self.layout["amount"] = found if in_and_out else self._only(found, "amount")
+            word_sets = [set(names.words(self.table.names[at])) for at in found]
+            in_and_out = len(found) == 2 and word_sets[0] ^ word_sets[1] == {"in", "out"}
+            self.layout["amount"] = found if in_and_out else self._require_unique(found, "amount")
         amount = self.table.names[self.layout["amount"][0]] if self.layout["amount"] else ""
         if "currency" not in self.layout and not names.currency_in(amount):
             named = self._best(lambda name: names.currency_rank(name, amount))
-            self.layout["currency"] = (named or self._holding_currencies())[:1]
+            self.layout["currency"] = (named or self._columns_of_currency_codes())[:1]
         if "time" not in self.layout:
-            self.layout["time"] = self._time()
+            self.layout["time"] = self._time_columns()
         if "id" not in self.layout:
             self.layout["id"] = self._best(names.id_rank)[:1]
         return self.layout
@@ -84,15 +90,17 @@ class _Guess:
     def _best(self, rank: Callable[[str], int | None]) -> list[int]:
         return best_named(self.table, rank, self._taken())
 
-    def _only(self, found: list[int], role: str) -> list[int]:
+    def _require_unique(self, found: list[int], role: str) -> list[int]:
+        """Return `found`, or raise an error if several columns fit the role equally well."""
         if len(found) > 1:
-            rivals = " or ".join(map(self.table.title, found))
+            candidates = " or ".join(map(self.table.column_label, found))
             raise InputError(
-                f"{self.table.name}: the {REQUIRED[role]} may be in {rivals}. Choose with --{role}."
+                f"{self.table.name}: the {REQUIRED[role]} may be in {candidates}. Choose with --{role}."
             )
         return found
 
-    def _accounts(self) -> None:
+    def _choose_accounts(self) -> None:
+        """Fill the roles source and target. Columns with exactly those names always win."""
         sides = [side for side in ("source", "target") if side not in self.layout]
         plain = [name.lower() for name in self.table.names]
         if plain.count("source") == plain.count("target") == 1:
@@ -100,57 +108,64 @@ class _Guess:
             return
         banks = {side: self._best(partial(_bank_rank, side=side))[:1] for side in sides}
         for side in sides:
-            self.layout[side] = self._side(side, banks[side])
+            self.layout[side] = self._account_column(side, banks[side])
         for side in sides:  # a plain `account` is on whichever side has no other
             if not self.layout[side] and any(self.layout[other] for other in ("source", "target")):
-                self.layout[side] = self._only(self._best(partial(names.account_rank, side=None)), side)
+                self.layout[side] = self._require_unique(
+                    self._best(partial(names.account_rank, side=None)), side
+                )
         if all(self.layout[side] for side in sides):
             self._add_banks(
                 {side: bank for side, bank in banks.items() if bank and bank != self.layout[side]}
             )
 
-    def _side(self, side: str, bank: list[int]) -> list[int]:
+    def _account_column(self, side: str, bank: list[int]) -> list[int]:
+        """The column of one side's accounts. `bank` is the column of that side's bank, if there is one."""
         found = self._best(partial(names.account_rank, side=side))
         following = self.table.names[bank[0] + 1 : bank[0] + 2] if bank else []
         if found == bank and following and names.account_rank(following[0], None) == 0:
             return [bank[0] + 1]  # as in: From Bank, Account, To Bank, Account
-        return self._only(found, side)
+        return self._require_unique(found, side)
 
     def _add_banks(self, banks: Layout) -> None:
-        """An account number is unique only within its bank, but both sides must spell an account alike."""
+        """Put each side's bank in front of its account number, which is unique only within a bank.
+
+        This is not done for IBANs, which are unique already. Nor is it done if only one side has a bank and
+        some account occurs on both sides, since that account would get two different keys.
+        """
         source, target = self.layout["source"][-1], self.layout["target"][-1]
-        said = names.words(f"{self.table.names[source]} {self.table.names[target]}")
-        if not banks or {"iban", "bank"}.intersection(said):
+        name_words = names.words(f"{self.table.names[source]} {self.table.names[target]}")
+        if not banks or {"iban", "bank"}.intersection(name_words):
             return
         if len(banks) == 1:
             columns = self.table.read([source, target]).columns.values()
             senders, receivers = (cells.as_keys(column).drop_null() for column in columns)
-            if cells.flags(pc.is_in(receivers, senders)).any():
+            if cells.to_bools(pc.is_in(receivers, senders)).any():
                 return
         self.layout |= {side: bank + self.layout[side] for side, bank in banks.items()}
 
-    def _holding_currencies(self) -> list[int]:
-        """Whatever such a column is called, its currencies must not be added up unseen."""
+    def _columns_of_currency_codes(self) -> list[int]:
+        """Unused columns that hold only currency codes. Ignoring one could add up different currencies."""
         free = (at for at in range(len(self.table.names)) if at not in self._taken())
         values = {at: set(self.table.sample(at)) - {""} for at in free}
         return [at for at, each in values.items() if each and all(map(is_currency_code, each))]
 
-    def _time(self) -> list[int]:
-        """The best-named column, with the time of day if that stands in another."""
+    def _time_columns(self) -> list[int]:
+        """The column whose name best fits a time, and the column of the time of day if that is separate."""
         timed = [at for at, name in enumerate(self.table.names) if names.time_rank(name) is not None]
         clocks = {at for at in timed if self._holds_clocks(at)} - self._taken()
         date = best_named(self.table, names.time_rank, self._taken() | clocks)[:1]
-        if (
-            date
-            and clocks
-            and not any(
-                ":" in cell or (cell.isdigit() and len(cell) != 8) for cell in self.table.sample(date[0])
-            )
-        ):
+        if date and clocks and not self._includes_time_of_day(date[0]):
+            # The nearest column of clock times. The 0.5 breaks a tie in favour of the one after the date.
             return [*date, min(clocks, key=lambda at: abs(at - date[0] - 0.5))]
         return date
 
+    def _includes_time_of_day(self, position: int) -> bool:
+        """Whether any cell has a clock time, or is a number other than an 8-digit date such as 20250304."""
+        return any(":" in cell or (cell.isdigit() and len(cell) != 8) for cell in self.table.sample(position))
+
     def _holds_clocks(self, position: int) -> bool:
+        """Whether most cells hold only a time of day, such as 10:35."""
         sample = cells.text_array(list(filter(None, self.table.sample(position))))
         return bool(cells.matches(sample, CLOCK).sum() > len(sample) / 2)
 

@@ -1,4 +1,4 @@
-"""From a path to its bytes, decompressed, and from bytes of any encoding to UTF-8."""
+"""Read a file's bytes, decompress them, and convert text in any encoding to UTF-8."""
 
 import bz2
 import codecs
@@ -19,28 +19,48 @@ from neoanom.errors import InputError
 from neoanom.files import limits
 
 STDIN = "-"
-ZIP = b"PK\x03\x04"
-DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+"""The path that means standard input."""
+ZIP_SIGNATURE = b"PK\x03\x04"
+"""The first bytes of a zip archive, and so also of an .xlsx or .ods workbook."""
+UNPACKING_ERRORS = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+)
 """What unpacking a damaged file raises."""
-_NO_TABLE = re.compile(rb"\s*(<\?xml|<!doctype|<html|%PDF|SQLite format|\x89PNG)", re.IGNORECASE)
+_OTHER_FORMATS = re.compile(rb"\s*(<\?xml|<!doctype|<html|%PDF|SQLite format|\x89PNG)", re.IGNORECASE)
+"""The start of a file in a well-known format that cannot be read as a table."""
 _CONTROL = re.compile(rb"[\x02-\x08\x0e-\x19]")
+"""Control characters that text does not contain."""
+_MAX_CONTROL_SHARE = 1 / 50
+"""A file with a greater share of those characters is binary. Random bytes have about 1 in 13."""
+_SNIFF_BYTES = 4096
+"""How much of the start of a file is searched for those characters."""
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+"""A zip archive that contains one of these files is a workbook: .xlsx, .xlsb or .ods."""
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.LZMAFile,
     b"\x28\xb5\x2f\xfd": lambda stream: pa.CompressedInputStream(stream, "zstd"),
     **{b"BZh%d1AY&SY" % level: bz2.BZ2File for level in range(1, 10)},
 }
-_MARKS = {  # the mark of UTF-16 begins that of UTF-32, so it comes after
+"""The first bytes of gzip, xz, Zstandard and bzip2 files, and how to open each."""
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: None,
 }
+"""The encoding that each mark announces. UTF-32 is tested first, since its mark starts with UTF-16's."""
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
+"""Maps each byte that is not valid UTF-8, as `surrogateescape` decodes it, to its Windows-1252 character."""
 
 
 def name_of(path: str | Path) -> str:
@@ -49,35 +69,35 @@ def name_of(path: str | Path) -> str:
 
 
 def read_content(path: str | Path) -> bytes:
-    """The bytes of a file or of standard input. Compression is known by its first bytes, not by a suffix."""
+    """The decompressed bytes of a file or of standard input. The first bytes show the compression."""
     name = name_of(path)
     try:
         if str(path) == STDIN:
-            data = _drain(name, sys.stdin.buffer)
+            data = _read_within_limits(name, sys.stdin.buffer)
         elif (file := Path(path).expanduser()).is_dir():
             raise InputError(f"{name} is a folder: name the files in it.")
         else:
             limits.check_size(name, file.stat().st_size)
             with file.open("rb") as stream:
-                data = stream.read() if file.is_file() else _drain(name, stream)
+                data = stream.read() if file.is_file() else _read_within_limits(name, stream)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from error
     try:
         for magic, unpacker in _UNPACKERS.items():
             if data.startswith(magic):
-                data = _drain(name, unpacker(packed := io.BytesIO(data)), packed)
+                data = _read_within_limits(name, unpacker(packed := io.BytesIO(data)), packed)
                 break
-        return _unzip(name, data) if data.startswith(ZIP) else data
+        return _unzip(name, data) if data.startswith(ZIP_SIGNATURE) else data
     except InputError:
         raise
-    except DAMAGE as error:
+    except UNPACKING_ERRORS as error:
         raise InputError(f"{name} is damaged, locked or cut short ({error}): get a new copy.") from error
 
 
 def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     """Text as UTF-8 whose lines end in a line feed, and a warning if its encoding had to be assumed."""
-    marked = (codec for mark, codec in _MARKS.items() if data.startswith(mark))
-    encoding, warnings = next(marked, encoding or _wide_encoding(data[:2000])), []
+    marked = (codec for mark, codec in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
+    encoding, warnings = next(marked, encoding or _guess_utf16(data[:2000])), []
     if encoding:
         try:
             data = data.decode(encoding).encode()
@@ -87,7 +107,8 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[s
             ) from error
         except UnicodeError as error:
             raise InputError(f"{name} is not sound {encoding} text: name another --encoding.") from error
-    if _NO_TABLE.match(data) or len(_CONTROL.findall(data, 0, 4096)) > min(len(data), 4096) / 50:
+    head = data[:_SNIFF_BYTES]
+    if _OTHER_FORMATS.match(data) or len(_CONTROL.findall(head)) > _MAX_CONTROL_SHARE * len(head):
         raise InputError(f"{name} is not a table: give CSV, TSV, JSON Lines, Parquet or Excel.")
     if not data.isascii():
         data = data.replace(codecs.BOM_UTF8, b"")  # files joined end to end have one each
@@ -100,22 +121,27 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[s
                 f"{name}, line {line}, is not UTF-8 and was read as Windows-1252. "
                 "If names look wrong, give --encoding."
             )
-    data = data.replace(b"\x00", b"").rstrip(b"\x1a")  # the padding and the end mark of old exports
-    start = data[: limits.ROW_BYTES]
-    if start.count(b"\r") > 2 * start.count(b"\n"):
+    data = data.replace(b"\x00", b"").rstrip(b"\x1a")  # NUL padding, and the end-of-file mark of DOS
+    start = data[: limits.MAX_ROW_BYTES]
+    if start.count(b"\r") > 2 * start.count(b"\n"):  # lines end in a carriage return, as on old Macs
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, warnings
 
 
-def _wide_encoding(start: bytes) -> str | None:
-    """UTF-16 without a mark shows in the zero that goes with each Latin letter, digit and separator."""
+def _guess_utf16(start: bytes) -> str | None:
+    """Recognise UTF-16 that has no byte order mark, and return its name, or else None.
+
+    In UTF-16, each ASCII character has one zero byte. So zeros are common (over a fifth of all bytes) at
+    either the even or the odd positions, and rare (under a fiftieth) at the others.
+    """
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 5 and min(even, odd) < len(start) / 50:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
 
-def _drain(name: str, stream: Any, packed: io.BytesIO | None = None) -> bytes:
+def _read_within_limits(name: str, stream: Any, packed: io.BytesIO | None = None) -> bytes:
+    """Read a stream in chunks, stopping once it is too large. `packed` is its compressed source, if any."""
     content = io.BytesIO()
     while chunk := stream.read(2**23):
         content.write(chunk)
@@ -124,7 +150,7 @@ def _drain(name: str, stream: Any, packed: io.BytesIO | None = None) -> bytes:
 
 
 def _unzip(name: str, data: bytes) -> bytes:
-    """The one file in a zip archive. A workbook is such an archive too, and stays as it is."""
+    """Extract the only file of a zip archive. A workbook is a zip archive too, and is returned unchanged."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     limits.check_size(name, sum(member.file_size for member in archive.infolist()), len(data))
     if _WORKBOOK_PARTS.intersection(archive.namelist()):

@@ -1,4 +1,4 @@
-"""Opening a file of any format as tables. The format is known by the content, never by a suffix."""
+"""Detect a file's format from its content, never from its suffix, and open it as tables."""
 
 import re
 from pathlib import Path
@@ -8,34 +8,43 @@ import pyarrow as pa
 
 from neoanom.errors import InputError
 from neoanom.files import limits
-from neoanom.files.formats.decoding import ZIP, name_of, read_content, to_utf8
+from neoanom.files.formats.decoding import ZIP_SIGNATURE, name_of, read_content, to_utf8
 from neoanom.files.formats.delimited import Delimited
 from neoanom.files.formats.json_records import Records
 from neoanom.files.formats.workbook import open_sheets
 from neoanom.files.options import ReadOptions
 from neoanom.files.table import Table, TypedTable
-from neoanom.files.vocabulary.column_names import folded
+from neoanom.files.vocabulary.column_names import fold_text
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_JSON = re.compile(rb'\s*((#|//|```).*\s*)?(\[\s*)?(\{\s*["}]|\]\s*$)')
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+"""The first bytes of an .xls workbook."""
+_JSON_START = re.compile(rb'\s*((#|//|```).*\s*)?(\[\s*)?(\{\s*["}]|\]\s*$)')
+"""The start of a JSON object or of a list of objects, perhaps after one line of comment or a code fence."""
 
 
 def open_tables(path: str | Path, options: ReadOptions) -> list[Table]:
-    """The table in a file. Only a workbook can have several."""
+    """Open the tables in a file. There is exactly one, except that a workbook can have several."""
     name, data = name_of(path), read_content(path)
     given = [options.source, options.target, options.amount, options.time, options.id, options.currency]
-    asked = {folded(part.strip()) for each in filter(None, given) for part in (each, *each.split(","))}
+    given_names = {
+        fold_text(part.strip()) for each in filter(None, given) for part in (each, *each.split(","))
+    }
     if data.startswith(b"PAR1") and b"\x00" in data:
-        return [_parquet(name, data)]
-    if data.startswith((ZIP, _OLD_EXCEL)):
-        return open_sheets(name, data, asked, options.sheet)
+        return [_open_parquet(name, data)]
+    if data.startswith((ZIP_SIGNATURE, _XLS_SIGNATURE)):
+        return open_sheets(name, data, given_names, options.sheet)
     text, warnings = to_utf8(name, data, options.encoding)
-    table = Records(name, text) if _JSON.match(text) else Delimited(name, text, asked, options.separator)
+    table = (
+        Records(name, text)
+        if _JSON_START.match(text)
+        else Delimited(name, text, given_names, options.separator)
+    )
     table.warnings += warnings
     return [table]
 
 
-def _parquet(name: str, data: bytes) -> Table:
+def _open_parquet(name: str, data: bytes) -> Table:
+    """Open a Parquet file as a table that decodes only the columns that are asked for."""
     import pyarrow.parquet as pq
 
     def damaged(error: Exception) -> InputError:
@@ -46,7 +55,7 @@ def _parquet(name: str, data: bytes) -> Table:
         names = file.schema_arrow.empty_table().flatten().column_names
     except (pa.ArrowException, OSError, ValueError) as error:
         raise damaged(error) from error
-    limits.check_count(name, file.metadata.num_rows, limits.ROWS, "rows")
+    limits.check_count(name, file.metadata.num_rows, limits.MAX_ROWS, "rows")
     groups = map(file.metadata.row_group, range(file.num_row_groups))
     limits.check_size(name, sum(group.total_byte_size for group in groups))
 

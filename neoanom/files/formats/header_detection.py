@@ -1,4 +1,8 @@
-"""Rows of cells as people lay them out: titles, a header or none, blank rows, totals."""
+"""Find the header and the data among the rows of a text file or a sheet.
+
+Files that are made for people to read may have titles above the header, or no header at all, and blank rows,
+headings, comments and totals among the data.
+"""
 
 import re
 from abc import abstractmethod
@@ -8,36 +12,39 @@ from itertools import chain, islice, tee
 
 from neoanom.errors import InputError
 from neoanom.files import limits
-from neoanom.files.table import SAMPLE_ROWS, Body, Row, Table, gather
-from neoanom.files.vocabulary.column_names import folded, is_known
+from neoanom.files.table import SAMPLE_ROWS, Body, Row, Table, rows_to_columns
+from neoanom.files.vocabulary.column_names import fold_text, is_column_name
 
-TITLE_ROWS = 100
-BLANK = Row(0, [])
-_CLOSING = re.compile(
+MAX_TITLE_ROWS = 100
+"""The header is sought among this many rows from the top."""
+NO_ROW = Row(0, [])
+"""Stands for the missing neighbour above the first row and below the last."""
+_FOOTER = re.compile(
     r"\W*((grand |sub-? ?)?totals?|sum|summe|gesamt(summe)?|end|(generated|exported|printed|created) \w+"
     r"|page \d+|\d+ (rows?|records?)|(row|record) count|closing balance)\b(?![-_@/.]\w)",
     re.IGNORECASE,
 )
 """How a row of totals or a footer begins."""
-_DATA = re.compile(r"[^\w]*\d[\d\W]*([eE][-+]?\d+|T\d[\d\W]*Z?)?")
-_WORDY = re.compile(r"[^\W_]").search
+_NUMBER_OR_DATE = re.compile(r"[^\w]*\d[\d\W]*([eE][-+]?\d+|T\d[\d\W]*Z?)?")
+"""A cell such as 12.50, 1e6 or 2025-03-04T10:30Z, which is data and not the name of a column."""
+_has_letter_or_digit = re.compile(r"[^\W_]").search
 
 
 class Grid(Table):
-    """A table that has to be found among the rows of a text file or a sheet."""
+    """A table within rows of text cells, whose header has to be found. A subclass provides the `rows`."""
 
-    def __init__(self, name: str, asked: set[str]) -> None:
-        """`asked` holds the column names that the user gave, which mark the header as known ones do."""
-        top = [row for row in islice(self.rows(), TITLE_ROWS + SAMPLE_ROWS) if _filled(row)]
+    def __init__(self, name: str, given_names: set[str]) -> None:
+        """`given_names` has the column names in the user's options, which help to recognise the header."""
+        top = [row for row in islice(self.rows(), MAX_TITLE_ROWS + SAMPLE_ROWS) if _count_filled(row)]
         if not top:
             raise InputError(f"{name} is empty: give a file with rows.")
-        limits.check_count(name, max(len(row.cells) for row in top), limits.COLUMNS, "columns")
-        first, headed = _first_row(top, asked)
-        self.first_line = first.line + headed
-        """The first line that can hold a row."""
+        limits.check_count(name, max(len(row.cells) for row in top), limits.MAX_COLUMNS, "columns")
+        first, has_header = _first_row(top, given_names)
+        self.first_line = first.line + has_header
+        """The number of the first line that can hold data."""
         below = [row for row in top if row.line >= self.first_line]
-        names = [cell.strip() for cell in first.cells] if headed else [""] * usual_width(below)
-        super().__init__(name, names, headed)
+        names = [cell.strip() for cell in first.cells] if has_header else [""] * usual_width(below)
+        super().__init__(name, names, has_header)
         self._sample = [row.cells for row in below if len(row.cells) >= len(names)]
 
     @abstractmethod
@@ -48,65 +55,73 @@ class Grid(Table):
         return [row[position].strip() for row in self._sample]
 
     def read(self, positions: list[int]) -> Body:
-        above, rows, below = tee(chain([BLANK], self.rows(), [BLANK]), 3)
+        above, rows, below = tee(chain([NO_ROW], self.rows(), [NO_ROW]), 3)
         return self._read_rows(
             zip(above, islice(rows, 1, None), islice(below, 2, None), strict=False), positions
         )
 
-    def quote(self, lines: set[int]) -> dict[int, str]:
-        return {row.line: spelled(row, ",") for row in self.rows() if row.line in lines}
+    def row_texts(self, lines: set[int]) -> dict[int, str]:
+        return {row.line: csv_line(row, ",") for row in self.rows() if row.line in lines}
 
     def _read_rows(self, rows: Iterable[tuple[Row, Row, Row]], positions: list[int]) -> Body:
-        """Some rows, each given between its neighbours."""
-        passed: list[int] = []
-        body = gather(self._records(rows, positions, passed), positions)
-        if passed:
+        """Collect the data among some rows. Each comes as (the row above, the row, the row below)."""
+        skipped: list[int] = []
+        body = rows_to_columns(self._data_rows(rows, positions, skipped), positions)
+        if skipped:
             body.notes.append(
-                f"{self.name}: passed over {len(passed):,} headings, comments or totals, "
-                f"the first on {self.line_word} {passed[0]}."
+                f"{self.name}: passed over {len(skipped):,} headings, comments or totals, "
+                f"the first on {self.line_word} {skipped[0]}."
             )
         return body
 
-    def _records(
-        self, rows: Iterable[tuple[Row, Row, Row]], wanted: list[int], passed: list[int]
+    def _data_rows(
+        self, rows: Iterable[tuple[Row, Row, Row]], wanted: list[int], skipped: list[int]
     ) -> Iterator[Row]:
-        """The rows below the header. A row may lack columns at its end, if they are not `wanted`."""
+        """Yield the rows of data, and add the line numbers of headings, comments and totals to `skipped`.
+
+        A row with too many or too few fields is yielded with a `problem`. But it may lack columns at its end
+        that are not `wanted`.
+        """
         width, header = len(self.names), self.names[wanted[0]]
         for above, row, after in rows:
             if row.line < self.first_line:
                 continue
+            # A quick test accepts most rows, so that few need the slower tests below.
             whole = len(row.cells) == width and all(row.cells[at][:1].isalnum() for at in wanted)
             if whole and row.cells[wanted[0]].strip() != header and any(after.cells):
                 yield row
-            elif not _filled(row):
+            elif not _count_filled(row):
                 continue
-            elif self._is_aside(row, above, after, wanted):
-                passed.append(row.line)
+            elif self._is_annotation(row, above, after, wanted):
+                skipped.append(row.line)
             elif not row.problem and (len(row.cells) <= max(wanted) or "".join(row.cells[width:]).strip()):
                 fields = f"{len(row.cells)} field{'s' * (len(row.cells) > 1)}"
                 yield row._replace(problem=f"it has {fields}, not {width}")
             else:
                 yield row
 
-    def _is_aside(self, row: Row, above: Row, after: Row, wanted: list[int]) -> bool:
-        """Whether a row is the header again, a comment, a total, or a heading set off by a blank row."""
+    def _is_annotation(self, row: Row, above: Row, after: Row, wanted: list[int]) -> bool:
+        """Whether a row is a repeated header, a comment, a total, or a heading next to a blank row."""
         filled = [text for cell in row.cells if (text := cell.strip())]
-        if self.headed and filled == list(filter(None, self.names)):
+        if self.has_header and filled == list(filter(None, self.names)):
             return True
         if filled[0].startswith("#") and (len(filled) == 1 or len(row.cells) != len(self.names)):
             return True
-        set_off, last = not _filled(above) or (after.line > 0 and not _filled(after)), not _filled(after)
-        sums = len(filled) > 1 and all(map(_DATA.fullmatch, filled[1:]))
-        if sums and last and _CLOSING.fullmatch(filled[0].rstrip(":")):
+        beside_blank, last = (
+            not _count_filled(above) or (after.line > 0 and not _count_filled(after)),
+            not _count_filled(after),
+        )
+        sums = len(filled) > 1 and all(map(_NUMBER_OR_DATE.fullmatch, filled[1:]))
+        if sums and last and _FOOTER.fullmatch(filled[0].rstrip(":")):
             return True
         if all(at < len(row.cells) and row.cells[at].strip() for at in wanted):
             return False
-        if _CLOSING.match(filled[0]):
-            return sums or (len(filled) <= 2 and (set_off or last))
-        return set_off and len(filled) == 1 and " " in filled[0] and filled[0][0].isalpha()
+        if _FOOTER.match(filled[0]):
+            return sums or (len(filled) <= 2 and (beside_blank or last))
+        return beside_blank and len(filled) == 1 and " " in filled[0] and filled[0][0].isalpha()
 
 
-def spelled(row: Row, separator: str) -> str:
+def csv_line(row: Row, separator: str) -> str:
     """A row as a line of CSV."""
     return separator.join(
         '"' + cell.replace('"', '""') + '"' if separator in cell or "\n" in cell else cell
@@ -115,37 +130,49 @@ def spelled(row: Row, separator: str) -> str:
 
 
 def usual_width(rows: list[Row]) -> int:
-    """The commonest number of cells, not counting rows of one unless most are."""
+    """The most common number of cells in a row. Rows of one cell, like titles, count only as a majority."""
     widths = Counter(len(row.cells) for row in rows)
     if widths[1] <= len(rows) / 2:
         del widths[1]
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def header_score(row: Row, asked: set[str]) -> int:
+def header_score(row: Row, given_names: set[str]) -> int:
     """How many cells of a row read like names of columns."""
-    cells = {cell.strip() for cell in row.cells[: limits.COLUMNS]}
-    return sum(folded(cell) in asked or is_known(cell) for cell in cells if not _DATA.fullmatch(cell))
+    cells = {cell.strip() for cell in row.cells[: limits.MAX_COLUMNS]}
+    return sum(
+        fold_text(cell) in given_names or is_column_name(cell)
+        for cell in cells
+        if not _NUMBER_OR_DATE.fullmatch(cell)
+    )
 
 
-def _first_row(top: list[Row], asked: set[str]) -> tuple[Row, bool]:
-    """The header and True or, if there is none, the first row of data and False."""
+def _first_row(top: list[Row], given_names: set[str]) -> tuple[Row, bool]:
+    """Find the first row of the table, and say whether it is a header.
+
+    The row with the most known column names is the header if it has two of them, or three if it also has a
+    number. Failing that, the table starts at the first row of full width. That row is a header if it has no
+    number, and either has a known name or differs from the rows below: they have numbers, and do not repeat
+    its cells.
+    """
     width = usual_width(top)
-    rows = top[:TITLE_ROWS]
-    worded = [row for row in rows if not any(_DATA.fullmatch(cell.strip()) for cell in row.cells)]
-    best = max(rows, key=lambda row: header_score(row, asked))
-    if header_score(best, asked) >= (2 if best in worded else 3):
+    rows = top[:MAX_TITLE_ROWS]
+    all_text = [row for row in rows if not any(_NUMBER_OR_DATE.fullmatch(cell.strip()) for cell in row.cells)]
+    best = max(rows, key=lambda row: header_score(row, given_names))
+    if header_score(best, given_names) >= (2 if best in all_text else 3):
         return best, True
-    lone = sum(_filled(row) == 1 for row in top) > len(top) / 2
-    full = (row for row in rows if lone or (len(row.cells) >= width and _filled(row) > 1))
+    one_column = sum(_count_filled(row) == 1 for row in top) > len(top) / 2
+    full = (row for row in rows if one_column or (len(row.cells) >= width and _count_filled(row) > 1))
     first = next((row for row in full if not row.cells[0].startswith("#")), top[0])
     later = [cell.strip() for row in rows if row.line > first.line for cell in row.cells]
-    unlike = (
-        width > 1 and any(map(_DATA.fullmatch, later)) and not set(first.cells).intersection(later) - {""}
+    differs_from_data = (
+        width > 1
+        and any(map(_NUMBER_OR_DATE.fullmatch, later))
+        and not set(first.cells).intersection(later) - {""}
     )
-    return first, first in worded and (unlike or header_score(first, asked) > 0)
+    return first, first in all_text and (differs_from_data or header_score(first, given_names) > 0)
 
 
-def _filled(row: Row) -> int:
-    """How many cells hold something. A ruled line holds nothing."""
-    return sum(1 for cell in row.cells if _WORDY(cell))
+def _count_filled(row: Row) -> int:
+    """How many cells have a letter or a digit. A rule such as ----- has none."""
+    return sum(1 for cell in row.cells if _has_letter_or_digit(cell))

@@ -1,4 +1,4 @@
-"""JSON Lines, and JSON that is a list of records."""
+"""Read JSON as a table: one object on each line (JSON Lines), or a list of objects."""
 
 import io
 import json
@@ -11,20 +11,23 @@ import pyarrow as pa
 
 from neoanom.errors import InputError
 from neoanom.files import cells, limits
-from neoanom.files.table import SAMPLE_ROWS, Body, Row, Table, gather
+from neoanom.files.table import SAMPLE_ROWS, Body, Row, Table, rows_to_columns
 
 _DECODE = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False).decode
-"""Numbers stay as they are written, so that long ids keep their digits."""
-_TYPES = {
+"""Parses JSON but keeps numbers as text, so that long ids lose no digits."""
+_ARROW_TYPES = {
     frozenset({str}): pa.large_string(),
     frozenset({int}): pa.int64(),
     frozenset({float}): pa.float64(),
     frozenset({int, float}): pa.float64(),
 }
+"""The Arrow type for a key whose values have these Python types. Other keys are parsed in Python."""
+_MAX_DEPTH = 4
+"""How many levels of nested objects become columns. The limit keeps a deeply nested file cheap to read."""
 
 
 class Records(Table):
-    """The columns are the keys of the first records. A nested key is named as in `sender.id`."""
+    """A table of JSON objects, whose columns are the keys of the first ones. Nested keys read `sender.id`."""
 
     def __init__(self, name: str, text: bytes) -> None:
         self._text, self._list = text, _whole_list(name, text)
@@ -50,14 +53,14 @@ class Records(Table):
             else Row(line, [cells.cell_text(record.get(key)) for key in keys])
             for line, record in self._records()
         )
-        body = gather(rows, list(range(len(keys))))
+        body = rows_to_columns(rows, list(range(len(keys))))
         body.columns = dict(zip(positions, body.columns.values(), strict=True))
         return body
 
     def sample(self, position: int) -> list[str]:
         return [cells.cell_text(record.get(self.names[position])) for record in self._sample]
 
-    def quote(self, lines: set[int]) -> dict[int, str]:
+    def row_texts(self, lines: set[int]) -> dict[int, str]:
         if self._list is not None:
             return {line: json.dumps(self._list[line - 1], ensure_ascii=False) for line in lines}
         return {
@@ -67,7 +70,7 @@ class Records(Table):
         }
 
     def _read_in_bulk(self, keys: list[str]) -> pa.Table | None:
-        """The columns, if each line is a record and each of these keys keeps to one simple type."""
+        """Read with Arrow's fast parser. None unless each line is an object and each key has one type."""
         import pyarrow.json
 
         if self._list is not None:
@@ -75,10 +78,10 @@ class Records(Table):
         try:
             first = [json.loads(line) for line in islice(io.BytesIO(self._text), SAMPLE_ROWS)]
             kinds = [frozenset(type(record[key]) for record in first) - {type(None)} for key in keys]
-            schema = pa.schema([(key, _TYPES[kind]) for key, kind in zip(keys, kinds, strict=True)])
+            schema = pa.schema([(key, _ARROW_TYPES[kind]) for key, kind in zip(keys, kinds, strict=True)])
             table = pyarrow.json.read_json(
                 pa.BufferReader(self._text),
-                pyarrow.json.ReadOptions(block_size=4 * limits.ROW_BYTES, use_threads=False),
+                pyarrow.json.ReadOptions(block_size=4 * limits.MAX_ROW_BYTES, use_threads=False),
                 pyarrow.json.ParseOptions(explicit_schema=schema, unexpected_field_behavior="ignore"),
             )
             table.validate(full=True)
@@ -87,14 +90,18 @@ class Records(Table):
         return table if len(table) == self._text.rstrip().count(b"\n") + 1 else None
 
     def _records(self) -> Iterator[tuple[int, dict[str, Any] | None]]:
+        """Each record's number and its flattened object, or None if it is not an object."""
         if self._list is not None:
-            return ((line, _flat(value)) for line, value in enumerate(self._list, 1))
+            return ((line, _flatten(value)) for line, value in enumerate(self._list, 1))
         lines = enumerate(io.BytesIO(self._text), 1)
-        return ((line, _flat(_parsed(text))) for line, text in lines if not text.isspace())
+        return ((line, _flatten(_parse_line(text))) for line, text in lines if not text.isspace())
 
 
 def _whole_list(name: str, text: bytes) -> list[Any] | None:
-    """The records of a text that is one JSON value: a list, or an object around one. None for JSON Lines."""
+    """The records of a text that is one JSON value, or None for JSON Lines.
+
+    The value is a list of records, or an object that contains such lists, of which the longest is taken.
+    """
     first, second = [*islice((line for line in io.BytesIO(text) if not line.isspace()), 2), b""][:2]
     if second and not first.lstrip().startswith(b"[") and first.strip() != b"{":
         return None
@@ -109,19 +116,20 @@ def _whole_list(name: str, text: bytes) -> list[Any] | None:
     return max(lists, key=len, default=None)
 
 
-def _parsed(line: bytes) -> Any:
+def _parse_line(line: bytes) -> Any:
     try:
         return _DECODE(line.decode())
     except (ValueError, RecursionError):
         return None
 
 
-def _flat(record: Any, depth: int = 4) -> dict[str, Any] | None:
+def _flatten(record: Any, depth: int = _MAX_DEPTH) -> dict[str, Any] | None:
+    """Turn `{"sender": {"id": 1}}` into `{"sender.id": 1}`. None if the value is not an object."""
     if not isinstance(record, dict):
         return None
     if depth and dict in map(type, record.values()):
         for key, value in list(record.items()):
-            if inner := _flat(value, depth - 1):
+            if inner := _flatten(value, depth - 1):
                 record = record | {f"{key}.{name}": each for name, each in inner.items()}
                 del record[key]
     return record

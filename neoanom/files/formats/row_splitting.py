@@ -1,4 +1,4 @@
-"""Splitting text into rows and fields, one row at a time."""
+"""Split delimited text into rows and fields in Python, and work out which separator it uses."""
 
 import csv
 import io
@@ -6,17 +6,23 @@ from collections.abc import Iterator
 from itertools import islice
 
 from neoanom.files import limits
-from neoanom.files.formats.header_detection import TITLE_ROWS, header_score, usual_width
+from neoanom.files.formats.header_detection import MAX_TITLE_ROWS, header_score, usual_width
 from neoanom.files.table import Row
 
 _SEPARATORS = "\t;|,"
-"""Rarest in ordinary text first, which settles a tie."""
+"""The separators that are tried. A tie goes to the earlier one, which is rarer in ordinary text."""
+_MIN_SPACE_SEPARATED_SHARE = 0.8
+"""Spaces are common inside fields, so they separate only if over this share of rows have equal width."""
 
-csv.field_size_limit(max(csv.field_size_limit(), limits.ROW_BYTES))
+csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_ROW_BYTES))
 
 
 def split_rows(text: bytes, separator: str, start: int = 0, first_line: int = 1) -> Iterator[Row]:
-    """The rows of a text. One with broken quoting costs its own line, and reading goes on at the next."""
+    """Yield the rows of a text from the byte offset `start`, at which line number `first_line` begins.
+
+    A quoted field may span lines. If a quote is not closed, only its own line is bad, and reading continues
+    with the next line.
+    """
     stream, line = io.BytesIO(text), first_line - 1
     stream.seek(start)
     while content := stream.readline().decode():
@@ -32,7 +38,7 @@ def split_rows(text: bytes, separator: str, start: int = 0, first_line: int = 1)
             line += reader.line_num - 1
         except csv.Error:
             stream.seek(resume)
-            yield _loosely(line, content, separator)
+            yield _split_leniently(line, content, separator)
 
 
 def _lines(first: str, stream: io.BytesIO) -> Iterator[str]:
@@ -40,8 +46,8 @@ def _lines(first: str, stream: io.BytesIO) -> Iterator[str]:
     yield from map(bytes.decode, stream)
 
 
-def _loosely(line: int, content: str, separator: str) -> Row:
-    """A line with spaces after its quotes, or backslashes before them."""
+def _split_leniently(line: int, content: str, separator: str) -> Row:
+    """Split a line that is not strict CSV: it may have spaces after quotes, or backslashes before them."""
     if content.replace('\\"', "").count('"') % 2 or "\r" in content:
         return Row(line, content.split(separator), "a quote is not closed")
     escape = "\\" if '\\"' in content else None
@@ -50,17 +56,20 @@ def _loosely(line: int, content: str, separator: str) -> Row:
     )
 
 
-def find_separator(text: bytes, asked: set[str]) -> str:
+def find_separator(text: bytes, given_names: set[str]) -> str:
     """The separator that gives a known header, or else the most rows of one width."""
-    top = text[: 2 * limits.ROW_BYTES].decode(errors="ignore").encode()
+    top = text[: 2 * limits.MAX_ROW_BYTES].decode(errors="ignore").encode()
 
-    def merit(separator: str) -> tuple[int, float]:
-        rows = [row for row in islice(split_rows(top, separator), TITLE_ROWS) if "".join(row.cells).strip()]
+    def fit(separator: str) -> tuple[int, float]:
+        """The number of known names in the best header (if 2 or more), and the share of equal rows."""
+        rows = [
+            row for row in islice(split_rows(top, separator), MAX_TITLE_ROWS) if "".join(row.cells).strip()
+        ]
         width = usual_width(rows)
-        known = max((header_score(row, asked) for row in rows if len(row.cells) > 1), default=0)
+        known = max((header_score(row, given_names) for row in rows if len(row.cells) > 1), default=0)
         even = sum(len(row.cells) == width for row in rows) / len(rows) if width > 1 else 0
         return known if known > 1 else 0, even
 
-    merits = {separator: merit(separator) for separator in _SEPARATORS}
-    best = max(merits, key=lambda separator: merits[separator])
-    return " " if merits[best] == (0, 0) and merit(" ")[1] > 0.8 else best
+    fits = {separator: fit(separator) for separator in _SEPARATORS}
+    best = max(fits, key=lambda separator: fits[separator])
+    return " " if fits[best] == (0, 0) and fit(" ")[1] > _MIN_SPACE_SEPARATED_SHARE else best

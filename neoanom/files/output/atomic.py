@@ -1,4 +1,4 @@
-"""Writing a file so that it is whole or, after a failure or a kill, as it was before."""
+"""Write a file atomically: after a failure or a kill, it is either complete or as it was before."""
 
 import os
 import shutil
@@ -12,8 +12,11 @@ from neoanom.errors import InputError
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file to write, which takes the place of `path` and its permissions when the block succeeds."""
+def open_atomically(path: Path) -> Iterator[BinaryIO]:
+    """Open a temporary file for writing, which replaces `path` if the `with` block ends without an error.
+
+    The new file keeps the permissions of the old one.
+    """
     try:
         if path.exists() and not path.is_file():  # a pipe or a device must not be renamed over
             with path.open("wb") as file:
@@ -35,6 +38,6 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """Put `content` at `path`, all of it or none."""
-    with replacing(path) as file:
+    """Write `content` to `path` completely or not at all."""
+    with open_atomically(path) as file:
         file.write(content)

@@ -1,4 +1,4 @@
-"""Writing tables, findings and generated networks."""
+"""Write tables as CSV or Parquet, findings as JSON, and generated networks as CSV files."""
 
 from __future__ import annotations
 
@@ -17,16 +17,23 @@ import pyarrow.csv
 
 from neoanom.errors import InputError
 from neoanom.files import cells
-from neoanom.files.output.atomic import replacing, write_atomically
+from neoanom.files.output.atomic import open_atomically, write_atomically
 
 if TYPE_CHECKING:
     from neoanom.findings.finding import Finding
     from neoanom.synthetic.network import Network
 
-LIST_GLUE = "; "
+LIST_SEPARATOR = "; "
+"""What stands between the items of a list, such as an account's reasons, in one cell."""
 _SUFFIXES = (".csv", ".csv.gz", ".parquet")
 _FORMULA = re.compile(r"'*(?![-+][0-9]+(\.[0-9]+)?\Z)([\t\r\n]|\s*[-+=@])")
-"""Text that a spreadsheet would run, after any apostrophes, so that adding one can be undone."""
+"""Text that a spreadsheet would run as a formula. A signed number is not such text.
+
+It is escaped with a leading apostrophe. Text that already has apostrophes before a formula matches too, and
+gets one more, so that removing one always restores the original.
+"""
+_GZIP_LEVEL = 6
+"""The default of the gzip program. Python's default, 9, is much slower for little gain."""
 
 
 def check_table_path(path: str | Path) -> None:
@@ -52,14 +59,17 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
         return write_csv(frame, Path(path))
     import pyarrow.parquet as pq
 
-    with replacing(Path(path)) as file:
-        pq.write_table(pa.table({str(name): _typed(column) for name, column in frame.items()}), file)
+    with open_atomically(Path(path)) as file:
+        pq.write_table(pa.table({str(name): _parquet_column(column) for name, column in frame.items()}), file)
     return None
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write a frame as `csv_text` gives it, compressed if `path` ends in .gz."""
     content = csv_text(frame).encode(errors="backslashreplace")
-    write_atomically(path, gzip.compress(content, 6, mtime=0) if path.suffix.lower() == ".gz" else content)
+    write_atomically(
+        path, gzip.compress(content, _GZIP_LEVEL, mtime=0) if path.suffix.lower() == ".gz" else content
+    )
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -67,12 +77,12 @@ def csv_text(frame: pd.DataFrame) -> str:
     safe = frame.copy(deep=False)
     for name, column in frame.items():
         if column.dtype.kind == "O":
-            safe[name] = pd.Series([_safe(value) for value in column.tolist()], frame.index, object)
+            safe[name] = pd.Series([_csv_cell(value) for value in column.tolist()], frame.index, object)
     return safe.to_csv(index=False, lineterminator="\n")
 
 
-def unescaped(text: str) -> str:
-    """A cell as it was before `csv_text` made it safe."""
+def unescape_formula(text: str) -> str:
+    """Remove the apostrophe that `csv_text` puts before text that looks like a formula."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
@@ -85,7 +95,7 @@ def write_findings(findings: Iterable[Finding], path: str | Path) -> None:
         finding.to_dict() | {"roles": {str(key): role for key, role in finding.roles.items()}}
         for finding in findings
     ]
-    text = json.dumps(listed, indent=2, ensure_ascii=False, default=_plain)
+    text = json.dumps(listed, indent=2, ensure_ascii=False, default=_json_value)
     write_atomically(Path(path), f"{text}\n".encode(errors="backslashreplace"))
 
 
@@ -93,7 +103,7 @@ def write_network(network: Network, folder: str | Path) -> tuple[Path, Path]:
     """Write transfers.csv and labels.csv, which has every account. Returns their paths."""
     transfers, labels = Path(folder, "transfers.csv"), Path(folder, "labels.csv")
     table = network_table(network)
-    with replacing(transfers) as file:
+    with open_atomically(transfers) as file:
         file.write(f"{','.join(table.column_names)}\n".encode())
         plain = not any(re.search(r'[",\r\n]', str(key)) for key in network.accounts)
         style = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none" if plain else "needed")
@@ -124,13 +134,13 @@ def network_table(network: Network) -> pa.Table:
     return pa.table(columns)
 
 
-def _safe(value: Any) -> Any:
+def _csv_cell(value: Any) -> Any:
     if isinstance(value, list | tuple | np.ndarray):
-        value = LIST_GLUE.join(map(str, value))
+        value = LIST_SEPARATOR.join(map(str, value))
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def _typed(column: pd.Series) -> pa.Array:
+def _parquet_column(column: pd.Series) -> pa.Array:
     """A column for Parquet. Keys of mixed types become text, and lists that are all empty are of text."""
     try:
         typed = pa.array(column, from_pandas=True)
@@ -139,5 +149,5 @@ def _typed(column: pd.Series) -> pa.Array:
     return typed.cast(pa.list_(pa.string())) if typed.type == pa.list_(pa.null()) else typed
 
 
-def _plain(value: Any) -> Any:
+def _json_value(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)

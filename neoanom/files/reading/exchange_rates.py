@@ -1,4 +1,4 @@
-"""Bringing amounts to one currency."""
+"""Read exchange rates, and find the rate that converts each transfer to one common currency."""
 
 import shlex
 from collections.abc import Mapping
@@ -16,10 +16,11 @@ from neoanom.files.vocabulary.column_names import words
 from neoanom.files.vocabulary.currency_names import currency_name, is_currency
 
 UNSTATED = "NONE"
+"""The currency of a transfer that states none. Users can give it a rate under this name."""
 
 
 def named_currencies(currency: pa.Array) -> pa.DictionaryArray:
-    """A column of currencies, coded, with one spelling for each and `UNSTATED` for null."""
+    """Dictionary-encode a column of currencies, with one spelling for each and `UNSTATED` for null."""
     coded = currency.fill_null(UNSTATED).dictionary_encode()
     spellings = cells.text_array(
         [currency_name(text) for text in coded.dictionary.to_pylist()]
@@ -28,11 +29,15 @@ def named_currencies(currency: pa.Array) -> pa.DictionaryArray:
 
 
 def exchange(currency: pa.DictionaryArray, options: ReadOptions) -> tuple[Floats, str | None, list[str]]:
-    """Each row's rate, NaN if it is to be left out; the currency of the result, if known; and notes."""
+    """Apply the options `rates` and `only_currency` to a column from `named_currencies`.
+
+    Returns the factor for each row's amount, which is NaN if the row is to be left out; the currency of the
+    converted amounts, if known; and notes for the user. Several currencies without either option are refused.
+    """
     names, codes = currency.dictionary.to_pylist(), currency.indices.to_numpy()
     counts = dict(zip(names, np.bincount(codes, minlength=len(names)).tolist(), strict=True))
     stated = sorted((name for name in names if name != UNSTATED), key=lambda name: -counts[name])
-    found = cells.listed([f"{cells.shown(name)[1:-1]} ({counts[name]:,})" for name in stated])
+    found = cells.short_list([f"{cells.quote_cell(name)[1:-1]} ({counts[name]:,})" for name in stated])
     if options.rates is None and options.only_currency is None:
         if len(stated) > 1:
             example = shlex.quote(f"{stated[0]}=1,{stated[1]}=RATE")
@@ -57,12 +62,12 @@ def exchange(currency: pa.DictionaryArray, options: ReadOptions) -> tuple[Floats
     rates = dict.fromkeys(wanted, 1.0) if options.rates is None else read_rates(options.rates)
     if missing := [name for name in wanted if name not in rates]:
         hint = f" ({UNSTATED} stands for the transfers that state none)" * (UNSTATED in missing)
-        raise InputError(f"There is no rate for {cells.listed(missing)}{hint}: add to --rates.")
+        raise InputError(f"There is no rate for {cells.short_list(missing)}{hint}: add to --rates.")
     notes = []
     if left := len(codes) - sum(counts[name] for name in wanted):
         notes.append(f"Left out {left:,} transfers that are not in {wanted[0]}.")
     if options.rates is not None:
-        notes.append(f"Converted at {cells.listed([f'{name} = {rates[name]:g}' for name in wanted])}.")
+        notes.append(f"Converted at {cells.short_list([f'{name} = {rates[name]:g}' for name in wanted])}.")
     base = next((name for name, rate in rates.items() if rate == 1 and name != UNSTATED), None)
     return np.array([rates[name] if name in wanted else np.nan for name in names])[codes], base, notes
 
@@ -92,6 +97,7 @@ def read_rates(given: str | Mapping[str, float]) -> dict[str, float]:
 
 
 def _rates_in_file(path: str) -> list[tuple[str, object]]:
+    """The pairs of currency and rate in a file. The rates are in a column named so, or that of numbers."""
     table = open_tables(path, ReadOptions())[0]
     filled = [at for at in range(len(table.names)) if any(table.sample(at))]
     rates = [at for at in filled if "rate" in words(table.names[at])]
@@ -101,7 +107,7 @@ def _rates_in_file(path: str) -> list[tuple[str, object]]:
     if len(names) != 1 or len(rates) != 1:
         raise InputError(f"{table.name} is not a file of rates: give it two columns, currency and rate.")
     body = table.read(names + rates)
-    body.refuse_problems(table)
+    body.raise_on_problems(table)
     currencies, values = (cells.as_text(column).fill_null("").to_pylist() for column in body.columns.values())
     # A rate has no thousands marks, so a comma in it is a decimal comma.
     return [(name, value.replace(",", ".")) for name, value in zip(currencies, values, strict=True)]

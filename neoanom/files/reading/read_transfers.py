@@ -1,4 +1,4 @@
-"""Reading transfers from users' files."""
+"""Read transfers from files. This is the entry point that runs every step of reading."""
 
 from collections.abc import Iterable, Iterator
 from os import PathLike
@@ -12,7 +12,7 @@ from neoanom.files.formats.detect import open_tables
 from neoanom.files.options import ReadOptions
 from neoanom.files.output.tables import write_csv
 from neoanom.files.reading.combine import combine
-from neoanom.files.reading.parse_table import Part, parse_table
+from neoanom.files.reading.parse_table import ParsedTable, parse_table
 from neoanom.files.table import Table
 from neoanom.files.transfers import Transfers
 
@@ -32,15 +32,15 @@ def read_transfers(paths: str | Path | Iterable[str | Path], options: ReadOption
 
 def read_tables(tables: Iterable[Table], options: ReadOptions, rejects: Path | None) -> Transfers:
     """The transfers of some tables. Bad rows stop the reading or, under `skip_bad`, go to `rejects`."""
-    parts: list[Part] = []
+    parts: list[ParsedTable] = []
     warnings: list[str] = []
     rejected: list[tuple[str, int, str, str]] = []
     for table in tables:
         parts.append(part := parse_table(table, options))
         warnings += table.warnings
         if part.problems and not (options.skip_bad and len(part.rows)):
-            raise InputError(_refusal(table, part))
-        rejected += _rejected(table, part) if part.problems else []
+            raise InputError(_bad_rows_message(table, part))
+        rejected += _rejected_rows(table, part) if part.problems else []
     if not any(len(part.rows) for part in parts):
         raise InputError(f"{parts[0].name} has no transfers: give one with rows below its header.")
     transfers = combine(parts, options, warnings)
@@ -55,7 +55,8 @@ def read_tables(tables: Iterable[Table], options: ReadOptions, rejects: Path | N
     return transfers
 
 
-def _refusal(table: Table, part: Part) -> str:
+def _bad_rows_message(table: Table, part: ParsedTable) -> str:
+    """An error message that explains the first bad row, and gives the lines of the next five."""
     first, *others = sorted(part.problems)
     lines = ", ".join(map(str, others[:5])) + ", ..." * (len(others) > 5)
     more = f" Also bad: {table.line_word} {lines} ({len(others) + 1:,} in all)." if others else ""
@@ -63,6 +64,7 @@ def _refusal(table: Table, part: Part) -> str:
     return f"{table.name}, {table.line_word} {first}: {part.problems[first]}.{more} Nothing was read: {fix}."
 
 
-def _rejected(table: Table, part: Part) -> Iterator[tuple[str, int, str, str]]:
-    rows = table.quote(set(part.problems))
+def _rejected_rows(table: Table, part: ParsedTable) -> Iterator[tuple[str, int, str, str]]:
+    """The file, line, problem and text of each bad row."""
+    rows = table.row_texts(set(part.problems))
     return ((table.name, line, part.problems[line], rows[line]) for line in sorted(part.problems))

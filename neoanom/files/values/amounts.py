@@ -1,4 +1,4 @@
-"""Amounts as people and programs write them."""
+"""Parse amounts of money in their local forms, such as `1,234.50`, `1.234,50 €` and `(5)`."""
 
 from dataclasses import dataclass
 
@@ -11,23 +11,36 @@ from neoanom.errors import InputError
 from neoanom.files import cells
 from neoanom.files.vocabulary.currency_names import currency_name, is_currency
 
-_SPACES = r" '\x{2019}"
-_EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
-_DRESSED = r"(?s)^(?P<before>(?:\pL+\.|[^\d.,])*)(?P<number>[.,]?\d(?:.*\d)?(?:[.,]-?)?)(?P<after>\D*)$"
+_GROUP_MARKS = r" '\x{2019}"
+"""What may separate thousands besides a point or a comma: a space, or a straight or curly apostrophe."""
+_AMBIGUOUS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+"""A number such as 1,234 or 1.234, whose one mark may separate either thousands or decimals."""
+_NUMBER_WITH_AFFIXES = (
+    r"(?s)^(?P<before>(?:\pL+\.|[^\d.,])*)(?P<number>[.,]?\d(?:.*\d)?(?:[.,]-?)?)(?P<after>\D*)$"
+)
+"""Splits a cell into its number and its affixes: the text before and after it, such as `-$` or ` EUR`."""
+_PLAIN_SAMPLE = 1000
+"""How many cells with a point the fast path examines for one that proves it to be a decimal point."""
 
 
-def _spelling(mark: str, other: str) -> str:
-    """Digits plain, in threes, or in India's twos before the last three, then decimals and an exponent."""
-    group = f"[{other}{_SPACES}]"
+def _number_pattern(mark: str, other: str) -> str:
+    """A regular expression for a number with the decimal mark `mark`. `other` may separate thousands.
+
+    The digits may be ungrouped, in threes, or in the Indian style 12,34,567. The decimals may be a dash, as
+    in `100,-`, and an exponent may follow.
+    """
+    group = f"[{other}{_GROUP_MARKS}]"
     whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
     return rf"(?:(?:{whole})(?:[{mark}](?:\d*|-))?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
 
 
-_SPELLINGS = {"point": _spelling(".", ","), "comma": _spelling(",", ".")}
+_NUMBER_PATTERNS = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
 
 
 @dataclass(frozen=True)
 class Amounts(cells.Parsed):
+    """A parsed column of amounts."""
+
     currency: pa.Array | None = None
     """The currency written with each amount, if any has one."""
 
@@ -35,59 +48,74 @@ class Amounts(cells.Parsed):
 def parse_amounts(
     column: pa.Array, decimal: str | None = None, *, usual: str | None = "point", where: str = "The amounts"
 ) -> Amounts:
-    """Parse a column, with one decimal mark throughout: `decimal`, or else the one that its cells prove.
+    """Parse a column of amounts, all with the same decimal mark.
 
-    If they prove none, 1,234 is refused. So is 1.234, unless the `usual` mark in such a file is the point.
+    The mark is `decimal` ("point" or "comma") if given, or else the one that most unambiguous cells use. If
+    no cell settles it, 1,234 is refused. So is 1.234, unless `usual`, the customary mark in this kind of
+    file, is the point and no amount is in euros. `where` names the column in error messages.
     """
-    if pa.types.is_decimal(column.type):  # by way of text, which rounds as the same amount in a CSV file does
+    if pa.types.is_decimal(column.type):  # via text, so that it rounds exactly as it would from CSV
         column = column.cast(pa.large_string()).cast(pa.float64())
     if cells.is_number(column):
-        return Amounts(cells.floats(column), np.zeros(len(column), bool))
+        return Amounts(cells.to_floats(column), np.zeros(len(column), bool))
     text = cells.as_text(column)
-    if decimal != "comma" and (plain := _plain(text, decimal)) is not None:
+    if decimal != "comma" and (plain := _parse_plain(text, decimal)) is not None:
         return Amounts(plain, np.zeros(len(text), bool))
 
-    text = cells.without_missing(cells.normalised(text))
-    number, sign, currency = _undress(text)
-    fits = {mark: cells.matches(number, spelling) & ~np.isnan(sign) for mark, spelling in _SPELLINGS.items()}
+    text = cells.without_missing(cells.normalise(text))
+    number, sign, currency = _split_affixes(text)
+    fits = {
+        mark: cells.matches(number, pattern) & ~np.isnan(sign) for mark, pattern in _NUMBER_PATTERNS.items()
+    }
     notes: list[str] = []
     if decimal is None:
         euros = currency is not None and "EUR" in pc.unique(currency).to_pylist()
         decimal, notes = _decimal_mark(number, fits, None if euros else usual, where)
-    digits = cells.blanked(number, ~fits[decimal])
-    digits = cells.replaced(digits, f"[{',' if decimal == 'point' else '.'}{_SPACES}]|-$", "")
-    values = cells.floats(pc.replace_substring(digits, ",", ".")) * sign
+    digits = cells.null_where(number, ~fits[decimal])
+    digits = cells.replace_pattern(digits, f"[{',' if decimal == 'point' else '.'}{_GROUP_MARKS}]|-$", "")
+    values = cells.to_floats(pc.replace_substring(digits, ",", ".")) * sign
     infinite = cells.matches(text, "(?i)[-+]?inf(inity)?")
-    values[infinite] = cells.floats(text.filter(infinite))
-    return Amounts(values, cells.flags(text.is_valid()) & ~fits[decimal] & ~infinite, notes, currency)
+    values[infinite] = cells.to_floats(text.filter(infinite))
+    return Amounts(values, cells.to_bools(text.is_valid()) & ~fits[decimal] & ~infinite, notes, currency)
 
 
-def _plain(text: pa.Array, decimal: str | None) -> Floats | None:
-    """The numbers, if all are spelled as programs do and it is soon clear that no point marks thousands."""
+def _parse_plain(text: pa.Array, decimal: str | None) -> Floats | None:
+    """The fast path, for numbers like 1234.5. None if a cell has another form, or the point is in doubt."""
     try:
-        values = cells.floats(text)
+        values = cells.to_floats(text)
     except pa.ArrowInvalid:
         return None
-    pointed = text.filter(pc.match_substring(text, "."))[:1000]
-    return values if decimal or not len(pointed) or not cells.matches(pointed, _EITHER_WAY).all() else None
+    pointed = text.filter(pc.match_substring(text, "."))[:_PLAIN_SAMPLE]
+    return values if decimal or not len(pointed) or not cells.matches(pointed, _AMBIGUOUS).all() else None
 
 
-def _undress(text: pa.Array) -> tuple[pa.Array, Floats, pa.Array | None]:
-    """Each cell's digits, its sign (NaN if what surrounds the digits makes no sense), and its currency."""
-    dressed = cells.flags(pc.match_substring_regex(text, r"[^\d., ]"))
-    if not dressed.any():
+def _split_affixes(text: pa.Array) -> tuple[pa.Array, Floats, pa.Array | None]:
+    """Split each cell into its number, its sign (1, -1, or NaN for unknown affixes) and its currency."""
+    has_affix = cells.to_bools(pc.match_substring_regex(text, r"[^\d., ]"))
+    if not has_affix.any():
         return text, np.ones(len(text)), None
-    before, number, after = pc.extract_regex(cells.blanked(text, ~dressed), _DRESSED).flatten()
-    dress = cells.joined([before, after], "0").dictionary_encode()
-    meanings = [_meaning(*each.split("0")) for each in dress.dictionary.to_pylist()]
-    sign = cells.floats(pa.array([sign for sign, _ in meanings], pa.float64()).take(dress.indices))
-    currency = pa.array([name for _, name in meanings], pa.large_string()).take(dress.indices)
-    sign[~dressed] = 1
-    return pc.if_else(dressed, number, text), sign, currency if currency.null_count < len(currency) else None
+    before, number, after = pc.extract_regex(
+        cells.null_where(text, ~has_affix), _NUMBER_WITH_AFFIXES
+    ).flatten()
+    # Each distinct pair of affixes is parsed once. They contain no digit, so a 0 can separate the two.
+    affixes = cells.join_columns([before, after], "0").dictionary_encode()
+    meanings = [_parse_affixes(*each.split("0")) for each in affixes.dictionary.to_pylist()]
+    sign = cells.to_floats(pa.array([sign for sign, _ in meanings], pa.float64()).take(affixes.indices))
+    currency = pa.array([name for _, name in meanings], pa.large_string()).take(affixes.indices)
+    sign[~has_affix] = 1
+    return (
+        pc.if_else(has_affix, number, text),
+        sign,
+        currency if currency.null_count < len(currency) else None,
+    )
 
 
-def _meaning(before: str, after: str) -> tuple[float, str | None]:
-    """The sign and the currency that the text around a number gives: `-$`, `( EUR)`, ` DR`."""
+def _parse_affixes(before: str, after: str) -> tuple[float, str | None]:
+    """The sign and the currency that the text around a number states, as in `-$5`, `(5 EUR)` and `5 DR`.
+
+    Minus signs and brackets are first rewritten as the accountant's DR (debit), and a plus as CR (credit).
+    The sign is NaN if there are two signs, two currencies or an unknown word.
+    """
     around = f"{before} {after}".upper().replace("\u2212", "-").replace("\u2013", "-")
     around = around.replace("(", "-", 1).replace(")", "", 1) if "(" in before and ")" in after else around
     words = around.replace("-", " DR ").replace("+", " CR ").replace("'", " ").split()
@@ -102,15 +130,18 @@ def _meaning(before: str, after: str) -> tuple[float, str | None]:
 def _decimal_mark(
     number: pa.Array, fits: dict[str, Bools], usual: str | None, where: str
 ) -> tuple[str, list[str]]:
-    """The mark that most cells prove. The cells that prove the other are then bad."""
+    """Choose the decimal mark, and return it with any note for the user.
+
+    `fits` says which cells are valid numbers under each mark. A cell that fits only one is a vote for it.
+    """
     point, comma = np.sum(fits["point"] & ~fits["comma"]), np.sum(fits["comma"] & ~fits["point"])
     if comma > point:
         return "comma", ["has decimal commas"]
-    doubtful = number.filter(cells.matches(number, _EITHER_WAY))
-    if point or not len(doubtful):
+    ambiguous = number.filter(cells.matches(number, _AMBIGUOUS))
+    if point or not len(ambiguous):
         return "point", []
-    commas = doubtful.filter(pc.match_substring(doubtful, ","))
-    example = (commas if len(commas) else doubtful)[0].as_py()
+    commas = ambiguous.filter(pc.match_substring(ambiguous, ","))
+    example = (commas if len(commas) else ambiguous)[0].as_py()
     if usual == "point" and not len(commas):
         return "point", [f"is read with a decimal point: if {example} means thousands, give --decimal comma"]
     raise InputError(

@@ -35,7 +35,7 @@ _OTHER_CURRENCY = re.compile(
 
 
 def currency_name(text: str) -> str:
-    """The standard spelling of a currency: `eur`, `Euro` and `€` give EUR. Other text is put in upper case."""
+    """The standard spelling of a currency: `eur`, `Euro` and `€` give EUR. Other text is upper-cased."""
     name = unicodedata.normalize("NFKC", text).strip().upper().rstrip(".")
     return _ALIASES.get(name, name)
 

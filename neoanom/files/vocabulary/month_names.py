@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from neoanom.files.vocabulary.column_names import folded
+from neoanom.files.vocabulary.column_names import fold_text
 
 LOCALES = ("en", "de", "de_AT", "fr", "es", "it", "pt", "nl")
 """English, German (also Austrian), French, Spanish, Italian, Portuguese and Dutch.
@@ -34,7 +34,7 @@ def _names(locales: tuple[str, ...]) -> set[tuple[str, int]]:
     from babel import Locale
 
     return _OTHER_SPELLINGS | {
-        (folded(name).rstrip("."), number)
+        (fold_text(name).rstrip("."), number)
         for locale in locales
         for context in ("format", "stand-alone")  # some languages inflect a month's name within a date
         for width in ("wide", "abbreviated")

@@ -160,7 +160,7 @@ def test_whole_numbers_in_a_sheet_are_keys_without_a_point(read):
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
-def test_what_cannot_be_read_gets_one_line(read, content, options, message):
+def test_an_unreadable_file_gives_a_one_line_error(read, content, options, message):
     with pytest.raises(InputError, match=message) as caught:
         read(content, **options)
     assert "\n" not in str(caught.value)
@@ -174,11 +174,11 @@ def test_missing_files_and_folders(tmp_path):
 
 
 def test_size_limits(read, monkeypatch):
-    monkeypatch.setattr(limits, "ANY_EXPANSION_BYTES", 10**5)
+    monkeypatch.setattr(limits, "EXPANSION_CHECK_BYTES", 10**5)
     for packed in (gzip.compress(bytes(10**6)), zipped(a=bytes(10**6))):
         with pytest.raises(InputError, match="expands past the limit"):
             read(packed)
-    monkeypatch.setattr(limits, "FILE_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)
     with pytest.raises(InputError, match="holds more than the limit"):
         read(gzip.compress(CLEAN.encode() * 10))
 

@@ -24,10 +24,10 @@ def parse(*texts, **options):
     st.sampled_from(["{}", "${}", "{} €", "CHF {}", "{}USD", " R$ {} ", "kr. {}"]),
     st.sampled_from(["-{}", "({})", "{}-", "\u2212{}", "{} DR"]),
 )
-def test_any_local_spelling_gives_the_amount(units, places, marks, dress, minus):
+def test_any_local_spelling_gives_the_amount(units, places, marks, affixes, minus):
     amounts = [Decimal(unit).scaleb(-places) for unit in units]
     local = str.maketrans({",": marks[0], ".": marks[1]})
-    texts = [dress.format(f"{abs(amount):,.{places}f}".translate(local)) for amount in amounts]
+    texts = [affixes.format(f"{abs(amount):,.{places}f}".translate(local)) for amount in amounts]
     parsed = parse(
         *(minus.format(text) if unit < 0 else text for text, unit in zip(texts, units, strict=True))
     )
@@ -68,14 +68,14 @@ def test_any_text_is_a_number_or_missing_or_bad(texts, decimal):
         (["12,34,567.50", "$-5", "5 CR", "\uff11\uff12"], [1234567.5, -5, 5, 12]),
     ],
 )
-def test_the_column_settles_its_decimal_mark(texts, values):
+def test_the_decimal_mark_is_inferred_from_the_whole_column(texts, values):
     assert parse(*texts).values.tolist() == values
 
 
 @pytest.mark.parametrize(
     "text", ["12k", "5 mio", "1,23,4", "1.2.3", "1-2", "--5", "(5", "abc", "0x1f", "5%", "€5 GBP", "12,5"]
 )
-def test_what_is_no_amount_is_bad(text):
+def test_text_that_is_not_an_amount_is_bad(text):
     assert parse("1.5", "2.5", text).bad.tolist() == [False, False, True]
 
 
@@ -86,7 +86,7 @@ def test_missing_is_not_bad():
 
 
 @pytest.mark.parametrize(("text", "usual"), [("1,234", "point"), ("1.234", None), ("€1.234", "point")])
-def test_a_true_ambiguity_is_named(text, usual):
+def test_an_ambiguous_decimal_mark_is_refused(text, usual):
     with pytest.raises(InputError, match=f"{text.lstrip('€')} is ambiguous.*--decimal"):
         parse(text, "500", usual=usual)
     assert {parse(text, decimal=mark).values[0] for mark in ("point", "comma")} == {1.234, 1234}
@@ -98,7 +98,7 @@ def test_three_decimals_in_an_ordinary_file_are_read_with_a_note():
     assert "--decimal comma" in parsed.notes[0]
 
 
-def test_signs_give_currencies():
+def test_symbols_beside_amounts_give_their_currencies():
     assert parse("€5", "5 eur", "$5 CAD", "£5", "5").currency.to_pylist() == [
         "EUR",
         "EUR",

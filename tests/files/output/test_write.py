@@ -8,7 +8,7 @@ import pytest
 
 from neoanom.errors import InputError
 from neoanom.files.convert import from_network
-from neoanom.files.output.atomic import replacing, write_atomically
+from neoanom.files.output.atomic import open_atomically, write_atomically
 from neoanom.files.output.tables import check_table_path, csv_text, write_findings, write_network, write_table
 from neoanom.files.reading.labels import read_labels, read_scores
 from neoanom.files.reading.read_transfers import read_transfers
@@ -47,7 +47,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     path.chmod(0o600)
 
     def fail():
-        with replacing(path) as file:
+        with open_atomically(path) as file:
             file.write(b"half")
             raise OSError(28, "No space left on device")
 
@@ -58,7 +58,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", 0o600)
 
 
-def test_a_bad_place_is_refused_before_the_work(save):
+def test_an_unwritable_path_is_refused_in_advance(save):
     Path("folder.csv").mkdir()
     for path, message in [
         ("a.xlsx", "end its name"),

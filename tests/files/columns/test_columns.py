@@ -53,7 +53,7 @@ def test_usual_names_are_guessed_and_reported(read, header, guess):
         ("from,to,value\na,b,1", {"source": "to", "target": "2"}, "the same column"),
     ],
 )
-def test_a_doubt_names_the_flag_that_settles_it(read, content, options, message):
+def test_an_unclear_column_gives_an_error_that_names_the_flag(read, content, options, message):
     with pytest.raises(InputError, match=message):
         read(content, **options)
 
@@ -76,7 +76,7 @@ def test_columns_by_name_or_number(read):
         ("from,to,amount\n1,2.0,5\n2,2.5,5", [("1", "2.0"), ("2", "2.5")]),
     ],
 )
-def test_both_sides_spell_an_account_alike(read, content, expected):
+def test_an_account_has_the_same_key_as_sender_and_as_receiver(read, content, expected):
     assert [row[:2] for row in rows(read(content))] == expected
 
 
@@ -103,13 +103,13 @@ def test_an_edge_list_needs_no_header(read):
     assert rows(numbered) == [("1", "2", 0.5), ("2", "3", 0.5), ("3", "1", 0.5)]
 
 
-def test_accounts_are_told_from_their_banks_without_a_header(read):
+def test_accounts_are_distinguished_from_banks_without_a_header(read):
     pairs = [(0, 1), (1, 2), (2, 3), (3, 4), (14, 10)]
     transfers = read("\n".join(f"B{a % 10},A{a},B{b % 10},A{b},1.5" for a, b in pairs))
     assert rows(transfers)[0] == ("A0", "A1", 1.5)
 
 
-def test_a_wide_table_without_a_header_is_told_by_its_content(read):
+def test_the_columns_of_a_wide_table_without_a_header_are_guessed_from_their_content(read):
     lines = [f"2022/09/0{day} 10:00,01,A{day},01,A{day + 1},{day}.50,Euro,ACH" for day in range(1, 5)]
     transfers = read("\n".join(["BEGIN ATTEMPT 1", *lines, "END ATTEMPT 1"]))
     assert rows(transfers)[0] == ("A1", "A2", 1.5, utc(2022, 9, 1, 10))

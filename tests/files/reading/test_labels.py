@@ -65,7 +65,7 @@ def test_unusable_scores(save):
         read_scores(save("account,score\na,1\nb,2\nc,high\n"))
 
 
-def test_an_assumed_encoding_of_scores_is_told(tmp_path, caplog):
+def test_an_assumed_encoding_of_scores_is_logged(tmp_path, caplog):
     (tmp_path / "scores.csv").write_text("account,score\nJosé,2\nb,1\n", "cp1252")
     assert read_scores(tmp_path / "scores.csv")["account"].tolist() == ["José", "b"]
     assert "Windows-1252" in caplog.text

@@ -34,11 +34,11 @@ def parse(*texts, **options):
 
 @quick
 @given(st.lists(moments, max_size=4), st.sampled_from(DATES), st.sampled_from(CLOCKS), st.integers(-48, 56))
-def test_any_spelling_gives_what_strptime_does_when_told_it(some, date, clock, quarters):
+def test_any_date_format_gives_the_same_time_as_strptime(some, date, clock, quarters):
     zone = timezone(timedelta(minutes=15 * quarters))
     texts = [each.replace(tzinfo=zone).strftime(date + clock) for each in [*some, datetime(2025, 3, 24)]]
-    told = [datetime.strptime(text, date + clock) for text in texts]
-    expected = [each.replace(tzinfo=each.tzinfo or UTC).timestamp() for each in told]
+    parsed = [datetime.strptime(text, date + clock) for text in texts]
+    expected = [each.replace(tzinfo=each.tzinfo or UTC).timestamp() for each in parsed]
     assert parse(*texts).values.tolist() == expected
     assert parse(*texts, time_format=date + clock).values.tolist() == expected
 
@@ -87,12 +87,12 @@ def test_other_spellings(text):
     "text",
     ["2025-02-30", "2025-03-04 25:00", "2025-03-04 10:61", "10:30", "soon", "17", "2025-03-04 10:30 XYZ"],
 )
-def test_what_is_no_time_is_bad(text):
+def test_text_that_is_not_a_time_is_bad(text):
     parsed = parse("2025-03-04", "2025-03-05", text, "", "N/A")
     assert parsed.bad.tolist() == [False, False, True, False, False]
 
 
-def test_a_true_ambiguity_is_named():
+def test_an_ambiguous_date_order_is_refused():
     with pytest.raises(InputError, match=r"03/04/2025 is ambiguous.*--date-order dmy.*--date-order mdy"):
         parse("01/01/2025", "03/04/2025")
     with pytest.raises(InputError, match="--date-order ymd"):

@@ -56,7 +56,7 @@ def test_lines_are_counted_through_cells_of_several_lines(read):
         read('source,target,amount,memo\na,b,1,"x\ny"\na,b,?,\na,b,??,\n')
 
 
-def test_an_open_quote_in_an_unused_column_swallows_nothing(read):
+def test_an_unclosed_quote_in_an_unused_column_loses_only_its_own_row(read):
     good = "a,b,1,x\n" * 50
     assert len(read(f'source,target,amount,memo\n{good}a,b,1,"x\n{good}', skip_bad=True)) == 100
 
@@ -97,7 +97,7 @@ def test_reading_in_bulk_gives_what_reading_row_by_row_does(lines):
     assert fast.columns == slow.columns
 
 
-def test_made_up_ids_never_change(read):
+def test_generated_ids_never_change(read):
     """They stand in users' databases, where other ids would load every transfer a second time."""
     assert ids(read(CLEAN))[0] == "4d4555003e3ac44329110d12"
 
