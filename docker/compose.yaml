@@ -1,4 +1,4 @@
-# Neo4j, scheduled rescoring and the investigator's page. docs/docker.md says how to start them.
+# Neo4j, scheduled rescoring and the investigator's page. docs/deployment.md says how to start them.
 name: neoanom
 
 x-image: &image

@@ -1,3 +1,5 @@
+"""The manual names every command, flag, setting, graph property, query and part of a finding."""
+
 import re
 from dataclasses import fields
 from pathlib import Path
@@ -22,33 +24,51 @@ READING = {"--" + field.name.replace("_", "-") for field in fields(ReadOptions)}
 
 
 def commands(group, path=()):
+    """Each command with its full name, such as `db start`."""
     for name, command in group.commands.items():
         if hasattr(command, "commands"):
             yield from commands(command, (*path, name))
         else:
-            flags = {flag for each in command.params for flag in each.opts + each.secondary_opts}
-            yield " ".join((*path, name)), {flag for flag in flags if flag.startswith("-")}
+            yield " ".join((*path, name)), command
 
 
-COMMANDS = dict(commands(typer.main.get_command(app)))
+APP = typer.main.get_command(app)
+COMMANDS = {
+    name: {flag for each in command.params for flag in each.opts + each.secondary_opts if flag[0] == "-"}
+    for name, command in commands(APP)
+}
 
 
-def flags_under(heading):
-    """The flags in the first column of the tables under a heading of the commands page."""
-    text = (DOCS / "commands.md").read_text().partition(f"\n## {heading}\n")[2].partition("\n## ")[0]
-    assert text, f"docs/commands.md has no section {heading}"
-    return set(re.findall(r"(?<=`)--?[a-z-]+", " ".join(re.findall(r"^\|([^|]*)", text, re.MULTILINE))))
+def section(heading):
+    """The text under a heading of the commands page, up to the next heading."""
+    return re.search(rf"^#+ {heading}\n(.*?)^#", (DOCS / "commands.md").read_text(), re.S | re.M)[1]
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_the_docs_have_each_command_with_just_its_flags(name):
-    flags = COMMANDS[name]
-    assert flags_under(name) == (flags - READING if flags >= READING else flags)
+def flags_in(text):
+    """The flags that a text names. A link to the flags for reading files stands for all of them."""
+    flags = set(re.findall(r"(?<=`)--?[a-z-]+", text))
+    return flags | READING if "(#reading-files)" in text else flags
+
+
+def documented_flags():
+    """The last cell of each row in the table of commands, as flags, by the command's name."""
+    rows = re.findall(r"^\| `([a-z]+(?: [a-z]+)?).*\|(.*)\|$", section("Commands"), re.M)
+    return {name: flags_in(cell) for name, cell in rows}
+
+
+def test_the_docs_have_each_command_with_just_its_flags():
+    assert documented_flags() == COMMANDS
 
 
 def test_each_way_to_read_a_file_is_a_documented_flag():
-    assert flags_under("Reading files") == READING
+    assert flags_in(section("Reading files")) == READING
     assert COMMANDS["load"] & COMMANDS["score"] >= READING
+
+
+def test_the_help_explains_each_flag():
+    """The commands page only lists the flags, and leaves their meaning to `--help`."""
+    parameters = [(name, each) for name, command in commands(APP) for each in command.params]
+    assert [(name, each.name) for name, each in parameters if not each.help] == []
 
 
 def test_the_docs_have_each_setting_property_and_query():
