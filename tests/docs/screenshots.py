@@ -1,0 +1,52 @@
+"""Takes the pictures in docs/images/ from the real page. `make screenshots` runs this."""
+
+import io
+import json
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from PIL import Image
+
+from tests.docs import walkthrough
+from tests.docs.walkthrough import DOCS, Terminal
+
+SETTLE_MS = 1000
+"""How long to wait before a picture, so that the drawing's animations are over."""
+
+
+def save(tab, name):
+    """Save the tab as a PNG of 256 colours, which is smaller than one in full colour."""
+    tab.mouse.move(0, 0)
+    tab.wait_for_timeout(SETTLE_MS)
+    picture = Image.open(io.BytesIO(tab.screenshot())).convert("RGB")
+    reduced = picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
+    reduced.save(DOCS / "images" / f"{name}.png", optimize=True)
+
+
+def tutorial_pictures(terminal):
+    commands = [line for language, lines in walkthrough.code_blocks() if language == "sh" for line in lines]
+    for line in commands[: commands.index("neoanom serve")]:
+        terminal.run(line)
+    with terminal.page() as tab:
+        walkthrough.open_finding(tab, walkthrough.FINDING)
+        save(tab, "tutorial-finding")
+        walkthrough.open_account(tab, walkthrough.GO_BETWEEN)
+        save(tab, "tutorial-account")
+        walkthrough.mark_suspicious(tab)
+        save(tab, "tutorial-verdict")
+
+
+def demo_picture(terminal):
+    terminal.run("neoanom demo")
+    ring = json.loads(terminal.run("neoanom findings --kind ring --json"))[0]
+    with terminal.page(width=1440, height=860) as tab:
+        walkthrough.open_finding(tab, f"Ring of {len(ring['accounts'])} accounts")
+        walkthrough.open_account(tab, ring["accounts"][0])
+        save(tab, "investigate")
+
+
+if __name__ == "__main__":
+    for take_pictures in (tutorial_pictures, demo_picture):
+        with TemporaryDirectory() as folder, closing(Terminal(Path(folder))) as terminal:
+            take_pictures(terminal)
