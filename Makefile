@@ -3,14 +3,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test chromium jars kernels lint install
+.PHONY: demo test docs screenshots chromium jars kernels lint install
 
 demo: install
 	$(BIN)/neoanom demo
 
 test: install
-	$(MAKE) --no-print-directory --jobs 4 lint chromium jars kernels
+	$(MAKE) --no-print-directory --jobs 4 lint docs chromium jars kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The manual as a site, in site/. A broken link or a malformed docstring fails the build.
+docs: install
+	$(BIN)/mkdocs build --strict
+
+# Takes the manual's pictures again, after a change to the page or the score.
+screenshots: chromium
+	$(BIN)/python -m tests.docs.screenshots
 
 # What the tests need, made ready side by side.
 chromium: install
