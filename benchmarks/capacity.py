@@ -1,8 +1,9 @@
-"""That the largest run which is published in one transaction fits the managed server's heap.
+"""Check that the largest run which is published in one transaction fits in the managed server's heap.
 
     NEOANOM_HEAP_MB=3072 python -m benchmarks.capacity
 
-A run with every column of the standard profile replaces another, and a third is killed before its commit.
+Two runs with every column of the standard profile are published, one over the other. A third is killed before
+its commit, and the second must then still be complete.
 """
 
 import signal

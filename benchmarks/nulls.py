@@ -1,4 +1,4 @@
-"""Do the cheaper nulls of `standard` cost accuracy?
+"""Does the `standard` profile, which draws fewer random replicas than `paper`, lose accuracy?
 
     python -m benchmarks.nulls accuracy      the feature sum's average precision under both profiles
     python -m benchmarks.nulls significance  the share of significant tests where nothing is planted
@@ -18,13 +18,13 @@ from neoanom.core.edges import Edges, unit_free
 from neoanom.evaluation.examples import held_out_er, load_example
 from neoanom.evaluation.metrics import measure
 from neoanom.features.basic import gaw_p_values
-from neoanom.features.community.partition import partition
-from neoanom.features.compute import communities_of, score_community
+from neoanom.features.community.partition import find_communities
+from neoanom.features.compute import score_community, testable_communities
 from neoanom.features.effort import EFFORTS, Effort
-from neoanom.features.nulls import Stage, replica, stream
-from neoanom.features.paths.beam import beams
-from neoanom.features.paths.heavy_paths import PAPER_LONGEST, null_fitness
-from neoanom.features.significance import LEVEL, p_values
+from neoanom.features.nulls import Stage, draw_replica, random_stream
+from neoanom.features.paths.beam import search_beams
+from neoanom.features.paths.heavy_paths import PAPER_LONGEST_PATH, null_fitness
+from neoanom.features.significance import SIGNIFICANCE_LEVEL, p_values
 from neoanom.features.within_community import localisation
 from neoanom.features.within_community.replica_tests import Community
 from neoanom.runtime.parallel import Workers
@@ -33,6 +33,7 @@ from neoanom.synthetic.er import weighted_er
 
 
 def accuracy(networks: int, jobs: int | None) -> None:
+    """Print the feature sum's average precision under both profiles, on every fourth held-out network."""
     rows = []
     for sample in held_out_er()[::4][:networks]:
         row = {"seed": sample.seed, "p, w": str(sample.regime)}
@@ -46,11 +47,14 @@ def accuracy(networks: int, jobs: int | None) -> None:
 
 
 def whole_graph_tests(edges: Edges, effort: Effort, seed: int) -> dict[str, Floats]:
+    """The p-values of the tests of weights (GAW) and of paths, by family."""
     draws = range(effort.path_replicas)
-    null = np.array([null_fitness(edges, PAPER_LONGEST, stream(seed, Stage.PATHS, 0, i)) for i in draws])
-    best = np.array([beam.fitness.max() for beam in beams(edges, PAPER_LONGEST)])
+    null = np.array(
+        [null_fitness(edges, PAPER_LONGEST_PATH, random_stream(seed, Stage.PATHS, 0, i)) for i in draws]
+    )
+    best = np.array([beam.fitness.max() for beam in search_beams(edges, PAPER_LONGEST_PATH)])
     return {
-        "GAW, GAW10, GAW20": gaw_p_values(edges, stream(seed, Stage.WEIGHTS)),
+        "GAW, GAW10, GAW20": gaw_p_values(edges, random_stream(seed, Stage.WEIGHTS)),
         "Heaviest path of each size": p_values(best, null.T[: len(best)]),
     }
 
@@ -69,31 +73,33 @@ def community_tests(community: Community) -> dict[str, Floats]:
     }
 
 
-def redrawn(community: Community) -> Community:
-    """A draw from the community's own null model in its place, so that the null hypothesis holds."""
+def redraw_from_null(community: Community) -> Community:
+    """Replace a community by one of its own replicas, so that the null hypothesis is true."""
     rng = np.random.default_rng([community.seed, community.number])
-    original = replica(community.original, rng)
+    original = draw_replica(community.original, rng)
     return Community(community.number, original, original, community.effort, community.seed)
 
 
 def significance(networks: int, nodes: int, profile: str, jobs: int | None) -> None:
+    """Print the share of significant tests on networks with nothing planted. Ideally it is 5%."""
     effort, workers = EFFORTS[profile], Workers(jobs)
     found: dict[str, dict[str, list[Floats]]] = defaultdict(lambda: defaultdict(list))
     for seed in range(networks):
+        # The networks take turns to have 10, 20 and 30 transfers per account.
         edges = weighted_er(nodes, 10 * (1 + seed % 3) / nodes, seed=seed, planted=False).graph().edges
         edges = edges._replace(weight=unit_free(edges.weight))
-        split = partition(edges, EFFORTS["standard"], stream(seed, Stage.LOUVAIN))
-        communities = [community for _, community in communities_of(edges, split, effort, seed)]
+        split = find_communities(edges, EFFORTS["standard"], random_stream(seed, Stage.LOUVAIN))
+        communities = [community for _, community in testable_communities(edges, split, effort, seed)]
         tasks = {
             "as found": [partial(whole_graph_tests, edges, effort, seed)]
             + [partial(community_tests, community) for community in communities],
-            "redrawn": [partial(community_tests, redrawn(community)) for community in communities],
+            "redrawn": [partial(community_tests, redraw_from_null(community)) for community in communities],
         }
         for column, listed in tasks.items():
             for tests in workers.run(column, listed):
                 for name, p in tests.items():
                     for row in (name, "All"):
-                        found[row][column].append(p.ravel() < LEVEL)
+                        found[row][column].append(p.ravel() < SIGNIFICANCE_LEVEL)
     found["All"] = found.pop("All")
     print_rows(
         [

@@ -1,9 +1,11 @@
 """Rebuild docs/reproduction.md: the paper's claims beside our figures, on networks never trained on.
 
-The prose is in reproduce.template.md. Features are cached, so a second run resumes or takes a minute.
+The prose is in reproduce.template.md. The detailed figures go to a CSV file beside the page. Features are
+cached, so a second run resumes where the first stopped.
 """
 
 import argparse
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -23,6 +25,7 @@ from neoanom.evaluation.metrics import measure
 from neoanom.evaluation.paper_claims import (
     PAPER_FEATURES,
     TITLES,
+    Claim,
     accenture_claims,
     er_claims,
     selection_claims,
@@ -37,10 +40,25 @@ from neoanom.settings import Settings
 HERE = Path(__file__).parent
 MODULES = list(dict.fromkeys(feature.module for feature in FEATURES))
 TOP = 1024
+"""The paper measures recall among this many top accounts."""
+AP = "average_precision"
+ACCENTURE_MEASURES = {
+    AP: "AP",
+    "precision_32": "precision in the top 32",
+    "recall_1024": "recall in the top 1,024",
+}
+SHAPE_RECALL = "recall_1024_"
+"""With a kind of shape appended, the measure of the share of that shape's accounts that is in the top."""
+ALL = "all"
+"""Stands in place of a regime for a figure over all networks of a model."""
 
 
-def figures_of(forest: Forest, example: Example) -> list[dict[str, Any]]:
-    """A row per score of one network: the four that the paper compares, and the parts of two of them."""
+def measure_scores(forest: Forest, example: Example) -> list[dict[str, Any]]:
+    """A row of measures for each score of one network.
+
+    The scores are the four that the paper compares, and the parts of the feature sum and of Oddball.
+    `augmented_share` is the share of the normal accounts in the top that gained an edge by augmentation.
+    """
     values, deviations = example.features.values, oddball(example.graph.edges)
     scores: dict[str, Floats] = {
         "forest": forest.predict(pd.DataFrame(values, columns=NAMES)),
@@ -61,15 +79,16 @@ def figures_of(forest: Forest, example: Example) -> list[dict[str, Any]]:
     for name, score in scores.items():
         found = measure(score, example.labels)
         first, last = (rankdata(-score, tie)[example.labels] for tie in ("min", "max"))
+        # The chance that a planted account is in the top if ties are broken at random.
         in_top = np.clip((TOP - first + 1) / (last - first + 1), 0, 1)
         false_alarms = (rankdata(-score, "min") <= TOP) & ~example.labels
         rows.append(
             {"seed": example.sample.seed, "p": p, "w": w, "score": name, "planted": len(planted)}
             | {"average_precision": found.average_precision, "precision_32": found.precision[32]}
-            | {"recall_1024": found.recall.get(TOP, 1.0), "augmented": augmented[false_alarms].mean()}
+            | {"recall_1024": found.recall.get(TOP, 1.0), "augmented_share": augmented[false_alarms].mean()}
             | {
-                f"kind {kind}": in_top[[kind in own for own in planted]].mean()
-                for kind in set().union(*planted)
+                SHAPE_RECALL + kind: in_top[[kind in own for own in planted]].mean()
+                for kind in sorted(set().union(*planted))
             }
         )
     return rows
@@ -80,70 +99,86 @@ def table(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows])
 
 
-def spread(figures: pd.DataFrame, score: str, column: str = "average_precision") -> str:
-    """The mean and standard deviation over the networks."""
-    values = figures[column][figures["score"] == score].dropna()
-    return f"{values.mean():.3f}" + (f" ± {values.std():.3f}" if len(values) > 1 else "")
+def summarise(er: pd.DataFrame, accenture: pd.DataFrame) -> pd.DataFrame:
+    """The mean and standard deviation over networks of each published figure: the content of the CSV file."""
+    rows = []
+
+    def add(model: str, regime: str, figures: pd.DataFrame, scores: Iterable[str], name: str = AP) -> None:
+        for score in scores:
+            values = figures[name][figures["score"] == score]
+            rows.append((model, regime, score, name, values.mean(), values.std()))
+
+    for (p, w), figures in er.groupby(["p", "w"]):
+        add("ER", f"p={p} w={w:.3f}", figures, TITLES)
+    for model, figures in (("ER", er), ("Accenture", accenture)):
+        add(model, ALL, figures, [*MODULES, "oddball", "oddball_raw", *RELATIONSHIPS])
+        for name in sorted(figures.filter(like=SHAPE_RECALL)):
+            add(model, ALL, figures, TITLES, name)
+    for name in ACCENTURE_MEASURES:
+        add("Accenture", ALL, accenture, TITLES, name)
+    for name in (AP, "recall_1024"):
+        add("Accenture", ALL, accenture, ["without_localisation"], name)
+    add("Accenture", ALL, accenture, ["feature_sum", "random"], "augmented_share")
+    keys = ["model", "regime", "score", "measure"]
+    return pd.DataFrame(rows, columns=[*keys, "mean", "deviation"]).drop_duplicates(keys).set_index(keys)
 
 
-def tables(er: pd.DataFrame, accenture: pd.DataFrame, forest: Forest) -> dict[str, str]:
-    """The tables of the page, by their name in the template."""
-    claims = er_claims(er) + accenture_claims(accenture) + selection_claims(forest.inputs)
-    ranks = forest.training["average_ranks"]
-    place = {name: number for number, name in enumerate(ranks, start=1)}
-    in_paper = {name: number for number, name in enumerate(PAPER_FEATURES, start=1)}
+def page_fields(summary: pd.DataFrame, forest: Forest) -> dict[str, str]:
+    """The tables and figures of the page other than the claims, by their name in the template."""
+    means = {key: f"{value:.3f}" for key, value in summary["mean"].items()}
+    regimes = dict.fromkeys(regime for _, regime, _, _ in means if regime != ALL)
+    shapes = dict.fromkeys((model, name) for model, _, _, name in means if name.startswith(SHAPE_RECALL))
+    titles = {score: title for score, title in TITLES.items() if score != "random"}
+    our_place = {name: place for place, name in enumerate(forest.training["average_ranks"], start=1)}
+    paper_place = {name: place for place, name in enumerate(PAPER_FEATURES, start=1)}
 
-    def parts(title: str, names: Sequence[str]) -> str:
-        return table(
-            [title, "ER", "Accenture"], ([f"`{n}`", spread(er, n), spread(accenture, n)] for n in names)
-        )
+    def mean(model: str, score: str, name: str = AP) -> str:
+        return means[model, ALL, score, name]
 
+    regime_rows = [
+        [*re.findall(r"[\d.]+", regime), *(means["ER", regime, score, AP] for score in titles)]
+        for regime in regimes
+    ]
+    accenture_rows = [
+        [title, *(mean("Accenture", score, name) for name in ACCENTURE_MEASURES)]
+        for score, title in titles.items()
+    ]
+    shape_rows = [
+        [f"{model} {name.removeprefix(SHAPE_RECALL)}", *(mean(model, score, name) for score in titles)]
+        for model, name in shapes
+    ]
+    module_rows = [[f"`{module}`", mean("ER", module), mean("Accenture", module)] for module in MODULES]
+    not_selected = [f"`{name}` ({our_place[name]})" for name in PAPER_FEATURES if name not in forest.inputs]
     return {
-        "claims": table(["claim", "paper", "neoanom", "verdict"], claims),
-        "regimes": table(
-            ["p", "w", *TITLES.values()],
-            (
-                [p, f"{w:.3f}", *(spread(own, name) for name in TITLES)]
-                for (p, w), own in er.groupby(["p", "w"])
-            ),
-        ),
-        "accenture_scores": table(
-            ["score", "AP", "precision in the top 32", "recall in the top 1,024"],
-            (
-                [
-                    title,
-                    *(
-                        spread(accenture, name, c)
-                        for c in ("average_precision", "precision_32", "recall_1024")
-                    ),
-                ]
-                for name, title in TITLES.items()
-            ),
-        ),
-        "kinds": table(
-            ["model", "shape", *TITLES.values()],
-            (
-                [model, column.removeprefix("kind "), *(spread(figures, name, column) for name in TITLES)]
-                for model, figures in (("ER", er), ("Accenture", accenture))
-                for column in sorted(figures.filter(like="kind "))
-            ),
-        ),
-        "augmented_alarms": spread(accenture, "feature_sum", "augmented"),
-        "augmented_accounts": spread(accenture, "random", "augmented"),
-        "sum_without_localisation": spread(accenture, "without_localisation"),
-        "recall_without_localisation": spread(accenture, "without_localisation", "recall_1024"),
-        "modules": parts("module", MODULES),
-        "relationships": parts("score", ["oddball", "oddball_raw", *RELATIONSHIPS]),
-        "selected": table(
-            ["place", "feature", "average rank", "place in the paper"],
-            (
-                [place[name], f"`{name}`", f"{ranks[name]:.1f}", in_paper.get(name, "")]
-                for name in forest.inputs
-            ),
-        ),
-        "not_selected": ", ".join(f"`{n}` ({place[n]})" for n in PAPER_FEATURES if n not in forest.inputs)
-        or "none",
+        "regimes": table(["p", "w", *titles.values()], regime_rows),
+        "accenture_scores": table(["score", *ACCENTURE_MEASURES.values()], accenture_rows),
+        "shapes": table(["shape", *titles.values()], shape_rows),
+        "modules": table(["module", "ER", "Accenture"], module_rows),
+        "augmented_alarms": mean("Accenture", "feature_sum", "augmented_share"),
+        "augmented_accounts": mean("Accenture", "random", "augmented_share"),
+        "sum_without_localisation": mean("Accenture", "without_localisation"),
+        "recall_without_localisation": mean("Accenture", "without_localisation", "recall_1024"),
+        "raw_oddball_er": mean("ER", "oddball_raw"),
+        "raw_oddball_accenture": mean("Accenture", "oddball_raw"),
+        "selected": ", ".join(f"`{name}` ({paper_place.get(name, 'none')})" for name in forest.inputs),
+        "not_selected": ", ".join(not_selected) or "none",
     }
+
+
+def write_page(
+    claims: Iterable[Claim], summary: pd.DataFrame, forest: Forest, options: argparse.Namespace
+) -> str:
+    """Write the page and its CSV file, and return the table of claims."""
+    details = options.output.with_suffix(".csv")
+    fields = page_fields(summary, forest)
+    fields["claims"] = table(["claim", "paper", "neoanom", "verdict"], claims)
+    fields |= {"profile": options.profile, "trees": str(len(forest.tree_sizes)), "details": details.name}
+    fields |= {n: f"{getattr(options, n):,}" for n in ("networks", "nodes", "accenture", "accenture_nodes")}
+    fields |= {f"training_{n}": f"{forest.training[n]:,}" for n in ("networks_per_regime", "nodes")}
+    page = Template((HERE / "reproduce.template.md").read_text("utf-8")).substitute(fields)
+    write_atomically(options.output, page.encode())
+    write_atomically(details, summary.to_csv(float_format="%.3f", lineterminator="\n").encode())
+    return fields["claims"]
 
 
 def check_model(forest: Forest, seeds: Iterable[int]) -> None:
@@ -159,7 +194,7 @@ def check_model(forest: Forest, seeds: Iterable[int]) -> None:
 
 
 def rebuild(options: argparse.Namespace) -> str:
-    """Write the page, and return its table of claims."""
+    """Measure the scores on the test networks, write the page, and return its table of claims."""
     forest, settings = load_forest(options.model), Settings(profile=options.profile, jobs=options.jobs)
     samples = {
         "Weighted ER": held_out_er(options.networks, options.nodes),
@@ -169,15 +204,13 @@ def rebuild(options: argparse.Namespace) -> str:
     figures = []
     with progress_bars() as progress:
         for stage, own in samples.items():
-            found = map_examples(partial(figures_of, forest), own, settings, options.cache, progress, stage)
+            found = map_examples(
+                partial(measure_scores, forest), own, settings, options.cache, progress, stage
+            )
             figures.append(pd.DataFrame([row for rows in found for row in rows]))
-    fields = tables(figures[0], figures[1], forest)
-    fields |= {"profile": options.profile, "trees": str(len(forest.tree_sizes))}
-    fields |= {n: f"{getattr(options, n):,}" for n in ("networks", "nodes", "accenture", "accenture_nodes")}
-    fields |= {f"training_{n}": f"{forest.training[n]:,}" for n in ("networks_per_regime", "nodes")}
-    page = Template((HERE / "reproduce.template.md").read_text("utf-8")).substitute(fields)
-    write_atomically(options.output, page.encode())
-    return fields["claims"]
+    er, accenture = figures
+    claims = er_claims(er) + accenture_claims(accenture) + selection_claims(forest.inputs)
+    return write_page(claims, summarise(er, accenture), forest, options)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -1,4 +1,4 @@
-"""What the `standard` profile costs, as the whole process `neoanom score FILE --features -o OUT`.
+"""Time and memory of the `standard` profile, for the whole process `neoanom score FILE --features -o OUT`.
 
     python -m benchmarks.speed baseline          against SciPy's eigsh on 500 replicas of each community
     python -m benchmarks.speed sizes --data DIR  four networks on one job and on two
@@ -26,10 +26,10 @@ from threadpoolctl import threadpool_limits
 
 from neoanom.cli.listing import print_rows
 from neoanom.core.edges import Edges
-from neoanom.features.community.partition import partition
-from neoanom.features.compute import communities_of
+from neoanom.features.community.partition import find_communities
+from neoanom.features.compute import testable_communities
 from neoanom.features.effort import EFFORTS
-from neoanom.features.nulls import Stage, replica, stream
+from neoanom.features.nulls import Stage, draw_replica, random_stream
 from neoanom.files.output.tables import write_network
 from neoanom.scoring.memory_estimate import peak_bytes
 from neoanom.settings import Settings
@@ -38,11 +38,14 @@ from neoanom.synthetic.er import weighted_er
 from neoanom.synthetic.network import Network
 
 TIMED_REPLICAS = 3
+"""SciPy's solver is timed on this many replicas of each community, and the mean is scaled up to 500."""
 ROUNDS = 3
-"""One job and two take turns this often, and give their medians."""
+"""Runs with one job and with two alternate this many times, and their medians are reported."""
 
 
 class Cost(NamedTuple):
+    """What one process used: seconds on the clock and of CPU, and its peak memory."""
+
     wall: float
     cpu: float
     gigabytes: float
@@ -54,7 +57,10 @@ class Cost(NamedTuple):
 
 
 def run(*arguments: object) -> Cost:
-    """One command as a process of its own. A fresh interpreter starts it, since peak memory is inherited."""
+    """Run a neoanom command in a process of its own, and measure it.
+
+    A small fresh interpreter starts it, because a child process inherits its parent's figure for peak memory.
+    """
     launcher = (
         "import resource, subprocess, sys, time; began = time.perf_counter(); "
         "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
@@ -66,8 +72,8 @@ def run(*arguments: object) -> Cost:
     if done.returncode:
         raise SystemExit(done.stderr)
     sys.stderr.writelines(line for line in done.stderr.splitlines(True) if line.startswith("Warning"))
-    told = re.search(r"transfers in (\S+) s", done.stderr)
-    return Cost(*map(float, [*done.stdout.split(), told[1] if told else 0]))
+    reported = re.search(r"transfers in (\S+) s", done.stderr)
+    return Cost(*map(float, [*done.stdout.split(), reported[1] if reported else 0]))
 
 
 def score(transfers: Network | Path, folder: Path, jobs: int = 2) -> Cost:
@@ -79,10 +85,12 @@ def score(transfers: Network | Path, folder: Path, jobs: int = 2) -> Cost:
 def eigsh_seconds(edges: Edges) -> float:
     """The CPU time of the three eigenproblems on one replica of each community."""
     effort, rng = EFFORTS["standard"], np.random.default_rng(0)
-    communities = communities_of(edges, partition(edges, effort, stream(0, Stage.LOUVAIN)), effort, 0)
+    communities = testable_communities(
+        edges, find_communities(edges, effort, random_stream(0, Stage.LOUVAIN)), effort, 0
+    )
     seconds = 0.0
     for _, community in communities * TIMED_REPLICAS:
-        matrix = replica(community.augmented, rng).to_scipy()
+        matrix = draw_replica(community.augmented, rng).to_scipy()
         matrix = (matrix + matrix.T).tocsr()
         strength = matrix.sum(axis=1)
         scale = sparse.diags_array(strength**-0.5)
@@ -100,6 +108,7 @@ def eigsh_seconds(edges: Edges) -> float:
 
 
 def baseline(folder: Path) -> list[dict[str, Any]]:
+    """The whole command's CPU time against that of SciPy's `eigsh` alone on the paper's 500 replicas."""
     network = weighted_er(10_000, 0.001, 0.99, seed=0)
     with threadpool_limits(1):
         reference = 500 * eigsh_seconds(network.graph().edges)
@@ -116,6 +125,7 @@ def small_groups(count: int, size: int = 15) -> Network:
 
 
 def sizes(folder: Path, data: Path | None) -> list[dict[str, Any]]:
+    """The cost of scoring each network with two jobs, and the speed-up over one job."""
     inputs: dict[str, Network | Path] = {
         "weighted ER": weighted_er(10_000, 0.001, 0.99, seed=0),
         "Accenture": accenture(55_000, seed=0),
@@ -146,6 +156,7 @@ def with_giant_community(network: Network) -> Network:
 
 
 def growth(folder: Path) -> list[dict[str, Any]]:
+    """The cost of scoring as a network grows, beside the estimate of memory that is made before a run."""
     rows = []
     for name, change in (("weighted ER", replace), ("with a giant community", with_giant_community)):
         for nodes in (10_000, 30_000, 100_000):
@@ -174,6 +185,7 @@ def main() -> None:
             ],
         }
         warm_up = weighted_er(2000, 0.003, 0.99, seed=0)
+        # Even amounts and very uneven ones use different eigensolvers, and both must be compiled.
         for power in (1, 8):
             score(replace(warm_up, amount=warm_up.amount**power), folder)
         for part in given.parts:

@@ -1,1 +1,1 @@
-"""Measuring scores against labels, and training forests."""
+"""Measure scores against labels, and train the models that scoring uses."""

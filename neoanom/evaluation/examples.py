@@ -1,4 +1,9 @@
-"""Planted networks with their features: those to train on, and those held out to measure on."""
+"""Generated networks with planted anomalies, together with their labels and features.
+
+Some are for training models. Others are held out, so that models can be measured on networks they never saw.
+A regime is a pair (p, w) of the weighted Erdős-Rényi (ER) model: the probability of a transfer, and the
+smallest planted amount.
+"""
 
 import functools
 import os
@@ -53,7 +58,10 @@ class Example:
 
 
 def training_er(per_regime: int, nodes: int, seed: int) -> list[Sample]:
-    """Networks to train on, each with a seed of its own. Asking for more keeps the earlier ones."""
+    """`per_regime` weighted ER networks to train on in each of the paper's 27 regimes.
+
+    Each has a seed of its own, derived from `seed`. Asking for more networks keeps the earlier ones.
+    """
     return [
         Sample(nodes, FIRST_TRAINING_SEED + int(np.random.default_rng([seed, place]).integers(2**48)), regime)
         for place, regime in enumerate(regimes() * per_regime)
@@ -61,12 +69,12 @@ def training_er(per_regime: int, nodes: int, seed: int) -> list[Sample]:
 
 
 def held_out_er(per_regime: int = 2, nodes: int = 10_000) -> list[Sample]:
-    """Networks that no model is trained on, with the seeds 0, 1, ... in turn through the 27 regimes."""
+    """Weighted ER networks that no model is trained on. The seeds 0, 1, ... cycle through the 27 regimes."""
     return _held_out(regimes() * per_regime, nodes)
 
 
 def held_out_accenture(count: int = 5, nodes: int = 55_000) -> list[Sample]:
-    """Accenture networks with the seeds 0, 1, ..."""
+    """Networks of the paper's Accenture model that no model is trained on, with the seeds 0, 1, ..."""
     return _held_out([None] * count, nodes)
 
 
@@ -95,11 +103,11 @@ def map_examples(
     progress: Progress = silent,
     stage: str = "Networks",
 ) -> list[_Result]:
-    """Apply `function` to the example of each sample, in `settings.jobs` processes with one network each."""
+    """Load each sample and apply `function` to it, in `settings.jobs` processes. Results keep their order."""
     jobs = settings.jobs or cpu_count()
     workers = max(1, min(jobs, len(samples)))
     settings, cache = replace(settings, jobs=jobs // workers), cache or default_cache()
-    tasks = (delayed(_apply)(function, sample, settings, cache, os.getpid()) for sample in samples)
+    tasks = (delayed(_apply_to_sample)(function, sample, settings, cache, os.getpid()) for sample in samples)
     results = []
     progress(stage, 0, len(samples))
     for result in Parallel(workers, return_as="generator", batch_size=1)(tasks):
@@ -108,16 +116,17 @@ def map_examples(
     return results
 
 
-def _apply(
+def _apply_to_sample(
     function: Callable[[Example], _Result], sample: Sample, settings: Settings, cache: Path, caller: int
 ) -> _Result:
+    # With a single worker this runs in the caller's own process, which needs no watching.
     if os.getppid() == caller:
-        _end_with(caller)
+        _exit_when_parent_dies(caller)
     return function(load_example(sample, settings, cache))
 
 
 @functools.cache
-def _end_with(parent: int) -> None:
+def _exit_when_parent_dies(parent: int) -> None:
     """End this worker process when its parent is killed. It would otherwise stay, holding its memory."""
 
     def watch() -> None:

@@ -1,4 +1,4 @@
-"""Computed features on disk, so that training and benchmarks resume where they stopped."""
+"""A cache of computed features on disk, so that training and benchmarks resume where they stopped."""
 
 import hashlib
 import io
@@ -17,6 +17,7 @@ from neoanom.files.output.tables import check_writable
 from neoanom.settings import Settings
 
 CACHE_VERSION = 1
+"""Raise this when the layout of an entry changes. Old entries are then ignored."""
 
 
 def default_cache() -> Path:
@@ -25,10 +26,10 @@ def default_cache() -> Path:
 
 
 def cached_features(edges: Edges, settings: Settings, cache: Path, progress: Progress = silent) -> FeatureSet:
-    """What `compute_features` returns, from the folder `cache` if it is there, and else stored there.
+    """The result of `compute_features`, read from the folder `cache` or else computed and stored there.
 
-    An entry is named by a hash of the edges and of all else that decides the features, so a changed
-    generator or setting never meets a stale entry. A damaged entry is computed again.
+    An entry is named by a hash of the edges and of every setting that affects the features, so an entry
+    cannot be out of date. A damaged entry is computed again.
     """
     path = cache / f"{_key(edges, settings)}.npz"
     try:
@@ -36,7 +37,7 @@ def cached_features(edges: Edges, settings: Settings, cache: Path, progress: Pro
     except Exception:  # damage surfaces as any of a dozen errors from zipfile, zlib and NumPy
         check_writable(path)
     features = compute_features(edges, settings, progress)
-    write_atomically(path, _packed(features))
+    write_atomically(path, _to_bytes(features))
     return features
 
 
@@ -49,8 +50,8 @@ def _key(edges: Edges, settings: Settings) -> str:
     return digest.hexdigest()[:32]
 
 
-def _packed(features: FeatureSet) -> bytes:
-    """Column by column, which compresses well because most features are zero for most accounts."""
+def _to_bytes(features: FeatureSet) -> bytes:
+    """A cache entry. It is stored by column, which compresses well because most features are mostly zero."""
     buffer = io.BytesIO()
     np.savez_compressed(
         buffer,

@@ -1,4 +1,4 @@
-"""Matching labels to accounts."""
+"""Match a table of labels (anomalous or normal) to the accounts of a graph or of a table of scores."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ from neoanom.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
-    """The accounts that have a label. Both classes occur."""
+    """The accounts that have a label. At least one is anomalous, and at least one is normal."""
 
     rows: Ints
-    """Their rising positions among all the accounts."""
+    """Their positions among all the accounts, in rising order."""
     anomalous: Bools
     unlabelled: int
-    """How many accounts are left out for want of a label."""
+    """How many accounts are left out because they have no label."""
     warnings: list[str]
 
 
@@ -32,8 +32,10 @@ def match_labels(accounts: Iterable[Any], labels: pd.DataFrame, *, rest_normal: 
     if keys.has_duplicates:
         raise InputError(f"The account {keys[keys.duplicated()][0]!r} is listed twice: keep one row of it.")
     table = pd.DataFrame({"key": labels["account"].map(str), "label": labels["label"]}).drop_duplicates()
-    if len(torn := table["key"][table["key"].duplicated()]):
-        raise InputError(f"The account {torn.iloc[0]!r} is labelled both anomalous and normal: keep one.")
+    if len(conflicting := table["key"][table["key"].duplicated()]):
+        raise InputError(
+            f"The account {conflicting.iloc[0]!r} is labelled both anomalous and normal: keep one."
+        )
     if table.empty:
         raise InputError("There are no labels: label some accounts as anomalous and some as normal.")
     position, label = keys.get_indexer(table["key"]), table["label"].to_numpy(bool)

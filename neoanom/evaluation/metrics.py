@@ -8,11 +8,12 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from neoanom.core.arrays import Bools, Floats
 
 CUTOFFS = tuple(2**power for power in range(11))
+"""The lengths of the top of the ranking at which precision and recall are measured: 1, 2, 4, ... 1,024."""
 
 
 @dataclass(frozen=True)
 class Metrics:
-    """The figures of one score."""
+    """How well one score ranks the anomalous accounts."""
 
     average_precision: float
     """A random ranking has about the share of anomalous accounts, and a perfect one has 1."""
@@ -30,6 +31,8 @@ def measure(score: Floats, anomalous: Bools) -> Metrics:
     Where a cut-off falls among tied accounts, it takes the number of anomalies that a random choice among
     them gives on average. Accounts whose score is NaN tie for last place.
     """
+    # Accounts of equal score form a level. `taken` and `found` count all accounts and the anomalous ones down
+    # to the end of each level, and a cut-off inside a level is interpolated.
     _, level = np.unique(score, return_inverse=True)
     level = np.where(np.isnan(score), 0, level + 1)
     taken = np.cumsum([0, *np.bincount(level)[::-1].tolist()])

@@ -1,7 +1,8 @@
-"""What the paper claims, each claim with the rule that judges our figures against it.
+"""The paper's claims about its results, each compared with our figures, for docs/reproduction.md.
 
 The figures come as a table with a row per network and score, and the columns `seed`, `p`, `w`, `score`,
-`planted`, `average_precision`, `precision_32` and `recall_1024`.
+`planted`, `average_precision` (AP), `precision_32` and `recall_1024`. A regime is a pair (p, w) of the
+weighted Erdős-Rényi (ER) model.
 """
 
 from collections.abc import Sequence
@@ -15,7 +16,11 @@ from scipy.special import stdtrit
 from neoanom.features.catalogue import FEATURES
 
 TITLES = {"forest": "forest", "feature_sum": "feature sum", "oddball": "Oddball", "random": "random"}
+"""The scores that the paper compares, best first on weighted ER, with their names in the text."""
 PAPER_RECALL = 0.923
+"""The paper's recall in the top 1,024 on the Accenture model, for both the forest and the feature sum."""
+NEAR_ONE = 0.95
+"""The lowest AP that is read as agreeing with the paper's "near 1"."""
 PAPER_FEATURES = tuple(
     """
     gaw10 adjacency_upper_sign_per_account netemd_adjacency_lower_deviation netemd_adjacency_upper_deviation
@@ -43,16 +48,17 @@ class Claim(NamedTuple):
 
 
 def er_claims(figures: pd.DataFrame) -> list[Claim]:
-    """Section 4.1: the weighted ER networks."""
+    """The claims of section 4.1, on weighted ER networks."""
     order = list(TITLES)
     medians = figures.groupby(["p", "w", "score"])["average_precision"].median().unstack()
-    ordered = sum(_falls(row) for row in medians[order].to_numpy())
+    ordered = sum(_strictly_falling(row) for row in medians[order].to_numpy())
     summed, forest = (figures[figures["score"] == name] for name in ("feature_sum", "forest"))
     sparse, dense = (
         summed["average_precision"][(summed["p"] <= 0.003) == low].median() for low in (True, False)
     )
-    mean = forest["average_precision"].mean()
-    pure = int((forest["precision_32"] > 1 - 1e-9).sum())
+    forest_ap = forest["average_precision"]
+    best = forest.groupby(["p", "w"])["average_precision"].mean().max()
+    all_planted = int((forest["precision_32"] > 1 - 1e-9).sum())
     return [
         _order_claim("ER: mean AP", figures, order),
         Claim(
@@ -65,7 +71,7 @@ def er_claims(figures: pd.DataFrame) -> list[Claim]:
             "ER: feature sum, median AP, p ≤ 0.003",
             "0.5 to 0.6",
             f"{sparse:.3f}",
-            _side(sparse - 0.6, sparse - 0.5),
+            _higher_or_lower(sparse - 0.6, sparse - 0.5),
         ),
         Claim(
             "ER: feature sum, median AP, p > 0.003",
@@ -74,22 +80,22 @@ def er_claims(figures: pd.DataFrame) -> list[Claim]:
             _verdict(dense < sparse),
         ),
         Claim(
-            "ER: forest, mean AP",
-            "near 1 at best (our bar: 0.85)",
-            f"{mean:.3f} ± {forest['average_precision'].std():.3f}",
-            "Holds" if mean >= 0.85 else "Lower",
+            "ER: forest, AP in its best regime",
+            "near 1",
+            f"{best:.3f}; over all regimes {forest_ap.mean():.3f} ± {forest_ap.std():.3f}",
+            "Holds" if best >= NEAR_ONE else "Lower",
         ),
         Claim(
             "ER: the forest's top 32 are all planted",
             "in most networks",
-            f"in {pure} of {len(forest)}; mean precision {forest['precision_32'].mean():.3f}",
-            _verdict(2 * pure > len(forest)),
+            f"in {all_planted} of {len(forest)}; mean precision {forest['precision_32'].mean():.3f}",
+            _verdict(2 * all_planted > len(forest)),
         ),
     ]
 
 
 def accenture_claims(figures: pd.DataFrame) -> list[Claim]:
-    """Section 4.2: the Accenture model."""
+    """The claims of section 4.2, on the Accenture model."""
     claims = []
     for name in ("forest", "feature_sum"):
         own = figures[figures["score"] == name]
@@ -99,7 +105,7 @@ def accenture_claims(figures: pd.DataFrame) -> list[Claim]:
                 f"Accenture: {TITLES[name]}, recall in the top 1,024",
                 f"{PAPER_RECALL}",
                 f"{own['recall_1024'].mean():.3f} (95%: {low:.3f} to {high:.3f})",
-                _side(low - PAPER_RECALL, high - PAPER_RECALL, "Within error"),
+                _higher_or_lower(low - PAPER_RECALL, high - PAPER_RECALL, "Within error"),
             )
         )
     return [
@@ -109,7 +115,7 @@ def accenture_claims(figures: pd.DataFrame) -> list[Claim]:
 
 
 def selection_claims(selected: Sequence[str]) -> list[Claim]:
-    """Section 4.1.2: the features that selection keeps, best first."""
+    """The claims of section 4.1.2, on feature selection. `selected` lists our features, best first."""
     shared, listed = len(set(selected) & set(PAPER_FEATURES)), len(PAPER_FEATURES)
     modules = pd.Series([feature.module for feature in FEATURES if feature.name in selected]).value_counts()
     return [
@@ -148,10 +154,12 @@ def recall_interval(recalls: Sequence[float], planted: int) -> tuple[float, floa
 def _order_claim(subject: str, figures: pd.DataFrame, order: list[str]) -> Claim:
     means = figures.groupby("score")["average_precision"].mean()[order]
     ours = ", ".join(f"{TITLES[name]} {mean:.3f}" for name, mean in means.items())
-    return Claim(subject, " > ".join(TITLES[name] for name in order), ours, _verdict(_falls(means.tolist())))
+    return Claim(
+        subject, " > ".join(TITLES[name] for name in order), ours, _verdict(_strictly_falling(means.tolist()))
+    )
 
 
-def _falls(values: Sequence[float]) -> bool:
+def _strictly_falling(values: Sequence[float]) -> bool:
     return all(first > second for first, second in pairwise(values))
 
 
@@ -159,6 +167,6 @@ def _verdict(holds: bool) -> str:
     return "Holds" if holds else "Differs"
 
 
-def _side(least_excess: float, greatest_excess: float, between: str = "Holds") -> str:
-    """Where we stand, given the range of our figure less the paper's."""
+def _higher_or_lower(least_excess: float, greatest_excess: float, between: str = "Holds") -> str:
+    """The verdict, given the smallest and the largest value of our figure minus the paper's."""
     return "Higher" if least_excess > 0 else "Lower" if greatest_excess < 0 else between

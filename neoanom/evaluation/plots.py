@@ -1,4 +1,4 @@
-"""The picture of an evaluation: precision and recall down the ranking, and average precision."""
+"""Plot an evaluation: precision and recall along the ranking, and each score's average precision."""
 
 import io
 from pathlib import Path
@@ -12,18 +12,19 @@ from neoanom.evaluation.report import RANDOM, SCORES, Evaluation
 from neoanom.files.output.atomic import write_atomically
 
 _FORMATS = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
-"""With the metadata to blank, so that the same figures give the same file."""
+"""Each file type, with the metadata that is left blank so that the same figures give the same file."""
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
-"""Okabe and Ito's, which stay distinct under colour blindness."""
+"""Okabe and Ito's palette, whose colours stay distinct for colour-blind readers."""
 _MARKERS = "os^DvPX"
+"""One matplotlib marker for each colour."""
 _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlelocation": "left",
     "axes.axisbelow": True,
     "grid.color": "#E6E6E6",
-    "svg.hashsalt": "neoanom",
-    "text.parse_math": False,
+    "svg.hashsalt": "neoanom",  # fixed, so that the ids in an SVG file are repeatable
+    "text.parse_math": False,  # a score's name may contain dollar signs
 }
 
 
@@ -38,7 +39,7 @@ def write_plot(evaluation: Evaluation, path: Path) -> None:
 
 
 def draw(evaluation: Evaluation) -> Figure:
-    """A figure that belongs to no window, so it needs no display."""
+    """The three panels, as a figure that needs no window or display."""
     figure = Figure(figsize=(13, 4.2), layout="constrained")
     figure.suptitle(f"{evaluation.anomalous:,} anomalous among {evaluation.accounts:,} labelled accounts")
     precision, recall, average = figure.subplots(1, 3, width_ratios=(3, 3, 2))

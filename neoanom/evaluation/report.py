@@ -11,8 +11,11 @@ from neoanom.evaluation.labelled import match_labels
 from neoanom.evaluation.metrics import Metrics, measure
 
 FORMAT_VERSION = 1
+"""The version of the JSON that `neoanom evaluate --json` prints."""
 SCORES = ("score", "feature_sum", "forest", "oddball")
+"""The columns that are measured unless others are named."""
 RANDOM = "random"
+"""The name of the baseline: the expected figures of a random ranking."""
 
 
 @dataclass(frozen=True)
@@ -20,9 +23,10 @@ class Evaluation:
     """The figures of each score on the labelled accounts."""
 
     accounts: int
+    """How many accounts have a label, and so are ranked."""
     anomalous: int
     unlabelled: int
-    """Scored accounts that are left out for want of a label."""
+    """How many scored accounts are left out because they have no label."""
     scores: dict[str, Metrics]
     """By column name. The last is `RANDOM`: what a score that ties all accounts gets."""
     warnings: list[str]

@@ -1,4 +1,4 @@
-"""Compressed sparse rows of a graph, for the compiled loops."""
+"""A graph's adjacency matrix in compressed sparse row (CSR) form, as plain arrays that numba can take."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.core.edges import Edges
 
 
-class Rows(NamedTuple):
+class SparseRows(NamedTuple):
     """Row i has `value[start[i]:start[i + 1]]` in the columns `column[start[i]:start[i + 1]]`."""
 
     start: Ints
@@ -25,13 +25,17 @@ class Rows(NamedTuple):
         return np.add.reduceat(self.value, self.start[:-1])
 
 
-def symmetric(edges: Edges) -> Rows:
-    """W + W^T. Two nodes that pay each other stand twice in each other's row, once per direction."""
-    return Rows(*_both_ways(*edges))
+def symmetrise(edges: Edges) -> SparseRows:
+    """The undirected graph W + W^T, where W[i, j] is the weight of the edge from i to j.
+
+    Entries are not merged: two nodes that pay each other appear twice in each other's row, once per
+    direction.
+    """
+    return SparseRows(*_list_at_both_ends(*edges))
 
 
 def without_isolated(edges: Edges) -> tuple[Ints, Edges]:
-    """The nodes that have an edge, and the graph on them alone."""
+    """The nodes that have an edge, and the graph on those nodes, renumbered in order."""
     linked = edges.degrees() > 0
     number = (np.cumsum(linked) - 1).astype(np.int32)
     nodes = np.flatnonzero(linked)
@@ -39,14 +43,16 @@ def without_isolated(edges: Edges) -> tuple[Ints, Edges]:
 
 
 def group_starts(n: int, keys: Ints) -> Ints:
-    """Where each of 0..n-1 begins once `keys` is sorted, and then the end."""
+    """The n + 1 offsets at which the keys 0..n-1 begin once `keys` is sorted, the last being the end."""
     start = np.zeros(n + 1, np.int64)
     np.cumsum(np.bincount(keys, minlength=n), out=start[1:])
     return start
 
 
 @kernel
-def _both_ways(n: int, source: Ints, target: Ints, weight: Floats) -> tuple[Ints, Ints, Floats]:
+def _list_at_both_ends(n: int, source: Ints, target: Ints, weight: Floats) -> tuple[Ints, Ints, Floats]:
+    # A counting sort. Counts are stored two places on, so that `start[u + 1]` serves as the next free place
+    # of row u while it is filled, and ends up as the start of row u + 1.
     start = np.zeros(n + 2, np.int64)
     for edge in range(len(source)):
         start[source[edge] + 2] += 1

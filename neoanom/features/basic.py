@@ -1,28 +1,42 @@
-"""Degree and geometric average weights (section 3.1): features 1, 6, 7 and 8."""
+"""The basic features (section 3.1 of the paper): degree, and tests for unusually heavy edges at a node.
+
+GAW, the geometric average weight, is the geometric mean of the weights on a node's incoming and outgoing
+edges. GAW10 and GAW20 take only the heaviest 10% and 20% of those edges. These are features 1, 6, 7 and 8.
+"""
 
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.core.edges import Edges
-from neoanom.features.adjacency import symmetric
+from neoanom.features.adjacency import symmetrise
 from neoanom.features.significance import normal_scores
 
-DRAWS = 10_000
+NULL_DRAWS = 10_000
+"""The number of samples in each Monte Carlo test, as in the paper."""
 
-_SAMPLED_DEGREE = 250
-"""Up to this degree the null is sampled. Beyond it, that degree's null is narrowed by the square-root law."""
+_MAX_SAMPLED_DEGREE = 250
+"""The largest degree whose null distribution is sampled. A hub would need 10,000 samples of its own size, so
+its null is extrapolated from the one at this degree.
+"""
 
-_TIE = 1e-7
-_PARTS = (1, 10, 5)
+_LOG_TIE_TOLERANCE = 1e-7
+"""Mean log weights that differ by less than this are tied, so that rounding does not decide a test."""
+_DEGREE_DIVISORS = (1, 10, 5)
 """GAW, GAW10 and GAW20 average the heaviest ceil(degree / part) edges."""
 
 
 def basic_features(edges: Edges, rng: np.random.Generator) -> Floats:
-    """Columns: the degree's z-score, and the normal scores of GAW, GAW10 and GAW20.
+    """A row per node: the z-score of its degree, and the normal scores of its GAW, GAW10 and GAW20.
 
-    GAW is the geometric mean of the weights on a node's incoming and outgoing edges. It is tested in the
-    upper tail against `DRAWS` samples, with replacement, of as many of the graph's weights. Nodes of one
-    degree share those samples. Every node must have an edge. Equal degrees or equal weights give zeros.
+    For a node whose d edges, in either direction, have the weights w_1 >= ... >= w_d, each statistic is
+
+        (w_1 * ... * w_k) ^ (1 / k), with k = d, ceil(d / 10) or ceil(d / 5).
+
+    It is tested in the upper tail against `NULL_DRAWS` samples of d weights, drawn with replacement from all
+    the graph's weights. Nodes of the same degree share those samples.
+
+    Every node must have an edge. If all degrees are equal the first column is 0, and if all weights are equal
+    the others are.
     """
     degree = edges.degrees()
     features = np.zeros((edges.n, 4))
@@ -34,12 +48,12 @@ def basic_features(edges: Edges, rng: np.random.Generator) -> Floats:
 
 def log_gaw(edges: Edges) -> Floats:
     """The logarithms of GAW, GAW10 and GAW20, a row per node."""
-    start, _, logs = symmetric(edges._replace(weight=np.log(edges.weight)))
+    start, _, logs = symmetrise(edges._replace(weight=np.log(edges.weight)))
     means = np.empty((edges.n, 3))
-    for degree, nodes in _by_degree(np.diff(start)):
+    for degree, nodes in _nodes_by_degree(np.diff(start)):
         own = np.sort(logs[start[nodes, None] + np.arange(degree)], axis=1)
-        for column, part in enumerate(_PARTS):
-            means[nodes, column] = own[:, -degree // part :].mean(axis=1)
+        for column, divisor in enumerate(_DEGREE_DIVISORS):
+            means[nodes, column] = own[:, -degree // divisor :].mean(axis=1)
     return means
 
 
@@ -47,29 +61,32 @@ def gaw_p_values(edges: Edges, rng: np.random.Generator) -> Floats:
     """The p-values of GAW, GAW10 and GAW20, a row per node."""
     observed = log_gaw(edges)
     logs = np.sort(np.log(edges.weight))
-    groups = _by_degree(edges.degrees())
-    sampled = np.unique([min(degree, _SAMPLED_DEGREE) for degree, _ in groups])
-    null = _null_means(logs[rng.integers(len(logs), size=(DRAWS, sampled[-1]))], sampled)
+    groups = _nodes_by_degree(edges.degrees())
+    sampled = np.unique([min(degree, _MAX_SAMPLED_DEGREE) for degree, _ in groups])
+    null = _null_means(logs[rng.integers(len(logs), size=(NULL_DRAWS, sampled[-1]))], sampled)
     null.sort(axis=2)
     heaviest_sum = np.concatenate([[0.0], np.cumsum(logs[::-1])])
     ranks = np.arange(len(heaviest_sum), dtype=float)
 
     p = np.empty((edges.n, 3))
     for degree, nodes in groups:
-        for column, part in enumerate(_PARTS):
+        for column, divisor in enumerate(_DEGREE_DIVISORS):
             draws = null[min(int(np.searchsorted(sampled, degree)), len(sampled) - 1), column]
-            if degree > _SAMPLED_DEGREE:
-                top = len(logs) * -(-degree // part) / degree
+            if degree > _MAX_SAMPLED_DEGREE:
+                # As the degree grows, the statistic tends to `limit`, the mean of the same top share of all
+                # log weights. The samples' bias shrinks as 1 / degree, and their spread as its square root.
+                top = len(logs) * -(-degree // divisor) / degree
                 limit = np.interp(top, ranks, heaviest_sum) / top
-                shrink = _SAMPLED_DEGREE / degree
+                shrink = _MAX_SAMPLED_DEGREE / degree
                 mean = draws.mean()
                 draws = limit + (mean - limit) * shrink + (draws - mean) * np.sqrt(shrink)
-            lighter = np.searchsorted(draws, observed[nodes, column] - _TIE)
-            p[nodes, column] = (1 + DRAWS - lighter) / (1 + DRAWS)
+            lighter = np.searchsorted(draws, observed[nodes, column] - _LOG_TIE_TOLERANCE)
+            p[nodes, column] = (1 + NULL_DRAWS - lighter) / (1 + NULL_DRAWS)
     return p
 
 
-def _by_degree(degree: Ints) -> list[tuple[int, Ints]]:
+def _nodes_by_degree(degree: Ints) -> list[tuple[int, Ints]]:
+    """Each degree that occurs, in rising order, with the nodes that have it."""
     order = np.argsort(degree, kind="stable")
     distinct, first = np.unique(degree[order], return_index=True)
     return list(zip(distinct.tolist(), np.split(order, first[1:]), strict=True))
@@ -77,8 +94,13 @@ def _by_degree(degree: Ints) -> list[tuple[int, Ints]]:
 
 @kernel
 def _null_means(draws: Floats, degrees: Ints) -> Floats:
-    """The three means of each row's first d draws, for each d of the rising `degrees`."""
+    """Null samples of log GAW, GAW10 and GAW20, indexed by degree, statistic and sample.
+
+    A row of `draws` holds random log weights, and its first d entries are the sample for degree d. `degrees`
+    must rise, so that one pass along a row serves them all.
+    """
     means = np.empty((len(degrees), 3, len(draws)))
+    # The largest draws so far, in falling order: as many as GAW20 needs. -(-a // b) is ceil(a / b).
     top = np.empty(-(-degrees[-1] // 5))
     for row in range(len(draws)):
         top[:] = -np.inf

@@ -1,4 +1,9 @@
-"""All 140 features of a graph."""
+"""Compute all 140 features of a graph, in parallel.
+
+The first stage works on the whole graph: basic features, communities and heavy paths. The second runs the
+NetEMD and localisation tests inside each community. Every task has its own random stream, so the result does
+not depend on the number of workers.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,14 +17,19 @@ from neoanom.core.edges import Edges, unit_free
 from neoanom.core.progress import Progress, silent
 from neoanom.features.basic import basic_features
 from neoanom.features.catalogue import EXTRA_NAMES, NAMES, PATH_SIZES, columns
-from neoanom.features.community.augment import PERCENTILE
-from neoanom.features.community.partition import Partition, community_features, null_densities, partition
+from neoanom.features.community.augment import HEAVY_PERCENTILE
+from neoanom.features.community.partition import (
+    Partition,
+    community_features,
+    find_communities,
+    null_densities,
+)
 from neoanom.features.effort import EFFORTS, Effort
-from neoanom.features.eigen.problems import DENSE
-from neoanom.features.nulls import Stage, stream
+from neoanom.features.eigen.problems import MAX_DENSE_NODES
+from neoanom.features.nulls import Stage, random_stream
 from neoanom.features.paths import heavy_paths as paths
-from neoanom.features.paths.beam import beams
-from neoanom.features.within_community.replica_tests import Community, Sample, Scored
+from neoanom.features.paths.beam import search_beams
+from neoanom.features.within_community.replica_tests import Community, CommunityScores, NetworkStatistics
 from neoanom.runtime.cluster import workers_for
 from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
@@ -27,35 +37,42 @@ from neoanom.settings import Settings
 
 @dataclass(frozen=True, eq=False)
 class FeatureSet:
-    """A float32 row per node, with the columns of `NAMES` and of `EXTRA_NAMES`."""
+    """The features of a graph, with a float32 row per node."""
 
     values: Floats
+    """The columns of `catalogue.NAMES`."""
     extra: Floats
+    """The columns of `catalogue.EXTRA_NAMES`."""
     community: Ints | None = None
+    """Each node's community, numbered from the largest. None under the `quick` profile."""
     warnings: list[str] = field(default_factory=list)
 
 
 def compute_features(edges: Edges, settings: Settings, progress: Progress = silent) -> FeatureSet:
-    """The features of a graph whose nodes all have an edge. `quick` fills only the four basic ones."""
+    """The features of a graph in which every node has an edge.
+
+    Weights are first divided by their geometric mean, so the currency unit changes nothing. The `quick`
+    profile fills only the four basic features, and leaves the others at 0.
+    """
     edges = edges._replace(weight=unit_free(edges.weight))
     quick = settings.profile == "quick"
     # Stored by column, the features that `quick` leaves at zero take no memory.
     values = np.zeros((edges.n, len(NAMES)), np.float32, order="F" if quick else "C")
     extra = np.zeros((edges.n, len(EXTRA_NAMES)), np.float32)
-    basic = partial(basic_features, edges, stream(settings.seed, Stage.WEIGHTS))
+    basic = partial(basic_features, edges, random_stream(settings.seed, Stage.WEIGHTS))
     if quick:
         values[:, columns("basic")] = basic()
         return FeatureSet(values, extra)
 
     effort = EFFORTS[settings.profile]
     with workers_for(settings, progress) as workers:
-        found = _whole_graph(edges, basic, effort, settings, workers, values)
-        unconverged = _within_communities(edges, found, effort, settings, workers, values, extra)
+        found = _fill_whole_graph_features(edges, basic, effort, settings, workers, values)
+        unconverged = _fill_within_community_features(edges, found, effort, settings, workers, values, extra)
     warnings = []
-    if found.augmented.percentile > PERCENTILE:
+    if found.augmented.percentile > HEAVY_PERCENTILE:
         warnings.append(
             f"Heavy transfers are so connected that augmentation used only those above percentile "
-            f"{found.augmented.percentile:.4g} of the amounts, not {PERCENTILE:g}."
+            f"{found.augmented.percentile:.4g} of the amounts, not {HEAVY_PERCENTILE:g}."
         )
     if unconverged:
         warnings.append(
@@ -65,7 +82,9 @@ def compute_features(edges: Edges, settings: Settings, progress: Progress = sile
     return FeatureSet(values, extra, found.community, warnings)
 
 
-def communities_of(edges: Edges, found: Partition, effort: Effort, seed: int) -> list[tuple[Ints, Community]]:
+def testable_communities(
+    edges: Edges, found: Partition, effort: Effort, seed: int
+) -> list[tuple[Ints, Community]]:
     """The communities that can be tested, largest first, each with its nodes."""
     both = zip(edges.split(found.community), found.augmented.edges.split(found.community), strict=True)
     listed = (
@@ -75,12 +94,12 @@ def communities_of(edges: Edges, found: Partition, effort: Effort, seed: int) ->
     return [(nodes, community) for nodes, community in listed if community.testable]
 
 
-def score_community(community: Community, raw: bool = False) -> Scored:
-    """Draw a community's replicas and score it."""
+def score_community(community: Community, raw: bool = False) -> CommunityScores:
+    """Draw a community's replicas and test it against them. `raw` also fills the `_raw` features."""
     return community.score([community.sample(index) for index in community.replicas], raw)
 
 
-def _whole_graph(
+def _fill_whole_graph_features(
     edges: Edges,
     basic: Callable[[], Floats],
     effort: Effort,
@@ -89,18 +108,18 @@ def _whole_graph(
     values: Floats,
 ) -> Partition:
     """Fill in the basic, community and path features."""
-    longest = PATH_SIZES[-1] if settings.blank_features else paths.PAPER_LONGEST
-    draw = partial(stream, settings.seed)
-    tasks: list[Callable[[], Any]] = [partial(partition, edges, effort, draw(Stage.LOUVAIN))]
+    longest = PATH_SIZES[-1] if settings.blank_features else paths.PAPER_LONGEST_PATH
+    stream_for = partial(random_stream, settings.seed)
+    tasks: list[Callable[[], Any]] = [partial(find_communities, edges, effort, stream_for(Stage.LOUVAIN))]
     tasks += [
-        partial(null_densities, edges, effort, draw(Stage.DENSITY, 0, i))
+        partial(null_densities, edges, effort, stream_for(Stage.DENSITY, 0, i))
         for i in range(effort.density_replicas)
     ]
     tasks += [
-        partial(paths.null_fitness, edges, longest, draw(Stage.PATHS, 0, i))
+        partial(paths.null_fitness, edges, longest, stream_for(Stage.PATHS, 0, i))
         for i in range(effort.path_replicas)
     ]
-    tasks += [partial(beams, edges, longest), basic]
+    tasks += [partial(search_beams, edges, longest), basic]
     found, *nulls, observed, values[:, columns("basic")] = workers.run("Communities and paths", tasks)
     densities, fitness = nulls[: effort.density_replicas], np.array(nulls[effort.density_replicas :])
     values[:, columns("community")] = community_features(edges, found.community, densities)
@@ -108,7 +127,7 @@ def _whole_graph(
     return found
 
 
-def _within_communities(
+def _fill_within_community_features(
     edges: Edges,
     found: Partition,
     effort: Effort,
@@ -118,25 +137,27 @@ def _within_communities(
     extra: Floats,
 ) -> list[int]:
     """Fill in NetEMD and localisation. Returns the communities in which an eigenvector did not converge."""
-    listed = communities_of(edges, found, effort, settings.seed)
+    listed = testable_communities(edges, found, effort, settings.seed)
     communities = [community for _, community in listed]
-    # A community that would keep one worker busy after the others have finished shares out its replicas.
+    # A community with over a third of one worker's share of the nodes could keep that worker busy after the
+    # others have finished, so each of its replicas is a task of its own.
     large = [community for community in communities if community.original.n * 3 * workers.count > edges.n]
     draws = [
         partial(Community.sample, community, index) for community in large for index in community.replicas
     ]
-    samples: list[Sample] = list(workers.run("Replicas of large communities", draws))
-    each = effort.community_replicas + effort.references
+    samples: list[NetworkStatistics] = list(workers.run("Replicas of large communities", draws))
+    replicas_each = effort.community_replicas + effort.references
     raw = settings.blank_features
     tasks = [
-        partial(Community.score, community, samples[at * each : (at + 1) * each], raw)
+        partial(Community.score, community, samples[at * replicas_each : (at + 1) * replicas_each], raw)
         for at, community in enumerate(large)
     ]
     tasks += [partial(score_community, community, raw) for community in communities[len(large) :]]
 
     unconverged = []
     sizes = [community.original.n for community in communities]
-    small = sum(size <= DENSE for size in sizes[len(large) :])
+    # Small communities spend their time in Python, not in compiled code, so threads would not speed them up.
+    small = sum(size <= MAX_DENSE_NODES for size in sizes[len(large) :])
     results = workers.run("Spectra and motifs", tasks, sizes, interpreted=small)
     for (nodes, community), scored in zip(listed, results, strict=True):
         values[nodes[:, None], np.array(columns("netemd"))] = scored.netemd

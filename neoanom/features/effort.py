@@ -1,4 +1,4 @@
-"""How much work each profile spends on its null models."""
+"""How many random replicas each profile draws for its Monte Carlo tests, and how precisely it computes."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,25 +8,32 @@ from neoanom.settings import Profile
 
 @dataclass(frozen=True, kw_only=True)
 class Effort:
-    """The numbers in which `standard` differs from `paper`. docs/method.md gives the reasons."""
+    """The settings in which the profiles `standard` and `paper` differ. docs/method.md gives the reasons."""
 
     louvain: Literal["compiled", "python-louvain"]
+    """Which implementation finds communities: our own, or the slower package that the paper uses."""
     density_replicas: int
-    """Replicas of the whole graph that are split into communities."""
+    """How many replicas of the whole graph are split into communities for the test of community density."""
     density_pooled: bool
-    """Use every community of such a replica, not one drawn at random."""
+    """Whether that test uses every community of a replica, or only one drawn at random."""
     path_replicas: int
+    """How many replicas of the whole graph are searched for heavy paths."""
     community_replicas: int
-    """The null set of a community, shared by localisation and NetEMD."""
+    """How many replicas of a community form the null distribution of its localisation and NetEMD tests."""
     references: int
-    """NetEMD's separate reference set. With 0, each network is compared with all the others."""
+    """How many further replicas NetEMD measures distances to. With 0, the community and each of its replicas
+    are compared with all the others.
+    """
     quantiles: int
-    """The most steps in which NetEMD holds a distribution."""
+    """The largest number of steps in the quantile functions that NetEMD compares."""
     tolerance: float
-    """The bound on an eigenvector's error."""
+    """The largest residual of an eigenvector, relative to its distance from the unwanted eigenvalues."""
     floor: float | None
-    """If set, a value past every replica gets its p-value from a fitted tail, down to this one."""
+    """The smallest p-value that a fitted tail may give to a statistic that is beyond every replica's, in the
+    tests inside a community. With None no tail is fitted. See `significance.p_values`.
+    """
     path_floor: float | None
+    """The same for the tests of paths."""
 
 
 EFFORTS: dict[Profile, Effort] = {
@@ -46,11 +53,13 @@ EFFORTS: dict[Profile, Effort] = {
         louvain="compiled",
         density_replicas=3,
         density_pooled=True,
+        # 20 is the fewest replicas that can give a p-value under 0.05.
         path_replicas=20,
         community_replicas=20,
         references=0,
         quantiles=256,
         tolerance=2e-2,
+        # The smallest p-values that the `paper` profile's 500 and 100 replicas can give.
         floor=1 / 501,
         path_floor=1 / 101,
     ),

@@ -1,4 +1,8 @@
-"""The configuration null model of appendix A.1, and the random streams that replicas are drawn from."""
+"""The null model of the Monte Carlo tests: the configuration model (appendix A.1 of the paper).
+
+A replica is a random graph drawn from that model. It has the observed graph's in-degrees, out-degrees and
+weights, apart from the few edges that are dropped to keep it free of self-loops and parallel edges.
+"""
 
 from enum import IntEnum
 
@@ -7,12 +11,14 @@ import numpy as np
 from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.core.edges import Edges
 
-_PATIENT_DRAWS = 10
-_MOST_DRAWS = 100
+_STRICT_ATTEMPTS = 10
+"""From this attempt on, a replica that is smaller than asked for is accepted, as in the paper."""
+_MAX_ATTEMPTS = 100
+"""This attempt is accepted whatever its size, so that drawing always ends."""
 
 
 class Stage(IntEnum):
-    """The uses of randomness, which must not share a stream."""
+    """The steps of the method that use random numbers. Each gets streams of its own."""
 
     WEIGHTS = 1
     LOUVAIN = 2
@@ -21,36 +27,37 @@ class Stage(IntEnum):
     COMMUNITY = 5
 
 
-def stream(seed: int, stage: Stage, community: int = 0, index: int = 0) -> np.random.Generator:
-    """The generator of one piece of work. It depends on nothing else, so pieces can run in any order."""
+def random_stream(seed: int, stage: Stage, community: int = 0, index: int = 0) -> np.random.Generator:
+    """The random generator of one task. It depends only on the arguments, so tasks can run in any order."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stage, community, index)))
 
 
-def replica(edges: Edges, rng: np.random.Generator) -> Edges:
-    """Shuffle the receiving ends and the weights of all edges.
+def draw_replica(edges: Edges, rng: np.random.Generator) -> Edges:
+    """Shuffle the receivers of all edges and, independently, their weights. Senders stay in place.
 
-    Self-loops are then removed, and all but a random one of each set of parallel edges, and last the nodes
-    that have no edge left. The other nodes keep their order.
+    Self-loops are then removed, and so are all but a random one of each set of parallel edges. Nodes with no
+    edge left are dropped, and the others are renumbered in order. The result may have no node at all.
     """
     return Edges(
         *_simplify(edges.n, edges.source, rng.permutation(edges.target), rng.permutation(edges.weight))
     )
 
 
-def replica_of_size(edges: Edges, rng: np.random.Generator, nodes: int) -> Edges:
-    """A replica that keeps `nodes` nodes, or all if there are fewer (appendix A.2.4).
+def draw_replica_of_size(edges: Edges, rng: np.random.Generator, nodes: int) -> Edges:
+    """Draw replicas until one keeps `nodes` nodes, or all if the graph has fewer (appendix A.2.4).
 
-    From the tenth draw on, more than three nodes will do. The hundredth is taken as it is.
+    From the tenth attempt on, any replica of more than three nodes is accepted, and the hundredth always is.
     """
-    for attempt in range(1, _MOST_DRAWS + 1):
-        drawn = replica(edges, rng)
-        if drawn.n >= min(nodes, edges.n) or (attempt >= _PATIENT_DRAWS and drawn.n > 3):
+    for attempt in range(1, _MAX_ATTEMPTS + 1):
+        drawn = draw_replica(edges, rng)
+        if drawn.n >= min(nodes, edges.n) or (attempt >= _STRICT_ATTEMPTS and drawn.n > 3):
             break
     return drawn
 
 
 @kernel
 def _simplify(n: int, source: Ints, target: Ints, weight: Floats) -> tuple[int, Ints, Ints, Floats]:
+    """Drop self-loops, parallel edges and isolated nodes. Edges must be grouped by source."""
     # The weights are already shuffled, so the first of parallel edges is a random one.
     last_sender = np.full(n, -1, np.int32)
     number = np.zeros(n, np.int32)

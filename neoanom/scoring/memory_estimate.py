@@ -1,37 +1,52 @@
-"""A run's peak memory, estimated before it starts. `python -m benchmarks.speed growth` checks the figures."""
+"""Estimate a run's peak memory before it starts, and refuse a run that would not fit.
+
+The constants are empirical: `python -m benchmarks.speed growth` sets the estimate beside measured peaks. A
+pair is a sender and a receiver with at least one transfer. A replica is a shuffled copy of the graph, or of
+one community, which the features are tested against.
+"""
 
 from neoanom.errors import NeoanomError
 from neoanom.runtime.memory import usable_bytes
 from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
 
-_PROGRAM = 0.35e9
-_TRANSFER = 400
-_ACCOUNT = 700
-_FEATURES = 2_000
-"""Bytes more per account for the 140 features and the forest."""
-_REPLICA = 150
-"""Bytes per pair for each thread that draws a replica of the whole graph."""
-_NULL_SET = {"standard": 0.0, "paper": 0.8e9}
-"""Bytes for each thread that holds the replicas of a community."""
+_PROGRAM_BYTES = 0.35e9
+"""Python, the libraries and the compiled code, whatever the graph."""
+_BYTES_PER_TRANSFER = 400
+"""Needed under every profile."""
+_BYTES_PER_ACCOUNT = 700
+"""Needed under every profile."""
+_FEATURE_BYTES_PER_ACCOUNT = 2_000
+"""Needed in addition for the 140 features and the forest, which `quick` leaves out."""
+_REPLICA_BYTES_PER_PAIR = 150
+"""Needed by each thread while it works on a replica of the whole graph."""
+_COMMUNITY_REPLICA_BYTES = {"standard": 0.0, "paper": 0.8e9}
+"""Needed by each thread for the replicas of one community: 20 under `standard`, and 515 under `paper`."""
 
 
 def peak_bytes(settings: Settings, accounts: int, transfers: int, pairs: int) -> float:
     """The most memory that the process is expected to hold, from reading to publishing."""
-    needed = _PROGRAM + _TRANSFER * transfers + _ACCOUNT * accounts
+    needed = _PROGRAM_BYTES + _BYTES_PER_TRANSFER * transfers + _BYTES_PER_ACCOUNT * accounts
     if settings.profile == "quick":
         return needed
     threads = 0 if settings.scheduler else Workers(settings.jobs).count
-    return needed + _FEATURES * accounts + threads * (_REPLICA * pairs + _NULL_SET[settings.profile])
+    return (
+        needed
+        + _FEATURE_BYTES_PER_ACCOUNT * accounts
+        + threads * (_REPLICA_BYTES_PER_PAIR * pairs + _COMMUNITY_REPLICA_BYTES[settings.profile])
+    )
 
 
 def require_memory(settings: Settings, accounts: int, transfers: int, pairs: int = 0) -> None:
-    """Refuse a run that cannot fit, and name what would. Without `pairs`, the fewest are assumed."""
+    """Raise an error if the run would not fit in memory, naming the settings under which it would.
+
+    If the number of pairs is not known yet, leaving it at 0 gives the lowest estimate.
+    """
     size = (accounts, transfers, pairs)
     limit = settings.memory_gb * 1e9 if settings.memory_gb else usable_bytes()
     if (needed := peak_bytes(settings, *size)) <= limit:
         return
-    lighter = {
+    alternatives = {
         "use --jobs 1": Settings(profile=settings.profile, jobs=1),
         "send the replicas to a cluster with --scheduler": Settings(
             profile=settings.profile, scheduler="any"
@@ -40,7 +55,7 @@ def require_memory(settings: Settings, accounts: int, transfers: int, pairs: int
     }
     advice = [
         f"{step} ({peak / 1e9:,.1f} GB)"
-        for step, other in lighter.items()
+        for step, other in alternatives.items()
         if (peak := peak_bytes(other, *size)) <= limit
     ]
     advice += ["score fewer transfers with --since", "name another limit with --memory-gb"]

@@ -1,4 +1,4 @@
-"""Directed Oddball (Akoglu, McGlohon and Faloutsos, 2010), the baseline that the paper compares with."""
+"""Directed Oddball (Akoglu, McGlohon and Faloutsos, 2010), the baseline of the paper's section 3.7."""
 
 import numpy as np
 
@@ -16,7 +16,17 @@ RELATIONSHIPS = (
     "oddball_in_weight_max",
     "oddball_out_weight_max",
 )
-"""The columns of `oddball`, in the appendix's order."""
+"""The columns of `oddball`, in the order of appendix G.1. Each names a pair of statistics, x and then y.
+"Ego" is the node itself, and "egonet" is the node with its neighbours.
+"""
+
+_ROUNDING = 1e-12
+"""A variance or a residual of logarithms that is under this is rounding error, and counts as 0."""
+_MAX_LOG_RATIO = 200
+"""Limits log(prediction / y). A steep fit to nearly equal values of x could otherwise overflow."""
+_SCAN_FACTOR = 8
+"""A member's edges are scanned if they number at most this many times the egonet's nodes. With more, a
+binary search for each of those nodes is faster."""
 
 
 def oddball(edges: Edges, *, raw: bool = False) -> Floats:
@@ -28,13 +38,13 @@ def oddball(edges: Edges, *, raw: bool = False) -> Floats:
 
         max(y, f) / min(y, f) * log(|y - f| + 1).
 
-    The formula has a unit, so weights are measured in their geometric mean, unless `raw` takes them as
-    they are, as the paper does. A node whose x or y is zero takes no part in that fit and scores 0.
-    The cost is about that of listing the triangles.
+    The score depends on the unit of the weights, so they are divided by their geometric mean. With `raw` they
+    are taken as they are, as in the paper. A node whose x or y is zero takes no part in that fit and scores
+    0. The time needed is about that of listing the graph's triangles.
     """
     if len(edges.source) == 0:
         return np.zeros((edges.n, len(RELATIONSHIPS)))
-    return np.column_stack([_deviation(x, y) for x, y in egonet_statistics(edges, raw=raw)])
+    return np.column_stack([_power_law_deviation(x, y) for x, y in egonet_statistics(edges, raw=raw)])
 
 
 def egonet_statistics(edges: Edges, *, raw: bool = False) -> list[tuple[Floats, Floats]]:
@@ -47,15 +57,15 @@ def egonet_statistics(edges: Edges, *, raw: bool = False) -> list[tuple[Floats, 
     pairs = pairs[np.diff(pairs, prepend=-1) > 0]
     member_start, members = np.searchsorted(pairs, np.arange(n + 1) * n), pairs % n
 
-    def flows(tail: Ints, head: Ints) -> Floats:
+    def edge_totals(tail: Ints, head: Ints) -> Floats:
         heavy_first = np.lexsort((-weight, tail))
         tail, head = tail[heavy_first].astype(np.int64), head[heavy_first].astype(np.int64)
         start = np.searchsorted(tail, np.arange(n + 1))
         by_head = np.argsort(tail * n + head)
-        return _egonet_flows(member_start, members, start, head, weight[heavy_first], by_head).T
+        return _egonet_edges(member_start, members, start, head, weight[heavy_first], by_head).T
 
-    count, total, largest, out_count, out_total, out_largest = flows(source, target)
-    in_count, in_total, in_largest = flows(target, source)[3:]
+    count, total, largest, out_count, out_total, out_largest = edge_totals(source, target)
+    in_count, in_total, in_largest = edge_totals(target, source)[3:]
     return [
         (np.diff(member_start).astype(np.float64), count),
         (count, total),
@@ -69,48 +79,51 @@ def egonet_statistics(edges: Edges, *, raw: bool = False) -> list[tuple[Floats, 
     ]
 
 
-def _deviation(x: Floats, y: Floats) -> Floats:
+def _power_law_deviation(x: Floats, y: Floats) -> Floats:
+    """Fit y = c x^a, and give each node the score that `oddball` describes."""
     score = np.zeros(len(x))
     defined = (x > 0) & (y > 0)
     if defined.any():
         log_x, log_y = np.log(x[defined]), np.log(y[defined])
         log_x -= log_x.mean()
         spread = np.mean(log_x**2)
-        slope = np.mean(log_x * (log_y - log_y.mean())) / spread if spread > 1e-12 else 0.0
-        # A steep fit to nearly equal x must not overflow, and an exact fit must not score its rounding.
-        gap = np.clip(log_y.mean() + slope * log_x - log_y, -200, 200)
-        gap[np.abs(gap) < 1e-12] = 0
+        slope = np.mean(log_x * (log_y - log_y.mean())) / spread if spread > _ROUNDING else 0.0
+        gap = np.clip(log_y.mean() + slope * log_x - log_y, -_MAX_LOG_RATIO, _MAX_LOG_RATIO)
+        gap[np.abs(gap) < _ROUNDING] = 0
         score[defined] = np.exp(np.abs(gap)) * np.log1p(y[defined] * np.abs(np.expm1(gap)))
     return score
 
 
 @kernel
-def _egonet_flows(
+def _egonet_edges(
     member_start: Ints, members: Ints, start: Ints, head: Ints, weight: Floats, by_head: Ints
 ) -> Floats:
-    """Count, sum and largest weight of the edges inside each egonet, then of those that leave it.
+    """Per egonet, the count, sum and largest weight of the edges inside it, then of those that leave it.
 
-    Each node's edges come heaviest first, and `by_head` lists them by rising head. A hub's edges are not
-    walked once per neighbour: what leaves is its total less what stays. That total starts at the heaviest
-    edge that leaves, so the subtraction loses nothing however widely the weights range.
+    `member_start` and `members` list each egonet's nodes. `start`, `head` and `weight` list each node's
+    edges, heaviest first, and `by_head` orders them by the node that they lead to.
+
+    A hub belongs to many egonets, so its edges are not scanned for each: the weight that leaves is its total
+    minus what stays inside. That total starts at the heaviest edge that leaves, so the subtraction stays
+    accurate however widely the weights range.
     """
     n = len(start) - 1
-    rest = weight.copy()
+    weight_from = weight.copy()
     for node in range(n):
         for edge in range(start[node + 1] - 2, start[node] - 1, -1):
-            rest[edge] += rest[edge + 1]
-    flows = np.zeros((n, 6))
+            weight_from[edge] += weight_from[edge + 1]
+    totals = np.zeros((n, 6))
     egonet = np.full(n, -1)
-    staying = np.empty(n, np.int64)
+    inside = np.empty(n, np.int64)
     for ego in range(n):
         for slot in range(member_start[ego], member_start[ego + 1]):
             egonet[members[slot]] = ego
         for slot in range(member_start[ego], member_start[ego + 1]):
             first, end = start[members[slot]], start[members[slot] + 1]
             found = 0
-            if end - first <= 8 * (member_start[ego + 1] - member_start[ego]):
+            if end - first <= _SCAN_FACTOR * (member_start[ego + 1] - member_start[ego]):
                 for edge in range(first, end):
-                    staying[found] = edge
+                    inside[found] = edge
                     found += egonet[head[edge]] == ego
             else:
                 for other in range(member_start[ego], member_start[ego + 1]):
@@ -121,21 +134,21 @@ def _egonet_flows(
                             low = middle + 1
                         else:
                             high = middle
-                    staying[found] = by_head[low]
+                    inside[found] = by_head[low]
                     found += head[by_head[low]] == members[other]
             leaving = first
             while leaving < end and egonet[head[leaving]] == ego:
                 leaving += 1
-            left = rest[leaving] if leaving < end else 0.0
+            leaving_weight = weight_from[leaving] if leaving < end else 0.0
             for index in range(found):
-                edge = staying[index]
-                flows[ego, 1] += weight[edge]
-                flows[ego, 2] = max(flows[ego, 2], weight[edge])
+                edge = inside[index]
+                totals[ego, 1] += weight[edge]
+                totals[ego, 2] = max(totals[ego, 2], weight[edge])
                 if edge > leaving:
-                    left -= weight[edge]
-            flows[ego, 0] += found
+                    leaving_weight -= weight[edge]
+            totals[ego, 0] += found
             if leaving < end:
-                flows[ego, 3] += end - first - found
-                flows[ego, 4] += left
-                flows[ego, 5] = max(flows[ego, 5], weight[leaving])
-    return flows
+                totals[ego, 3] += end - first - found
+                totals[ego, 4] += leaving_weight
+                totals[ego, 5] = max(totals[ego, 5], weight[leaving])
+    return totals

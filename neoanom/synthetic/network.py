@@ -1,4 +1,4 @@
-"""A network of transfers that knows what was planted in it."""
+"""`Network`, a set of transfers with a record of the anomalies planted in it, and helpers for generators."""
 
 from __future__ import annotations
 
@@ -18,19 +18,49 @@ from neoanom.graph import TimeUnit, TransactionGraph
 from neoanom.synthetic.shapes import Structure
 
 MOST_TRANSFERS = 200_000_000
+"""The most transfers or accounts that a generator makes. A network is held in memory, at several GB by then.
+"""
 
 Sampler = Callable[[Structure], Floats]
-"""Gives a value for each edge of a structure."""
+"""A function that takes a `Structure` and returns an array with an amount or a time for each of its edges."""
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Transfers between accounts, and the structures among them that were planted."""
+    """Transfers between accounts, with a record of the anomalies that were planted among them.
+
+    The generators and `neoanom.plant` return a network. Score its `graph()`, and compare the result with its
+    `kinds()` or `labels()`. Methods return a new network and leave this one as it is.
+
+    Attributes
+    ----------
+    accounts : numpy.ndarray of object
+        Each account's key. Some accounts may have no transfer.
+    source : numpy.ndarray of int
+        Each transfer's sender, as a position in `accounts`.
+    target : numpy.ndarray of int
+        Each transfer's receiver, likewise.
+    amount : numpy.ndarray of float
+        Each transfer's amount.
+    time : numpy.ndarray of float, or None
+        Each transfer's time, NaN if it has none. None if the network has no times.
+    time_unit : {"seconds", "steps"}
+        Whether times are seconds since 1970 in UTC, or steps of unstated length.
+    planted : tuple of Structure
+        The planted anomalies.
+    currency : str or None
+        The currency of all amounts, if it is known.
+
+    Examples
+    --------
+    >>> from neoanom.synthetic.accenture import accenture
+    >>> network = accenture(nodes=100)
+    >>> [structure.kind for structure in network.planted]
+    ['path', 'path', 'clique', 'clique', 'ring', 'ring']
+    """
 
     accounts: NDArray[np.object_]
-    """Each account's key. Some accounts may have no transfer."""
     source: Ints
-    """Each transfer's sender, as a position in `accounts`."""
     target: Ints
     amount: Floats
     time: Floats | None = None
@@ -40,7 +70,25 @@ class Network:
 
     @classmethod
     def from_graph(cls, graph: TransactionGraph) -> Network:
-        """An existing graph, as a background to plant in. Transfer ids are not kept."""
+        """Make a network from an existing graph, in order to plant anomalies in it.
+
+        Parameters
+        ----------
+        graph : TransactionGraph
+            The transfers. Their ids are not kept.
+
+        Returns
+        -------
+        Network
+            The same accounts and transfers, with nothing planted.
+
+        Examples
+        --------
+        >>> from neoanom import Network, TransactionGraph
+        >>> graph = TransactionGraph.from_columns(["a", "b"], ["b", "c"], [10.0, 20.0])
+        >>> Network.from_graph(graph).accounts.tolist()
+        ['a', 'b', 'c']
+        """
         columns = graph.source, graph.target, graph.amount, graph.time
         return cls(graph.accounts, *columns, graph.time_unit, currency=graph.currency)
 
@@ -52,10 +100,34 @@ class Network:
         *,
         overwrite: bool = True,
     ) -> Network:
-        """This network with a transfer along each edge of `structures`.
+        """Add a transfer along each edge of the given structures.
 
-        With `overwrite`, as in the paper, it takes the place of whatever went from that sender to that
-        receiver before. Without `times`, the new transfers have no time.
+        Parameters
+        ----------
+        structures : iterable of Structure
+            The anomalies to plant.
+        amounts : callable
+            Takes a structure, and returns an array with an amount for each of its edges.
+        times : callable, optional
+            The same for times. By default the new transfers have no time.
+        overwrite : bool, default True
+            If true, as in the paper, a planted transfer replaces all others from its sender to its receiver,
+            including those planted before it.
+
+        Returns
+        -------
+        Network
+            A sorted network with the new transfers, and with `structures` added to `planted`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from neoanom import Network, Structure, TransactionGraph
+        >>> graph = TransactionGraph.from_columns(["a", "b"], ["b", "c"], [10.0, 20.0])
+        >>> ring = Structure("ring", np.array([0, 1]), np.array([0, 1]), np.array([1, 0]))
+        >>> network = Network.from_graph(graph).plant([ring], lambda shape: np.full(2, 900.0))
+        >>> network.amount.tolist()
+        [900.0, 900.0, 20.0]
         """
         added = tuple(structures)
         if not added:
@@ -70,33 +142,74 @@ class Network:
             time[old:] = np.nan if times is None else np.concatenate([*map(times, added)])
         keep = np.ones(len(source), bool)
         if overwrite:
-            pair = _pairs(source, target)
+            # Of all transfers on a planted pair, keep only the last one.
+            pair = _pair_keys(source, target)
             rows = np.flatnonzero(np.isin(source, source[old:]))
             rows = rows[np.isin(pair[rows], pair[old:])][::-1]
             keep[rows] = False
             keep[rows[np.unique(pair[rows], return_index=True)[1]]] = True
         grown = replace(self, source=source, target=target, amount=amount, time=time)
-        return replace(grown._rows(keep), planted=self.planted + added).sorted()
+        return replace(grown._take_rows(keep), planted=self.planted + added).sorted()
 
     def sorted(self) -> Network:
-        """The rows by sender, receiver, time and amount, so that their order gives nothing away."""
-        pair = _pairs(self.source, self.target)
+        """Sort the transfers, so that their order does not show which of them were planted.
+
+        Returns
+        -------
+        Network
+            The same transfers by sender, receiver, time and amount.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from neoanom import Network
+        >>> accounts = np.array(["a", "b"], object)
+        >>> network = Network(accounts, np.array([1, 0]), np.array([0, 1]), np.array([5.0, 7.0]))
+        >>> network.sorted().amount.tolist()
+        [7.0, 5.0]
+        """
+        pair = _pair_keys(self.source, self.target)
         order = np.argsort(pair, kind="stable")
         repeated = np.flatnonzero(np.diff(pair[order]) == 0)
         tied = np.union1d(repeated, repeated + 1)
         keys = [column[order[tied]] for column in (self.amount, self.time, pair) if column is not None]
         order[tied] = order[tied][np.lexsort(keys)]
-        return self._rows(order)
+        return self._take_rows(order)
 
     def graph(self) -> TransactionGraph:
-        """The transfers as they are scored, with no trace of what was planted."""
+        """Give the transfers in the form that `neoanom.score` takes, with no record of what was planted.
+
+        Returns
+        -------
+        TransactionGraph
+            The transfers. Accounts that have none are left out.
+
+        Examples
+        --------
+        >>> from neoanom.synthetic.accenture import accenture
+        >>> len(accenture(nodes=100).graph().accounts)
+        100
+        """
         columns = self.source, self.target, self.amount, self.time
         return TransactionGraph.from_codes(
             self.accounts, *columns, time_unit=self.time_unit, currency=self.currency
         )
 
     def kinds(self) -> dict[Any, list[str]]:
-        """The key of each planted account, with the kinds of structure that it is part of."""
+        """List the planted accounts, each with the kinds of anomaly that it is part of.
+
+        Returns
+        -------
+        dict
+            From the key of each planted account to a sorted list of kinds.
+
+        Examples
+        --------
+        >>> from neoanom.synthetic.accenture import accenture
+        >>> kinds = accenture(nodes=100).kinds()
+        >>> len(kinds), list(kinds.values())[0]
+        (49, ['path'])
+        """
         kinds: dict[Any, set[str]] = {}
         for structure in self.planted:
             for key in self.accounts[structure.accounts]:
@@ -104,11 +217,29 @@ class Network:
         return {key: sorted(names) for key, names in kinds.items()}
 
     def labels(self, graph: TransactionGraph) -> Bools:
-        """Whether each of `graph.accounts` is part of a planted structure."""
+        """Tell for each account of a graph whether it is part of a planted anomaly.
+
+        Parameters
+        ----------
+        graph : TransactionGraph
+            Usually this network's `graph()`. Accounts are matched by key.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            One value for each of `graph.accounts`, in that order.
+
+        Examples
+        --------
+        >>> from neoanom.synthetic.accenture import accenture
+        >>> network = accenture(nodes=100)
+        >>> int(network.labels(network.graph()).sum())
+        49
+        """
         kinds = self.kinds()
         return np.fromiter((key in kinds for key in graph.accounts), bool, len(graph.accounts))
 
-    def _rows(self, rows: Ints | Bools) -> Network:
+    def _take_rows(self, rows: Ints | Bools) -> Network:
         time = None if self.time is None else self.time[rows]
         return replace(
             self, source=self.source[rows], target=self.target[rows], amount=self.amount[rows], time=time
@@ -140,5 +271,6 @@ def random_streams(seed: int) -> tuple[Generator, Generator]:
     return background, planting
 
 
-def _pairs(source: Ints, target: Ints) -> Ints:
+def _pair_keys(source: Ints, target: Ints) -> Ints:
+    """One integer per transfer, which sorts by sender and then by receiver."""
     return source.astype(np.int64) << 32 | target

@@ -8,7 +8,7 @@ from neoanom.core.arrays import Floats
 from neoanom.errors import InputError
 from neoanom.graph import TransactionGraph
 from neoanom.synthetic.network import Network, random_streams
-from neoanom.synthetic.shapes import FEWEST, MOST, Structure, random_structures
+from neoanom.synthetic.shapes import MAX_COUNT, MAX_SIZE, MIN_COUNT, Structure, random_structures
 
 ACCOUNTS_PER_SHAPE = 200
 """By default a graph gets at most one shape for this many accounts. A shape has about 12 accounts, so
@@ -55,10 +55,10 @@ def plant(
     True
     """
     accounts = len(graph.accounts)
-    if accounts < MOST:
+    if accounts < MAX_SIZE:
         raise InputError(
-            f"A planted shape takes up to {MOST} accounts, and this graph has {accounts}: "
-            f"give a graph of {MOST} accounts or more."
+            f"A planted shape takes up to {MAX_SIZE} accounts, and this graph has {accounts}: "
+            f"give a graph of {MAX_SIZE} accounts or more."
         )
     if count is not None and not (isinstance(count, Integral) and count >= 1):
         raise InputError(f"count is {count!r}: give the number of shapes to plant, a whole number from 1 up.")
@@ -68,7 +68,7 @@ def plant(
     # Times have their own stream, so that one seed plants the same shapes and amounts with or without them.
     time_rng, rng = random_streams(seed)
     if count is None:
-        count = min(int(rng.integers(FEWEST, MOST + 1)), max(1, accounts // ACCOUNTS_PER_SHAPE))
+        count = min(int(rng.integers(MIN_COUNT, MAX_COUNT + 1)), max(1, accounts // ACCOUNTS_PER_SHAPE))
     large_amounts = graph.amount[graph.amount >= np.quantile(graph.amount, quantile)]
     known_times = np.empty(0) if graph.time is None else graph.time[~np.isnan(graph.time)]
 

@@ -1,14 +1,17 @@
 import numpy as np
 import pytest
 
-from neoanom.evaluation import feature_cache as cache
+from neoanom.evaluation import feature_cache
 from neoanom.features.catalogue import NAMES
 from neoanom.features.compute import FeatureSet
 
 
 @pytest.fixture
 def computed(monkeypatch):
-    """Cheap features with a known answer: path_9 counts an account's heavy edges, and 60 are noise."""
+    """Replace the features by cheap ones, and give the list of the seeds that they were computed for.
+
+    `path_9` counts an account's heavy edges, the last 60 features are noise, and the others are 0.
+    """
     seeds = []
 
     def features(edges, settings, progress):
@@ -21,5 +24,5 @@ def computed(monkeypatch):
         )
         return FeatureSet(values, values[:, :0])
 
-    monkeypatch.setattr(cache, "compute_features", features)
+    monkeypatch.setattr(feature_cache, "compute_features", features)
     return seeds

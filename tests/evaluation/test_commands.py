@@ -75,6 +75,11 @@ def test_the_papers_forest_is_trained_and_the_reproduction_page_is_built(cli, fo
     assert page.count("\n| 0.00") == 27
     assert "top 1,024 | 0.923 | 1.000 (95%: 1.000 to 1.000) | Higher |" in page
     assert "| Selection: the best feature | `gaw10` | `path_9` | Differs |" in page
+    details = pd.read_csv(folder / "p.csv")
+    assert "(p.csv)" in page
+    assert details["regime"].nunique() == 27 + 1
+    assert details["mean"].between(0, 1).all()
+    assert {"random", "oddball_raw", "oddball_nodes_edges"} <= set(details["score"])
     with pytest.raises(ValueError, match="trained on the test seed"):
         reproduce.check_model(forest, [0, computed[3]])
 

@@ -6,7 +6,7 @@ import pytest
 from neoanom.features.catalogue import FEATURES, NAMES, columns
 from neoanom.features.compute import compute_features, score_community
 from neoanom.features.effort import EFFORTS
-from neoanom.features.nulls import replica
+from neoanom.features.nulls import draw_replica
 from neoanom.features.within_community.replica_tests import Community
 from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
@@ -76,7 +76,7 @@ def test_spectra_and_motifs_mark_a_clique_inside_a_community():
 
 def test_about_one_test_in_twenty_is_significant_on_draws_from_the_null():
     base = random_graph(80, 4, 4)
-    drawn = [replica(base, np.random.default_rng(seed)) for seed in range(40)]
+    drawn = [draw_replica(base, np.random.default_rng(seed)) for seed in range(40)]
     tasks = [
         partial(score_community, Community(i, e, e, EFFORTS["standard"], 0)) for i, e in enumerate(drawn)
     ]

@@ -1,4 +1,4 @@
-"""From fitted scikit-learn trees to a model."""
+"""Convert fitted scikit-learn trees to neoanom's own `Forest`, which can be used without scikit-learn."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -52,6 +52,7 @@ def _level_order(tree: Any) -> tuple[Ints, Floats, Ints]:
         levels.append(below)
     order = np.concatenate(levels)
     leaf = pairs[order, 0] < 0
+    # In level order, the children of the k-th inner node are at 2k - 1 and 2k. Store the distance there.
     child = 2 * np.cumsum(~leaf) - 1 - np.arange(len(order))
 
     # Inputs are float32, so a threshold rounded down to float32 sends every input the same way.

@@ -1,4 +1,8 @@
-"""The paper's random forest (sections 3.6 and 4.1.2), trained on planted weighted ER networks."""
+"""Train the paper's random forest (sections 3.6 and 4.1.2) on generated networks with planted anomalies.
+
+The networks are weighted Erdős-Rényi graphs in 27 regimes. A regime is a pair (p, w): the probability of a
+transfer, and the smallest planted amount.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -12,25 +16,27 @@ from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.evaluation.examples import Example, map_examples, training_er
 from neoanom.evaluation.training.conversion import from_sklearn, provenance
-from neoanom.evaluation.training.trees import Growth, grow
+from neoanom.evaluation.training.trees import TreeSettings, grow_trees
 from neoanom.features.catalogue import NAMES
 from neoanom.scoring.forest.model import Forest
 from neoanom.settings import Settings
 from neoanom.synthetic.detectability import regimes
 
-SELECTED = 44
+SELECTED_FEATURES = 44
 """How many features the paper keeps."""
-SELECTION = Growth(trees=10, columns_per_split=1.0)
-"""The paper's forest: the defaults of scikit-learn 0.19."""
+SELECTION_TREES = TreeSettings(trees=10, columns_per_split=1.0)
+"""The forests that rank the features. As in the paper, they have the defaults of scikit-learn 0.19."""
 MAX_LEAVES = 2_000
-"""At most 400,000 nodes in 100 trees, which a model file holds in under 3 MB."""
-SUSPECT_SHARE = 0.1
-"""Normal accounts in this top share of a network's feature sums are all kept."""
+"""The most leaves of a final tree. 100 trees then have at most 400,000 nodes, and a file of under 3 MB."""
+MIN_LEAF_ROWS = 8
+"""The fewest rows in a leaf of a final tree, so that a leaf gives a share and not one account's label."""
+HIGH_SCORING_SHARE = 0.1
+"""Normal accounts are all kept for training if their sum of features is in this top share of the network."""
 THINNING = 10
-"""Of the other normal accounts one in so many is kept, with so many times the weight."""
+"""Of the other normal accounts, one in this many is kept, and weighs that many times as much."""
 
 
-class Rows(NamedTuple):
+class TrainingRows(NamedTuple):
     """Weighted accounts to learn from."""
 
     values: Floats
@@ -55,23 +61,29 @@ def train_on_planted(
     if settings.profile == "quick":
         raise InputError("The paper's forest needs all 140 features: train with --profile standard or paper.")
     samples = training_er(networks, nodes, settings.seed)
-    parts = map_examples(thinned, samples, settings, cache, progress, "Features of the networks")
+    parts = map_examples(thin_normal_accounts, samples, settings, cache, progress, "Features of the networks")
 
     importances = []
     for regime in regimes():
-        own = _joined([part for part, sample in zip(parts, samples, strict=True) if sample.regime == regime])
-        forest = grow(*own, SELECTION, settings.seed, settings.jobs)
+        own = _concatenate(
+            [part for part, sample in zip(parts, samples, strict=True) if sample.regime == regime]
+        )
+        forest = grow_trees(*own, SELECTION_TREES, settings.seed, settings.jobs)
         importances.append(np.mean([tree.feature_importances_ for tree in forest], axis=0))
         progress("Feature selection", len(importances), len(regimes()))
     ranks = average_ranks(np.array(importances))
     order = np.argsort(ranks, kind="stable")
-    kept = order[np.any(importances, axis=0)[order]][:SELECTED]
+    kept = order[np.any(importances, axis=0)[order]][:SELECTED_FEATURES]
     if not len(kept):
         raise InputError(f"Networks of {nodes:,} accounts leave nothing to learn: give more with --nodes.")
 
-    rows = _joined([part._replace(values=part.values[:, kept]) for part in parts])
-    growth = Growth(trees=trees, columns_per_split="sqrt", min_leaf_rows=8, max_leaves=MAX_LEAVES)
-    fitted = grow(*rows, growth, settings.seed, settings.jobs, lambda done: progress("Trees", done, trees))
+    rows = _concatenate([part._replace(values=part.values[:, kept]) for part in parts])
+    growth = TreeSettings(
+        trees=trees, columns_per_split="sqrt", min_leaf_rows=MIN_LEAF_ROWS, max_leaves=MAX_LEAVES
+    )
+    fitted = grow_trees(
+        *rows, growth, settings.seed, settings.jobs, lambda done: progress("Trees", done, trees)
+    )
     training = provenance(settings) | {
         "data": "planted",
         "networks_per_regime": networks,
@@ -90,21 +102,21 @@ def train_on_planted(
     return from_sklearn(fitted, [NAMES[column] for column in kept], training)
 
 
-def thinned(example: Example) -> Rows:
-    """Every planted account, every normal one that looks suspect, and a weighted sample of the rest.
+def thin_normal_accounts(example: Example) -> TrainingRows:
+    """Keep every planted account, every high-scoring normal one, and a weighted sample of the rest.
 
-    The weights add up to the number of accounts, and any weighted sum estimates the whole network's
-    without bias. Nearly all splits are decided among the accounts that are kept whole.
+    The weights add up to the number of accounts, so a weighted sum estimates the whole network's without
+    bias. Little is lost, because nearly all splits are decided among the accounts that are always kept.
     """
     values, labels = example.features.values, example.labels
     highest_first = np.argsort(-values.sum(axis=1, dtype=np.float64), kind="stable")
     weight = labels.astype(np.float64)
-    weight[highest_first[: int(SUSPECT_SHARE * len(labels))]] = 1
+    weight[highest_first[: int(HIGH_SCORING_SHARE * len(labels))]] = 1
     if len(rest := np.flatnonzero(weight == 0)):
         rng = np.random.default_rng(example.sample.seed)
         drawn = rng.choice(rest, -(-len(rest) // THINNING), replace=False)
         weight[drawn] = len(rest) / len(drawn)
-    return Rows(values[weight > 0], labels[weight > 0], weight[weight > 0])
+    return TrainingRows(values[weight > 0], labels[weight > 0], weight[weight > 0])
 
 
 def average_ranks(importances: Floats) -> Floats:
@@ -112,5 +124,5 @@ def average_ranks(importances: Floats) -> Floats:
     return (importances[:, None, :] >= importances[:, :, None]).sum(axis=2).mean(axis=0)
 
 
-def _joined(parts: Sequence[Rows]) -> Rows:
-    return Rows(*map(np.concatenate, zip(*parts, strict=True)))
+def _concatenate(parts: Sequence[TrainingRows]) -> TrainingRows:
+    return TrainingRows(*map(np.concatenate, zip(*parts, strict=True)))

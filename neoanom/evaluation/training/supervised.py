@@ -1,4 +1,4 @@
-"""A forest trained on the user's own labels, with its cross-validated figures."""
+"""Train a random forest on the user's own labels, and measure it by cross-validation."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -15,7 +15,7 @@ from neoanom.evaluation.feature_cache import cached_features
 from neoanom.evaluation.labelled import Labelled
 from neoanom.evaluation.metrics import measure
 from neoanom.evaluation.training.conversion import from_sklearn, provenance
-from neoanom.evaluation.training.trees import Growth, grow
+from neoanom.evaluation.training.trees import TreeSettings, grow_trees
 from neoanom.features.catalogue import NAMES
 from neoanom.features.compute import compute_features
 from neoanom.graph import TransactionGraph
@@ -24,7 +24,7 @@ from neoanom.scoring.forest.model import Forest
 from neoanom.settings import Settings
 
 MAX_CLASS_ROWS = 5_000
-"""What one tree draws from each class, so that a million labels cost no more than ten thousand."""
+"""The most accounts that a tree draws from each class, so a million labels cost no more than ten thousand."""
 
 
 def train_on_labels(
@@ -56,7 +56,7 @@ def train_on_labels(
         features = cached_features(graph.edges, settings, cache, progress)
     tables = (pd.DataFrame(features.values, columns=NAMES, copy=False), activity(graph))
     inputs = pd.concat([table.iloc[labelled.rows] for table in tables], axis=1)
-    growth = Growth(trees=trees, columns_per_split="sqrt", max_class_rows=MAX_CLASS_ROWS)
+    growth = TreeSettings(trees=trees, columns_per_split="sqrt", max_class_rows=MAX_CLASS_ROWS)
 
     def fit(rows: Any, stage: str) -> tuple[list[Any], list[str]]:
         table = inputs.iloc[rows]
@@ -64,13 +64,15 @@ def train_on_labels(
         if table.columns.empty:
             raise InputError("The labelled accounts are alike in every input: label more accounts.")
         data = (table.to_numpy(np.float32), labels[rows], np.ones(len(table)))
-        fitted = grow(*data, growth, settings.seed, settings.jobs, lambda done: progress(stage, done, trees))
+        fitted = grow_trees(
+            *data, growth, settings.seed, settings.jobs, lambda done: progress(stage, done, trees)
+        )
         return fitted, list(table.columns)
 
     figures = []
-    for number, (seen, unseen) in enumerate(_folds(labels, folds, settings.seed), start=1):
-        forest = from_sklearn(*fit(seen, f"Fold {number} of {folds}"))
-        found = measure(forest.predict(inputs.iloc[unseen]), labels[unseen])
+    for number, (training_rows, test_rows) in enumerate(_folds(labels, folds, settings.seed), start=1):
+        forest = from_sklearn(*fit(training_rows, f"Fold {number} of {folds}"))
+        found = measure(forest.predict(inputs.iloc[test_rows]), labels[test_rows])
         figures.append({"auc": found.auc, "average_precision": found.average_precision})
     by_fold = pd.DataFrame(figures)
     validation = {"folds": figures, "mean": by_fold.mean().to_dict(), "deviation": by_fold.std().to_dict()}

@@ -1,4 +1,4 @@
-"""Growing a random forest on weighted rows."""
+"""Grow the trees of a random forest on weighted rows, with scikit-learn."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from neoanom.core.arrays import Bools, Floats
 
 
 @dataclass(frozen=True, kw_only=True)
-class Growth:
+class TreeSettings:
     """How the trees of a forest are grown."""
 
     trees: int
@@ -24,19 +24,20 @@ class Growth:
     """The most rows that one tree draws from a class. They are weighted up to stand for all of it."""
 
 
-def grow(
+def grow_trees(
     rows: Floats,
     anomalous: Bools,
     weight: Floats,
-    growth: Growth,
+    growth: TreeSettings,
     seed: int,
     jobs: int | None,
-    grown: Callable[[int], None] = lambda count: None,
+    on_tree_grown: Callable[[int], None] = lambda count: None,
 ) -> list[Any]:
-    """Regression trees on the labels as 0 and 1, each from its own bootstrap sample of each class.
+    """Fit regression trees to the labels as 0 and 1, each on its own bootstrap sample of each class.
 
     The samples are drawn here because scikit-learn's forests treat weights differently from one version to
-    the next. Rows are drawn evenly, and weights count in the splits and leaves. `jobs` changes no tree.
+    the next. All rows of a class are equally likely to be drawn, and `weight` counts in the splits and
+    leaves. The trees do not depend on `jobs`. `on_tree_grown` is called with the number of trees so far.
     """
     classes = [np.flatnonzero(anomalous), np.flatnonzero(~anomalous)]
 
@@ -46,18 +47,20 @@ def grow(
         for members in filter(len, classes):
             size = min(len(members), growth.max_class_rows or len(members))
             np.add.at(drawn, rng.choice(members, size), len(members) / size)
-        bag = np.flatnonzero(drawn)
+        sampled = np.flatnonzero(drawn)
         learner = DecisionTreeRegressor(
             max_features=growth.columns_per_split,
             min_samples_leaf=growth.min_leaf_rows,
             max_leaf_nodes=growth.max_leaves,
             random_state=int(rng.integers(2**31)),
         )
-        return learner.fit(np.asfortranarray(rows[bag]), anomalous[bag], drawn[bag] * weight[bag])
+        return learner.fit(
+            np.asfortranarray(rows[sampled]), anomalous[sampled], drawn[sampled] * weight[sampled]
+        )
 
     trees = []
     run = Parallel(jobs or -1, prefer="threads", return_as="generator")
     for fitted in run(map(delayed(tree), range(growth.trees))):
         trees.append(fitted)
-        grown(len(trees))
+        on_tree_grown(len(trees))
     return trees

@@ -1,1 +1,1 @@
-"""Communities of the augmented graph, and their features (section 3.2 of the paper)."""
+"""Split the graph into communities, and compute their features (section 3.2 of the paper)."""

@@ -1,8 +1,12 @@
-"""Chebyshev-filtered subspace iteration (Zhou and Saad, 2007) for the outermost eigenpairs.
+"""Chebyshev-filtered subspace iteration (Zhou and Saad, 2007) for a symmetric matrix's extreme eigenpairs.
 
-A polynomial that stays within [-1, 1] on the unwanted eigenvalues and grows fast beyond them is applied to a
-block of vectors, and the eigenproblem is then solved inside the block. Unlike one Krylov sequence,
-a block finds every copy of a repeated eigenvalue. All budgets count steps, never seconds.
+A block of vectors is multiplied by a Chebyshev polynomial of the matrix. The polynomial stays within [-1, 1]
+on the unwanted eigenvalues and grows fast beyond them, so the block turns towards the wanted eigenvectors.
+The boundary between the two is called the cut. A Rayleigh-Ritz step then solves the eigenproblem inside the
+block, and gives a better cut for the next round.
+
+Unlike a single Krylov sequence, a block finds every copy of a repeated eigenvalue. Limits count steps and not
+seconds, so results do not depend on the machine's load.
 """
 
 import math
@@ -12,16 +16,21 @@ import numpy as np
 from neoanom.core.arrays import Bools, Floats, kernel
 from neoanom.features.eigen.lanes import LANES
 from neoanom.features.eigen.operator import Eigenpairs, Operator, multiply, zero_block
-from neoanom.features.eigen.ritz import orthonormalise, ritz
+from neoanom.features.eigen.ritz import orthonormalise, rayleigh_ritz
 
-_ROUNDS = 40
-_STEPS = 1200
-_SPARE = 6
-"""The block grows when fewer of its vectors than this lie beyond the wanted ones."""
-_WIDEST = 5 * LANES
+_MAX_ROUNDS = 40
+"""The most Rayleigh-Ritz steps for one block before the solver reports that it did not converge."""
+_MAX_PRODUCTS = 1200
+"""The same limit for the total degree of the polynomials. Each degree is one product with the matrix."""
+_GUARD_VECTORS = 6
+"""The block needs this many vectors besides the wanted ones, or it is widened. Vectors next to the cut
+converge slowly.
+"""
+_MAX_BLOCK_WIDTH = 5 * LANES
+"""The block is widened by `LANES` columns at a time, up to this many."""
 
 
-def outermost(
+def outermost_pairs(
     matrix: Operator,
     count: int,
     cut: float,
@@ -31,26 +40,31 @@ def outermost(
     largest: float,
     known: Floats | None = None,
 ) -> Eigenpairs:
-    """The `count` outermost eigenpairs of each sign or, given the `known` vector of `largest`, the next ones.
+    """Extreme eigenpairs of `matrix`, in one of two modes.
 
-    `largest` bounds the eigenvalues' size, or with `known` they lie between -1 and `largest`. `cut` guesses
-    the first one that the block will not hold. A pair has converged when its residual is under `tolerance`
-    times its distance from the cut.
+    Without `known`: the `count` largest positive and the `count` most negative ones. `largest` must bound the
+    absolute value of all eigenvalues.
+
+    With `known`, the eigenvector of the top eigenvalue `largest`: the `count` largest ones after it. No
+    eigenvalue may lie under -1.
+
+    `cut` is a first guess at the eigenvalue where the block ends. A pair has converged when its residual is
+    under `tolerance` times the distance of its eigenvalue from the cut.
     """
     both_ends = known is None
     epsilon = float(np.finfo(matrix.value.dtype).eps)
     vectors = np.zeros((len(matrix.diagonal), 0)) if known is None else known[:, None]
-    for width in range(2 * LANES if both_ends else LANES, _WIDEST + 1, LANES):
+    for width in range(2 * LANES if both_ends else LANES, _MAX_BLOCK_WIDTH + 1, LANES):
         block = zero_block(matrix, width)
         rng.random(dtype=block.dtype, out=block)
         block -= 0.5
         block[:, : vectors.shape[1]] = vectors
-        values, vectors, wanted, cut, converged, crowded = _iterate(
+        values, vectors, wanted, cut, converged, too_narrow = _iterate(
             matrix, block, count + (not both_ends), cut, largest, both_ends, tolerance, epsilon
         )
-        if not crowded or width + LANES > len(block) // 2:
+        if not too_narrow or width + LANES > len(block) // 2:
             break
-    wanted[0] &= both_ends
+    wanted[0] &= both_ends  # leaves out the known pair
     return Eigenpairs(values[wanted], vectors.compress(wanted, axis=1), converged)
 
 
@@ -65,105 +79,130 @@ def _iterate(
     tolerance: float,
     epsilon: float,
 ) -> tuple[Floats, Floats, Bools, float, bool, bool]:
-    """Values, vectors, which are wanted, the last cut, and whether it converged or needs a wider block."""
-    growth = -math.log(epsilon) * 0.55
+    """Filter one block until it converges, proves too narrow, or uses up its budget.
+
+    Returns the eigenvalues, the vectors, which of them are wanted, the last cut, whether they converged, and
+    whether the block is too narrow. `epsilon` is the machine precision of the block.
+    """
+    # One polynomial may magnify a vector by epsilon^-0.55, which costs about half of the digits.
+    max_log_growth = -math.log(epsilon) * 0.55
+    # Eigenvalues and residuals smaller than this are taken for rounding error.
     noise = 30 * epsilon * max(largest, 1.0)
     spare = zero_block(matrix, block.shape[1])
-    settled, top, leading = 0 if both_ends else 1, largest, largest
-    budget, needed = _STEPS, 60.0
-    for round_ in range(_ROUNDS):
+    # The first `locked` vectors are accurate, and are not filtered again. `top` bounds all eigenvalues, and
+    # `leading` those that are not locked.
+    locked, top, leading = 0 if both_ends else 1, largest, largest
+    # Until there are residuals to estimate it from, the degree needed is guessed to be 60.
+    budget, degree_needed = _MAX_PRODUCTS, 60.0
+    for round_ in range(_MAX_ROUNDS):
+        # The polynomial damps the interval from `low` to `cut`, which must not be empty.
         cut = max(cut, noise) if both_ends else max(cut, -0.99)
         low = -cut if both_ends else -1.0
-        # Products are cheap beside a Ritz step, so a round applies several polynomials.
-        longest, stretch = (
-            max(1, int(min(growth / _rate(leading, low, cut), 100))),
-            growth / _rate(top, low, cut),
-        )
-        left = int(min(needed + 1, (3 if round_ else 2) * longest, budget))
-        budget -= left
-        for parts in range(-(-left // longest), 0, -1):
-            block, spare = _filter(matrix, block, spare, settled, low, cut, left // parts, int(stretch))
-            left -= left // parts
-            if left:
+        max_degree = max(1, int(min(max_log_growth / _log_growth_rate(leading, low, cut), 100)))
+        projection_interval = max_log_growth / _log_growth_rate(top, low, cut)
+        # Products cost little beside a Rayleigh-Ritz step, so a round applies up to three polynomials, each
+        # of degree 100 at most. The first round, whose cut is only a guess, applies up to two.
+        degree_left = int(min(degree_needed + 1, (3 if round_ else 2) * max_degree, budget))
+        budget -= degree_left
+        for parts in range(-(-degree_left // max_degree), 0, -1):
+            block, spare = _apply_polynomial(
+                matrix, block, spare, locked, low, cut, degree_left // parts, int(projection_interval)
+            )
+            degree_left -= degree_left // parts
+            if degree_left:
                 block, spare = orthonormalise(block, spare, epsilon)
-        values, residual, block, spare = ritz(matrix, block, spare, both_ends, epsilon)
+        values, residual, block, spare = rayleigh_ritz(matrix, block, spare, both_ends, epsilon)
 
         size = np.abs(values) if both_ends else values
         cut = np.hypot(values, residual).min() if both_ends else values[-1]
         low = -max(cut, noise) if both_ends else -1.0
-        wanted, crowded = _wanted(values, count, noise, both_ends)
-        crowded &= cut > noise
-        needed, settled = 0.0, 0 if both_ends else 1
+        wanted, too_narrow = _select_wanted(values, count, noise, both_ends)
+        too_narrow &= cut > noise
+        degree_needed, locked = 0.0, 0 if both_ends else 1
         for rank in range(len(values)):
             scale = size[rank] if both_ends else largest - size[rank]
+            # A distance from the cut counts as at least 1% of the eigenvalue's scale, or a tie with the cut
+            # could never converge.
             allowance = tolerance * max(size[rank] - cut, 0.01 * scale) + noise
             if wanted[rank] and residual[rank] > allowance:
-                needed = max(needed, math.log(5 * residual[rank] / allowance) / _rate(size[rank], low, cut))
-            if rank == settled < len(values) - 1:
-                settled += residual[rank] <= math.sqrt(epsilon) * (size[rank] - cut) + noise
+                # The degree that would bring this residual down to a fifth of its allowance.
+                degree_needed = max(
+                    degree_needed,
+                    math.log(5 * residual[rank] / allowance) / _log_growth_rate(size[rank], low, cut),
+                )
+            if rank == locked < len(values) - 1:
+                locked += residual[rank] <= math.sqrt(epsilon) * (size[rank] - cut) + noise
         top = max(size[0] + residual[0], cut) if both_ends else largest
-        leading = min(top, size[settled] + residual[settled])
-        hopeless = budget <= 0 or (round_ >= 2 and (crowded or (not both_ends and needed > 2 * budget)))
-        if hopeless or not (needed or crowded):
+        leading = min(top, size[locked] + residual[locked])
+        # From the third round on, the estimates are trusted enough to stop early.
+        give_up = budget <= 0 or (
+            round_ >= 2 and (too_narrow or (not both_ends and degree_needed > 2 * budget))
+        )
+        if give_up or not (degree_needed or too_narrow):
             break
-        needed = needed or 30.0
-    return values, block, wanted, cut, not (needed or crowded), crowded
+        # If the block only looks too narrow, a short further round checks that.
+        degree_needed = degree_needed or 30.0
+    return values, block, wanted, cut, not (degree_needed or too_narrow), too_narrow
 
 
 @kernel
-def _rate(value: float, low: float, cut: float) -> float:
+def _log_growth_rate(value: float, low: float, cut: float) -> float:
     """The logarithm of the polynomial's growth per degree at `value`, if it damps `low` to `cut`."""
     return math.acosh(max((2 * value - cut - low) / max(cut - low, 1e-300), 1 + 1e-9))
 
 
 @kernel
-def _wanted(values: Floats, count: int, noise: float, both_ends: bool) -> tuple[Bools, bool]:
-    """Which of the ordered values are asked for, and whether they reach into the block's last few."""
+def _select_wanted(values: Floats, count: int, noise: float, both_ends: bool) -> tuple[Bools, bool]:
+    """Which of the ordered eigenvalues are wanted, and whether too few guard vectors are left."""
     wanted = np.zeros(len(values), np.bool_)
-    found, crowded = np.zeros(2, np.int64), False
+    found, too_narrow = np.zeros(2, np.int64), False
     for rank in range(len(values)):
-        if rank == len(values) - _SPARE:
-            crowded = both_ends and min(found[0], found[1]) < count
+        if rank == len(values) - _GUARD_VECTORS:
+            too_narrow = both_ends and min(found[0], found[1]) < count
         end = int(both_ends and values[rank] < 0)
         wanted[rank] = found[end] < count and (abs(values[rank]) > noise or not both_ends)
         found[end] += 1
-    return wanted, crowded
+    return wanted, too_narrow
 
 
 @kernel
-def _filter(
+def _apply_polynomial(
     matrix: Operator,
     newer: Floats,
     older: Floats,
-    settled: int,
+    locked: int,
     low: float,
     cut: float,
     degree: int,
-    stretch: int,
+    projection_interval: int,
 ) -> tuple[Floats, Floats]:
-    """Apply the polynomial to all but the first `settled` columns. Also returns a spare block.
+    """Multiply the block `newer` by the Chebyshev polynomial of `degree` that damps `low` to `cut`.
 
-    Their directions are removed every `stretch` steps, before rounding errors along them can swamp the rest.
+    The first `locked` columns are kept as they are. Their directions are removed from the others every
+    `projection_interval` steps, before rounding errors along them can swamp the rest. `older` is working
+    space. Returns the result, and the other array for reuse.
     """
-    fixed = newer[:, :settled].copy()
+    fixed = newer[:, :locked].copy()
     centre, radius = (cut + low) / 2, (cut - low) / 2
     for step in range(degree):
-        if settled and step % max(stretch, 1) == 0:
+        if locked and step % max(projection_interval, 1) == 0:
             _project_out(fixed, newer)
             if step:
                 _project_out(fixed, older)
+        # The recurrence T[k + 1] = 2 x T[k] - T[k - 1], where x = (matrix - centre) / radius and T[1] = x.
         multiply(matrix, newer, older, (2 if step else 1) / radius, centre, -1.0 if step else 0.0)
         newer, older = older, newer
-    if settled:
+    if locked:
         _project_out(fixed, newer)
         for row in range(len(fixed)):
-            for column in range(settled):
+            for column in range(locked):
                 newer[row, column] = fixed[row, column]
     return newer, older
 
 
 @kernel
 def _project_out(fixed: Floats, block: Floats) -> None:
+    """Remove from `block`, in place, its components along the orthonormal columns of `fixed`."""
     along = (fixed @ (fixed.T @ block)).reshape(-1)
     flat = block.reshape(-1)
     for index in range(len(flat)):

@@ -1,7 +1,11 @@
-"""A numba value that holds 32 floats in vector registers.
+"""A SIMD vector type for numba: 32 floats (lanes) that are held in vector registers and computed on at once.
 
-A sparse product adds one row of a block of vectors per matrix entry. Written as a loop, the sum goes through
-memory at every entry. Held in this type it stays in registers, on any processor that LLVM knows.
+A product of a sparse matrix with a block of vectors adds one row of the block per matrix entry. Written as a
+plain loop, that sum goes through memory at every entry. Held in this type it stays in registers, on any
+processor that LLVM knows.
+
+The four operations can be called only from compiled code, and check no bounds. Each is a numba intrinsic: it
+is given the types of its arguments, and returns its signature and a function that emits LLVM code.
 """
 
 from collections.abc import Callable
@@ -13,6 +17,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 32
+"""The floats in one vector. The solvers' blocks have a multiple of this many columns: room for the 20 wanted
+eigenvectors of a spectrum and some more.
+"""
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
@@ -29,17 +36,19 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 register_model(_Lanes)(_LanesModel)
 
 
-def _operation(typer: Callable[..., Any]) -> Callable[..., Any]:
+def _intrinsic(typer: Callable[..., Any]) -> Callable[..., Any]:
+    """numba's `intrinsic` decorator, with a type that mypy accepts."""
     return cast(Callable[..., Any], intrinsic(typer))
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+    """A pointer to the vector that begins at a flat offset of an array."""
     data = context.make_array(array_type)(context, builder, array).data
     vector = context.get_value_type(_Lanes(array_type.dtype))
     return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
 
 
-@_operation
+@_intrinsic
 def load(_: Any, array: Any, offset: Any) -> Any:
     """The 32 values of a contiguous array from a flat offset."""
 
@@ -49,7 +58,7 @@ def load(_: Any, array: Any, offset: Any) -> Any:
     return _Lanes(array.dtype)(array, types.intp), emit
 
 
-@_operation
+@_intrinsic
 def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
     """Write 32 values to a contiguous array from a flat offset."""
 
@@ -59,27 +68,28 @@ def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
     return types.void(array, types.intp, lanes), emit
 
 
-def _spread(builder: Any, scalar: Any, vector: Any) -> Any:
+def _broadcast(builder: Any, scalar: Any, vector: Any) -> Any:
+    """A vector with `scalar` in every lane."""
     first = builder.insert_element(ir.Constant(vector, None), scalar, cgutils.int32_t(0))
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None))
 
 
-@_operation
+@_intrinsic
 def scaled(_: Any, factor: Any, lanes: Any) -> Any:
     """factor * lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.fmul(_spread(builder, arguments[0], arguments[1].type), arguments[1])
+        return builder.fmul(_broadcast(builder, arguments[0], arguments[1].type), arguments[1])
 
     return lanes(lanes.dtype, lanes), emit
 
 
-@_operation
+@_intrinsic
 def add_scaled(_: Any, total: Any, factor: Any, lanes: Any) -> Any:
     """total + factor * lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        factors = _spread(builder, arguments[1], arguments[2].type)
+        factors = _broadcast(builder, arguments[1], arguments[2].type)
         product = builder.fmul(factors, arguments[2], flags=["contract"])
         return builder.fadd(arguments[0], product, flags=["contract"])
 

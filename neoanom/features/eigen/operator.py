@@ -1,4 +1,4 @@
-"""A sparse symmetric matrix, and what the solvers do with it on blocks of vectors."""
+"""A sparse symmetric matrix, and its product with a block of vectors (the columns of a dense matrix)."""
 
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ class Eigenpairs(NamedTuple):
 
 
 class Operator(NamedTuple):
-    """Sparse rows off the diagonal, and the diagonal. Blocks have a multiple of `LANES` columns."""
+    """A symmetric matrix: its entries off the diagonal in compressed sparse rows, and its diagonal."""
 
     start: Ints
     column: Ints
@@ -31,16 +31,19 @@ class Operator(NamedTuple):
 
 @kernel
 def zero_block(matrix: Operator, width: int) -> Floats:
-    """A block whose rows start on cache lines, which halves the time of a product."""
+    """A zero block with `width` columns, a multiple of `LANES`, in the precision of `matrix`.
+
+    Its rows start on 64-byte cache lines, which halves the time of a product.
+    """
     size = len(matrix.diagonal) * width
-    padded = np.zeros(size + 16, matrix.value.dtype)
+    padded = np.zeros(size + 16, matrix.value.dtype)  # 16 floats are at least 64 bytes
     skip = (64 - np.int64(padded.ctypes.data) % 64) % 64 // padded.itemsize
     return padded[skip : skip + size].reshape(-1, width)
 
 
 @kernel
 def multiply(matrix: Operator, block: Floats, out: Floats, scale: float, shift: float, keep: float) -> None:
-    """out = scale * (matrix - shift) @ block + keep * out, where `out` holds finite numbers."""
+    """Set out = scale * (matrix - shift I) @ block + keep * out. `out` must hold finite numbers."""
     start, column, value, diagonal = matrix
     n, width = block.shape
     for row in range(n):

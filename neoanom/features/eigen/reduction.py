@@ -1,11 +1,15 @@
-"""Exact ways to make an eigenproblem smaller: connected components, and one leaf for all of a hub's."""
+"""Two exact ways to make the eigenproblem of an undirected graph smaller.
+
+One splits the graph into its connected components. The other merges ("folds") all the leaves of a node into
+one leaf. A leaf is a node with a single neighbour.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
-from neoanom.features.adjacency import Rows
+from neoanom.features.adjacency import SparseRows
 
 
 class Components(NamedTuple):
@@ -13,44 +17,50 @@ class Components(NamedTuple):
 
     nodes: Ints
     first: Ints
-    rows: Rows
+    rows: SparseRows
 
     def members(self, index: int) -> Ints:
         """One component's nodes."""
         return self.nodes[self.first[index] : self.first[index + 1]]
 
-    def graph(self, index: int) -> Rows:
+    def graph(self, index: int) -> SparseRows:
         """One component's own rows, numbered as in `members`."""
         start = self.rows.start[self.first[index] : self.first[index + 1] + 1]
         own = slice(start[0], start[-1])
-        return Rows(start - start[0], self.rows.column[own], self.rows.value[own])
+        return SparseRows(start - start[0], self.rows.column[own], self.rows.value[own])
 
 
 class Folded(NamedTuple):
-    """A smaller graph. Entry i of an eigenvector is entry `node[i]` of the smaller one's times `part[i]`."""
+    """A graph with its leaves merged, and the way back to the original graph.
 
-    rows: Rows
+    Entry i of an original eigenvector is entry `node[i]` of the smaller graph's eigenvector times
+    `factor[i]`.
+    """
+
+    rows: SparseRows
     node: Ints
-    part: Floats
+    factor: Floats
 
 
-def components(rows: Rows) -> Components:
+def components(rows: SparseRows) -> Components:
     """The connected components, with the two directions of a pair summed into one entry."""
     nodes, first, start, column, value = _components(*rows)
-    return Components(nodes, first, Rows(start, column, value))
+    return Components(nodes, first, SparseRows(start, column, value))
 
 
-def fold_leaves(rows: Rows, power: int) -> Folded:
-    """Replace the leaves of each node by one whose weight is the `power`-norm of theirs.
+def fold_leaves(rows: SparseRows, power: int) -> Folded:
+    """Replace the leaves of each node by one leaf of weight (sum of weight^power) ^ (1 / power).
 
-    Power 2 keeps the adjacency matrix's eigenvalues other than 0, and power 1 the random walk's.
+    Power 2 keeps the non-zero eigenvalues of the adjacency matrix W, and power 1 those of the random walk
+    D^-1 W. The graph must be connected, and have one entry per neighbour, as `components` gives it.
     """
-    start, column, value, node, part = _fold(*rows, power)
-    return Folded(Rows(start, column, value), node, part)
+    start, column, value, node, factor = _fold(*rows, power)
+    return Folded(SparseRows(start, column, value), node, factor)
 
 
 @kernel
 def _components(start: Ints, column: Ints, value: Floats) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+    """Breadth-first search from each node not yet seen. Columns are renumbered within their component."""
     n = len(start) - 1
     nodes, first, local = np.empty(n, np.int64), np.zeros(n + 1, np.int64), np.full(n, -1, np.int32)
     new_start, new_column, new_value = np.zeros(n + 1, np.int64), np.empty_like(column), np.empty_like(value)
@@ -82,7 +92,8 @@ def _components(start: Ints, column: Ints, value: Floats) -> tuple[Ints, Ints, I
 @kernel
 def _fold(start: Ints, column: Ints, value: Floats, power: int) -> tuple[Ints, Ints, Floats, Ints, Floats]:
     n = len(start) - 1
-    node, part = np.empty(n, np.int32), np.ones(n)
+    node, factor = np.empty(n, np.int32), np.ones(n)
+    # The first leaf of each hub stands for all its leaves, and `norm` becomes the weight of its edge.
     leaf_of, norm = np.full(n, -1, np.int64), np.zeros(n)
     kept = 0
     for u in range(n):
@@ -107,7 +118,7 @@ def _fold(start: Ints, column: Ints, value: Floats, power: int) -> tuple[Ints, I
     for u in range(n):
         is_leaf = start[u + 1] - start[u] == 1
         if is_leaf and power == 2:
-            part[u] = value[start[u]] / norm[column[start[u]]]
+            factor[u] = value[start[u]] / norm[column[start[u]]]
         if is_leaf and leaf_of[column[start[u]]] != u:
             continue
         for entry in range(start[u], start[u + 1]):
@@ -117,4 +128,4 @@ def _fold(start: Ints, column: Ints, value: Floats, power: int) -> tuple[Ints, I
                 new_value[entries] = norm[v] if is_leaf else norm[u] if leaf_of[u] == v else value[entry]
                 entries += 1
         new_start[node[u] + 1] = entries
-    return new_start, new_column[:entries], new_value[:entries], node, part
+    return new_start, new_column[:entries], new_value[:entries], node, factor

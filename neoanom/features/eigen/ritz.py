@@ -1,32 +1,44 @@
-"""The Rayleigh-Ritz step: the best approximations to eigenpairs that a block of vectors spans."""
+"""The Rayleigh-Ritz step: the best approximate eigenpairs within the span of a block of vectors.
+
+The public functions take a `spare` array of the block's shape as working space, and also return whichever of
+the two arrays is free afterwards. `epsilon` is the machine precision of the block.
+"""
 
 import numpy as np
 
 from neoanom.core.arrays import Floats, kernel, summing_kernel
 from neoanom.features.eigen.operator import Operator, multiply
 
+_DEPENDENT = 30
+"""A column depends on the earlier ones if they explain all but this many epsilons of its squared length."""
+_MAX_PASSES = 4
+"""Orthonormalising is repeated while a column is dependent, at most this often."""
+
 
 @kernel
 def orthonormalise(block: Floats, spare: Floats, epsilon: float) -> tuple[Floats, Floats]:
-    """An orthonormal block whose first k columns span what the given one's do, and a spare block."""
-    for _ in range(4):
-        basis, sound = _inverse_cholesky(block.T @ block, 30 * epsilon)
+    """Orthonormalise the columns by Cholesky QR. For every k, the first k columns keep their span."""
+    for _ in range(_MAX_PASSES):
+        basis, full_rank = _inverse_cholesky(block.T @ block, _DEPENDENT * epsilon)
         block, spare = np.dot(block, basis, spare), block
-        if sound:
+        if full_rank:
             break
     return block, spare
 
 
 @summing_kernel
-def ritz(
+def rayleigh_ritz(
     matrix: Operator, block: Floats, spare: Floats, by_size: bool, epsilon: float
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Falling eigenvalues (by size, if asked), their residual norms, the vectors, and a spare block."""
+    """The approximate eigenvalues, their residual norms, their vectors, and the free array.
+
+    Eigenvalues come in falling order, or with `by_size` in falling order of absolute value.
+    """
     width = block.shape[1]
-    basis, sound = _inverse_cholesky(block.T @ block, 30 * epsilon)
-    if not sound:
+    basis, full_rank = _inverse_cholesky(block.T @ block, _DEPENDENT * epsilon)
+    if not full_rank:
         block, spare = orthonormalise(block, spare, epsilon)
-        basis, _ = _inverse_cholesky(block.T @ block, 30 * epsilon)
+        basis, _ = _inverse_cholesky(block.T @ block, _DEPENDENT * epsilon)
     multiply(matrix, block, spare, 1.0, 0.0, 0.0)
     rising, axes = np.linalg.eigh(basis.T @ ((block.T @ spare) @ basis))
 
@@ -49,14 +61,16 @@ def ritz(
 
 
 @summing_kernel
-def _inverse_cholesky(products: Floats, least: float) -> tuple[Floats, bool]:
-    """An upper triangular B with B' products B = I, and whether no column was dependent on those before.
+def _inverse_cholesky(products: Floats, min_share: float) -> tuple[Floats, bool]:
+    """An upper triangular B with B' @ products @ B = I, and whether all columns were independent.
 
-    What is left of a dependent column is only magnified, so that a second pass finds a new direction in it.
+    `products` is a block's Gram matrix, so block @ B is orthonormal. A column is dependent if less than
+    `min_share` of its squared length is new. Its remainder is then only scaled up, so that another pass finds
+    a new direction in it.
     """
     width = len(products)
     rows, images = np.zeros((width, width)), np.zeros((width, width))
-    sound = True
+    full_rank = True
     for own in range(width):
         rows[own, own] = 1.0
         square = np.float64(products[own, own])
@@ -68,9 +82,9 @@ def _inverse_cholesky(products: Floats, least: float) -> tuple[Floats, bool]:
             for column in range(width):
                 rows[own, column] -= along * rows[earlier, column]
                 images[own, column] -= along * images[earlier, column]
-        independent = square > least * products[own, own]
-        sound &= independent
-        scale = 1 / np.sqrt(max(square, least * products[own, own], 1e-60))
+        independent = square > min_share * products[own, own]
+        full_rank &= independent
+        scale = 1 / np.sqrt(max(square, min_share * products[own, own], 1e-60))
         for column in range(width):
             rows[own, column] *= scale
             images[own, column] *= scale * independent
@@ -78,4 +92,4 @@ def _inverse_cholesky(products: Floats, least: float) -> tuple[Floats, bool]:
     for row in range(width):
         for column in range(width):
             basis[row, column] = rows[column, row]
-    return basis, sound
+    return basis, full_rank

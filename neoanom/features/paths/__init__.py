@@ -1,1 +1,1 @@
-"""Heavy paths, and their features (section 3.5 of the paper)."""
+"""Find paths of large transfers, and compute their features (section 3.5 of the paper)."""

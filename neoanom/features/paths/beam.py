@@ -1,4 +1,9 @@
-"""The beam search for heavy paths (section 3.5, appendix A.4)."""
+"""Beam search for heavy directed paths (section 3.5 and appendix A.4 of the paper).
+
+A path's fitness is the smallest weight on it, and its size is its number of nodes. The search keeps only the
+fittest paths of each size (the beam), and extends those by one edge to get the next size. Paths follow the
+direction of the money and never visit a node twice.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,24 +15,28 @@ from neoanom.core.edges import Edges
 from neoanom.features.adjacency import group_starts
 
 BEAM_WIDTH = 5000
+"""How many paths of each size are kept, as in the paper."""
 
 
 class Beam(NamedTuple):
-    """Simple directed paths of one size, a row of nodes each, and the lightest weight on each."""
+    """The paths kept of one size: a row of nodes for each path, and each path's smallest weight."""
 
     nodes: Ints
     fitness: Floats
 
 
-def beams(edges: Edges, longest: int, width: int = BEAM_WIDTH) -> list[Beam]:
-    """The `width` fittest paths found of 3, 4, ... `longest` nodes, until no path can be extended.
+def search_beams(edges: Edges, longest: int, width: int = BEAM_WIDTH) -> list[Beam]:
+    """The `width` fittest paths found of each size from 3 to `longest` nodes.
 
-    Paths grow at their end. Among equally fit ones, the later in lexicographic order of nodes is kept.
+    The list ends early if no path can be extended, and is empty if there is no path of three nodes. Of
+    equally fit paths, the one whose nodes come later in lexicographic order is kept, as in the paper.
     """
-    enough = 3 * edges.n + 4 * width
-    if len(edges.weight) > 1.5 * enough:
+    # To save time on a graph with many more edges, first try only the heaviest: three for each node and four
+    # for each place in the beam. These numbers affect only the speed.
+    heavy_count = 3 * edges.n + 4 * width
+    if len(edges.weight) > 1.5 * heavy_count:
         # If the heaviest edges alone fill every beam, no lighter one could have entered it.
-        heavy = np.flatnonzero(edges.weight >= np.partition(edges.weight, -enough)[-enough])
+        heavy = np.flatnonzero(edges.weight >= np.partition(edges.weight, -heavy_count)[-heavy_count])
         part = Edges(edges.n, edges.source[heavy], edges.target[heavy], edges.weight[heavy])
         found = list(_search(part, longest, width))
         if sum(len(beam.fitness) for beam in found) == (longest - 2) * width:
@@ -36,11 +45,13 @@ def beams(edges: Edges, longest: int, width: int = BEAM_WIDTH) -> list[Beam]:
 
 
 def _search(edges: Edges, longest: int, width: int) -> Iterator[Beam]:
+    # Sort the edges heaviest first with one integer sort: positive floats are ordered like their bits, and
+    # the low 32 bits of the key carry the edge's position.
     lightness = np.iinfo(np.int32).max - edges.weight.astype(np.float32).view(np.int32)
     order = np.sort(lightness.astype(np.int64) << 32 | np.arange(len(lightness))) & 0xFFFFFFFF
     source, target, weight = (column[order] for column in edges[1:])
-    out = _grouped(group_starts(edges.n, source), source, target, weight)
-    into = _grouped(group_starts(edges.n, target), target, source, weight)
+    out = _group_edges(group_starts(edges.n, source), source, target, weight)
+    into = _group_edges(group_starts(edges.n, target), target, source, weight)
     nodes, fitness = _starting_paths(*out, *into, width)
     order = np.lexsort(nodes.T[::-1])
     nodes, fitness = nodes[order], fitness[order]
@@ -48,12 +59,12 @@ def _search(edges: Edges, longest: int, width: int) -> Iterator[Beam]:
         yield Beam(nodes, fitness)
         if nodes.shape[1] == longest:
             return
-        nodes, fitness = _extended(*out, nodes, fitness, width)
+        nodes, fitness = _extend_paths(*out, nodes, fitness, width)
 
 
 @kernel
-def _grouped(start: Ints, owner: Ints, other: Ints, weight: Floats) -> tuple[Ints, Ints, Floats]:
-    """The edges as rows of their owners, each row in the given order."""
+def _group_edges(start: Ints, owner: Ints, other: Ints, weight: Floats) -> tuple[Ints, Ints, Floats]:
+    """Group the edges by their `owner` end into sparse rows, keeping their order within each row."""
     place, others, weights = start.copy(), np.empty_like(other), np.empty_like(weight)
     for edge in range(len(owner)):
         others[place[owner[edge]]], weights[place[owner[edge]]] = other[edge], weight[edge]
@@ -62,8 +73,11 @@ def _grouped(start: Ints, owner: Ints, other: Ints, weight: Floats) -> tuple[Int
 
 
 @kernel
-def _sift(fitness: Floats, key: Ints, size: int, new_fitness: float, new_key: int) -> int:
-    """Offer an entry to a heap with the least fit at its root, and return the heap's size."""
+def _offer_to_heap(fitness: Floats, key: Ints, size: int, new_fitness: float, new_key: int) -> int:
+    """Add an entry to a fixed-size heap whose root is the least fit, and return the heap's new size.
+
+    If the heap is full, the entry replaces the root if it is fitter, and is dropped otherwise.
+    """
     if size < len(key):
         place = size
         while place and (new_fitness, new_key) < (fitness[(place - 1) // 2], key[(place - 1) // 2]):
@@ -95,7 +109,11 @@ def _starting_paths(
     in_weight: Floats,
     width: int,
 ) -> tuple[Ints, Floats]:
-    """Through each node, pair the heaviest edges in and out, then swap in the heavier of the next two."""
+    """The first beam, of paths with three nodes, chosen as in appendix A.4.
+
+    Each node's edges come heaviest first. The first path through a node takes its heaviest incoming and
+    outgoing edges. Each further path replaces one of the two, on the side whose next edge is heavier.
+    """
     fitness, key = np.empty(width), np.empty(width, np.int64)
     size = 0
     for node in range(len(out_start) - 1):
@@ -105,7 +123,7 @@ def _starting_paths(
             if size == width and fit <= fitness[0]:
                 break
             if sender[i] != receiver[o]:
-                size = _sift(fitness, key, size, fit, i << 32 | o)
+                size = _offer_to_heap(fitness, key, size, fit, i << 32 | o)
             last_out = o + 1 == out_start[node + 1]
             if last_out or (i + 1 < in_start[node + 1] and in_weight[i + 1] > out_weight[o + 1]):
                 i += 1
@@ -120,11 +138,13 @@ def _starting_paths(
 
 
 @kernel
-def _extended(
+def _extend_paths(
     start: Ints, receiver: Ints, weight: Floats, nodes: Ints, old_fitness: Floats, width: int
 ) -> tuple[Ints, Floats]:
-    """The `width` fittest extensions of paths in lexicographic order, again in that order."""
-    # Candidates stand in falling order of their key, the path's row times 2^32 plus the new node.
+    """The `width` fittest paths that add one edge to a given path. Both lists are in lexicographic order."""
+    # A candidate's key is the row of its path times 2^32 plus the new node, and keys are kept in falling
+    # order. Whenever there are twice as many candidates as needed, only the fittest `width` stay, and their
+    # least fitness becomes the `floor` that later ones must beat.
     fitness = np.empty(2 * width + len(start))
     key = np.empty(len(fitness), np.int64)
     size, floor = 0, 0.0
@@ -139,7 +159,7 @@ def _extended(
                 repeats |= nodes[path, place] == receiver[edge]
             key[size], fitness[size] = path << 32 | receiver[edge], fit
             size += not repeats
-        _sort_falling(key, fitness, first, size)
+        _sort_by_falling_key(key, fitness, first, size)
         if size >= 2 * width or (path == 0 and size > width):
             size, floor = width, _keep_fittest(key, fitness, size, width)
     longer = np.empty((size, nodes.shape[1] + 1), np.int32)
@@ -151,8 +171,8 @@ def _extended(
 
 
 @kernel
-def _sort_falling(key: Ints, fitness: Floats, first: int, last: int) -> None:
-    """Shell's sort of one path's candidates, which are few unless it ends at a hub."""
+def _sort_by_falling_key(key: Ints, fitness: Floats, first: int, last: int) -> None:
+    """Shellsort the candidates from `first` up to `last`. They are few unless their path ends at a hub."""
     gap = last - first
     while gap > 1:
         gap = max(gap // 3, 1)
@@ -166,7 +186,7 @@ def _sort_falling(key: Ints, fitness: Floats, first: int, last: int) -> None:
 
 @kernel
 def _keep_fittest(key: Ints, fitness: Floats, size: int, width: int) -> float:
-    """Move the `width` fittest to the front in their order, earlier ones winning ties. Returns the least."""
+    """Move the `width` fittest to the front, and return their least fitness. Earlier ones win ties."""
     # Positive floats are ordered like their bits, so the least fitness can be built bit by bit.
     bits = fitness.view(np.int64)
     least = 0

@@ -1,29 +1,35 @@
-"""Heavy paths, tested against the heaviest of replicas (section 3.5): features 11 to 40."""
+"""The path features (section 3.5 of the paper, features 11 to 40): is a node on an unusually heavy path?
+
+A directed path's fitness is its smallest weight. Each path that the beam search finds is tested against the
+fittest path of the same size in each replica, a random graph with the same degrees and weights.
+"""
 
 import numpy as np
 
 from neoanom.core.arrays import Floats
 from neoanom.core.edges import Edges
 from neoanom.features.catalogue import PATH_SIZES
-from neoanom.features.nulls import replica
-from neoanom.features.paths.beam import Beam, beams
+from neoanom.features.nulls import draw_replica
+from neoanom.features.paths.beam import Beam, search_beams
 from neoanom.features.significance import normal_scores, p_values
 
-PAPER_LONGEST = 21
+PAPER_LONGEST_PATH = 21
+"""The paper's experiments search for paths of up to this many nodes, and leave the later features at 0."""
 
 
 def null_fitness(edges: Edges, longest: int, rng: np.random.Generator) -> Floats:
-    """The best fitness of each path size in one replica; 0 where it has no such path."""
+    """Draw one replica, and return its best fitness for each path size, or 0 where it has no such path."""
     best = np.zeros(len(PATH_SIZES))
-    for index, beam in enumerate(beams(replica(edges, rng), longest)):
+    for index, beam in enumerate(search_beams(draw_replica(edges, rng), longest)):
         best[index] = beam.fitness.max()
     return best
 
 
 def path_features(n: int, observed: list[Beam], null: Floats, floor: float | None) -> Floats:
-    """A column per path size: the summed normal scores of the significant paths through each node.
+    """A row for each of `n` nodes and a column per path size.
 
-    `null` has a row of `null_fitness` per replica. Each path is tested against the best of its size.
+    Each entry is the sum of the normal scores of the significant paths of that size through the node, and 0
+    if there is none. `null` has a row of `null_fitness` per replica. `floor` is passed to `p_values`.
     """
     features = np.zeros((n, len(PATH_SIZES)), np.float32)
     for index, (nodes, fitness) in enumerate(observed):

@@ -1,1 +1,1 @@
-"""Localisation and NetEMD, which are tested inside each community (sections 3.3 and 3.4 of the paper)."""
+"""The tests inside each community: localisation and NetEMD (sections 3.3 and 3.4 of the paper)."""

@@ -1,4 +1,8 @@
-"""Strengths and weighted triads (section 3.4): NetEMD's statistics 1 to 16."""
+"""Each node's strengths and weighted triad counts: statistics 1 to 16 of NetEMD (section 3.4 of the paper).
+
+A strength is a sum of edge weights. A triad is the directed subgraph on three connected nodes, named as in
+the triad census. It is open if two of the nodes are not neighbours, and else closed (a triangle).
+"""
 
 import numpy as np
 
@@ -7,45 +11,56 @@ from neoanom.core.edges import Edges
 from neoanom.features.adjacency import group_starts
 from neoanom.features.catalogue import TRIADS
 
-STATISTICS = 3 + len(TRIADS)
+MOTIF_STATISTICS = 3 + len(TRIADS)
+"""Out-strength, in-strength and total strength, then one statistic per triad."""
 
-# How a node stands to a neighbour.
-_PAYS, _IS_PAID, _BOTH = 0, 1, 2
+# The three ways in which a node can be related to a neighbour.
+_PAYS = 0
+_IS_PAID = 1
+_BOTH = 2
 _REVERSED = np.array([_IS_PAID, _PAYS, _BOTH])
+"""The same relation as the neighbour sees it."""
 
 
-def _rows(*names: str) -> list[list[int]]:
+def _triad_rows(*names: str) -> list[list[int]]:
+    """Turn a table of triad names, one string per line, into their rows among the statistics."""
     return [[3 + TRIADS.index(triad) for triad in row.split()] for row in names]
 
 
-_OPEN = np.array(_rows("021D 021C 111U", "021C 021U 111D", "111U 111D 201"))
-"""The statistic of an open triad, by how its centre stands to its two ends."""
+_OPEN_TRIAD = np.array(_triad_rows("021D 021C 111U", "021C 021U 111D", "111U 111D 201"))
+"""The row of an open triad, indexed by the relation of its centre to each of its two ends."""
 
-_CLOSED = np.array(
+_CLOSED_TRIAD = np.array(
     [
-        _rows("030T 030T 120D", "030C 030T 120C", "120C 120U 210"),
-        _rows("030T 030C 120C", "030T 030T 120U", "120D 120C 210"),
-        _rows("120U 120C 210", "120C 120D 210", "210 210 300"),
+        _triad_rows("030T 030T 120D", "030C 030T 120C", "120C 120U 210"),
+        _triad_rows("030T 030C 120C", "030T 030T 120U", "120D 120C 210"),
+        _triad_rows("120U 120C 210", "120C 120D 210", "210 210 300"),
     ]
 )
-"""The statistic of a triangle, by how u stands to v, u to w, and v to w."""
+"""The row of a triangle, indexed by the relations of u to v, of u to w, and of v to w."""
 
 
 def motif_statistics(edges: Edges) -> Floats:
-    """A row each for out-, in- and total strength and the 13 connected triads, and a column per node.
+    """A row each for out-, in- and total strength and the 13 triads, and a column per node.
 
-    Every induced triad adds the product of its weights to its three nodes. Pairs of edges at a node are
-    summed in closed form and only triangles are listed, so a hub costs no more than its degree.
+    A node's statistic for a triad is the sum, over the induced copies of that triad which contain the node,
+    of the product of the copy's edge weights. It is 0 if there is none.
+
+    Open triads are not listed one by one, since a hub has quadratically many. All pairs of edges at a node
+    are summed in linear time, and the pairs that belong to a triangle are then subtracted.
     """
     start = group_starts(edges.n, np.concatenate([edges.source, edges.target]))
-    return _statistics(*_dyads(edges.source, edges.target, edges.weight, start))
+    return _statistics(*_neighbour_lists(edges.source, edges.target, edges.weight, start))
 
 
 @kernel
-def _dyads(
+def _neighbour_lists(
     source: Ints, target: Ints, weight: Floats, start: Ints
 ) -> tuple[Ints, Ints, Ints, Floats, Floats]:
-    """Each node's distinct neighbours, with the weight to and from each, in rows that end at `stop`."""
+    """Each node's distinct neighbours, with the weight sent to and received from each.
+
+    The entries of node u run from `start[u]` up to `stop[u]`.
+    """
     n = len(start) - 1
     stop = start[:n].copy()
     other = np.empty(start[n], np.int32)
@@ -73,7 +88,7 @@ def _dyads(
 @kernel
 def _statistics(start: Ints, stop: Ints, other: Ints, sent: Floats, received: Floats) -> Floats:
     n = len(stop)
-    total = np.zeros((STATISTICS, n))
+    total = np.zeros((MOTIF_STATISTICS, n))
     kind, product = np.empty(len(other), np.int8), np.empty(len(other))
     for u in range(n):
         for entry in range(start[u], stop[u]):
@@ -84,22 +99,24 @@ def _statistics(start: Ints, stop: Ints, other: Ints, sent: Floats, received: Fl
             total[1, u] += into
         total[2, u] = total[0, u] + total[1, u]
 
-    # One sweep each way pairs an edge with all others at its node, and never subtracts.
+    # Sum over all pairs of neighbours of each node u. `passed` has the total, by relation, of the neighbours
+    # already swept, so a sweep in each direction pairs every neighbour with all the others without a
+    # subtraction. The centre u meets each pair twice.
     passed = np.empty(3)
     for u in range(n):
         for first, last, step in ((start[u], stop[u], 1), (stop[u] - 1, start[u] - 1, -1)):
             passed[:] = 0
             for entry in range(first, last, step):
                 for partner in range(3):
-                    row, pairs = _OPEN[kind[entry], partner], product[entry] * passed[partner]
+                    row, pairs = _OPEN_TRIAD[kind[entry], partner], product[entry] * passed[partner]
                     total[row, other[entry]] += pairs
                     total[row, u] += pairs / 2
                 passed[kind[entry]] += product[entry]
 
     closed = _triangles(start, stop, other, kind, product)
-    for row in range(3, STATISTICS):
+    for row in range(3, MOTIF_STATISTICS):
         for u in range(n):
-            if row > _OPEN[_BOTH, _BOTH]:
+            if row > _OPEN_TRIAD[_BOTH, _BOTH]:
                 total[row, u] = closed[row, u]
             elif closed[row, u] > total[row, u] * (1 - 1e-12):
                 total[row, u] = 0  # what the subtraction would leave is rounding error
@@ -110,34 +127,39 @@ def _statistics(start: Ints, stop: Ints, other: Ints, sent: Floats, received: Fl
 
 @kernel
 def _triangles(start: Ints, stop: Ints, other: Ints, kind: Ints, product: Floats) -> Floats:
-    """The triangles' statistics, and in the open triads' rows the pairs of edges that triangles close."""
+    """List the triangles, and return their statistics.
+
+    The rows of the open triads hold what must be subtracted there: the pairs of edges that lie in a triangle.
+    """
     n = len(stop)
     # Keep each pair at its end of lower degree: no row is then longer than sqrt(2 * edges).
-    ahead = np.empty(len(other), np.int64)
-    ahead_stop = start[:n].copy()
+    forward = np.empty(len(other), np.int64)
+    forward_stop = start[:n].copy()
     for u in range(n):
         for entry in range(start[u], stop[u]):
             v = other[entry]
-            ahead[ahead_stop[u]] = entry
-            ahead_stop[u] += (stop[u] - start[u], u) < (stop[v] - start[v], v)
+            forward[forward_stop[u]] = entry
+            forward_stop[u] += (stop[u] - start[u], u) < (stop[v] - start[v], v)
 
-    closed = np.zeros((STATISTICS, n))
+    closed = np.zeros((MOTIF_STATISTICS, n))
     place = np.full(n, -1, np.int64)
     for u in range(n):
-        for uw in ahead[start[u] : ahead_stop[u]]:
+        for uw in forward[start[u] : forward_stop[u]]:
             place[other[uw]] = uw
-        for uv in ahead[start[u] : ahead_stop[u]]:
+        for uv in forward[start[u] : forward_stop[u]]:
             v = other[uv]
-            for vw in ahead[start[v] : ahead_stop[v]]:
+            for vw in forward[start[v] : forward_stop[v]]:
                 w = other[vw]
                 uw = place[w]
                 if uw < start[u]:
                     continue
                 for node in (u, v + 0, w + 0):
-                    closed[_CLOSED[kind[uv], kind[uw], kind[vw]], node] += (
+                    closed[_CLOSED_TRIAD[kind[uv], kind[uw], kind[vw]], node] += (
                         product[uv] * product[uw] * product[vw]
                     )
-                    closed[_OPEN[kind[uv], kind[uw]], node] += product[uv] * product[uw]
-                    closed[_OPEN[_REVERSED[kind[uv]], kind[vw]], node] += product[uv] * product[vw]
-                    closed[_OPEN[_REVERSED[kind[uw]], _REVERSED[kind[vw]]], node] += product[uw] * product[vw]
+                    closed[_OPEN_TRIAD[kind[uv], kind[uw]], node] += product[uv] * product[uw]
+                    closed[_OPEN_TRIAD[_REVERSED[kind[uv]], kind[vw]], node] += product[uv] * product[vw]
+                    closed[_OPEN_TRIAD[_REVERSED[kind[uw]], _REVERSED[kind[vw]]], node] += (
+                        product[uw] * product[vw]
+                    )
     return closed

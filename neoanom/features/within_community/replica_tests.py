@@ -1,4 +1,11 @@
-"""The tests inside one community, against replicas of it: NetEMD and localisation, features 41 to 140."""
+"""Test one community against random replicas of it, and score its nodes: features 41 to 140.
+
+NetEMD (section 3.4 of the paper) asks whether the distribution of a node statistic has an unusual shape.
+Localisation (section 3.3) asks whether an eigenvector is concentrated on unusually few nodes. Strengths and
+triads (together, motifs) come from the community's original edges, and eigenvectors from its augmented ones,
+which include shortcuts along heavy paths. A member with no edge inside the community takes no part in the
+tests, and scores 0.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,52 +16,57 @@ from neoanom.core.arrays import Floats, Ints
 from neoanom.core.edges import Edges
 from neoanom.features.adjacency import without_isolated
 from neoanom.features.catalogue import SPECTRA
-from neoanom.features.community.partition import SMALL
+from neoanom.features.community.partition import MIN_TESTED_NODES
 from neoanom.features.effort import Effort
-from neoanom.features.nulls import Stage, replica_of_size, stream
+from neoanom.features.nulls import Stage, draw_replica_of_size, random_stream
 from neoanom.features.significance import normal_scores, p_values
 from neoanom.features.within_community import localisation, netemd
-from neoanom.features.within_community.motifs import STATISTICS, motif_statistics
-from neoanom.features.within_community.spectra import VECTORS, spectra
+from neoanom.features.within_community.motifs import MOTIF_STATISTICS, motif_statistics
+from neoanom.features.within_community.spectra import VECTORS_PER_SPECTRUM, spectra
 
 NETEMD_VECTORS = 5
-_NETEMD_NODES = NETEMD_VECTORS + 1
+"""NetEMD tests the first so many eigenvectors of each spectrum, as in the paper."""
+_MIN_MOTIF_REPLICA_NODES = NETEMD_VECTORS + 1
+"""The paper draws a replica for NetEMD again if it has fewer nodes than this."""
 
 
-class Sample(NamedTuple):
+class NetworkStatistics(NamedTuple):
     """What the tests need of one network, the community itself or a replica."""
 
     motif_shapes: Floats
+    """The standardised quantile function of each strength and triad statistic."""
     vector_shapes: Floats
-    described: Floats
-    """`localisation.describe` by spectrum and rank."""
+    """The same for the entries of each eigenvector that NetEMD tests."""
+    vector_statistics: Floats
+    """`localisation.vector_statistics` by spectrum and rank."""
     converged: bool
 
 
-class Tests(NamedTuple):
+class PValues(NamedTuple):
     """The p-values of one community."""
 
     motifs: Floats
+    """NetEMD, by strength or triad statistic."""
     shapes: Floats
-    """NetEMD, by spectrum and rank."""
+    """NetEMD of the eigenvectors, by spectrum and rank."""
     vectors: Floats
     """Localisation, by spectrum, rank and test."""
 
 
-class Scored(NamedTuple):
+class CommunityScores(NamedTuple):
     """One community's part of the feature table, a row per node."""
 
     netemd: Floats
     localisation: Floats
     extra: Floats
-    tests: Tests
+    tests: PValues
     unconverged: int
     """How many of its networks had an eigenvector outside the tolerance."""
 
 
 @dataclass(frozen=True)
 class Community:
-    """A community's two subgraphs, and all else that its tests depend on."""
+    """A community's original and augmented subgraphs, with the settings and seed of its tests."""
 
     number: int
     original: Edges
@@ -66,85 +78,101 @@ class Community:
     def testable(self) -> bool:
         """False if it is too small, or a star with all edges one way, which every replica would equal."""
         _, source, target, _ = self.augmented
-        return bool(self.original.n >= SMALL and len(source) > 1 and np.ptp(source) and np.ptp(target))
+        return bool(
+            self.original.n >= MIN_TESTED_NODES and len(source) > 1 and np.ptp(source) and np.ptp(target)
+        )
 
     @property
     def replicas(self) -> range:
-        """The numbers of its replicas: the null set, then NetEMD's reference set."""
+        """The indices of its replicas: first the null distribution's, then NetEMD's references."""
         return range(1, 1 + self.effort.community_replicas + self.effort.references)
 
-    def sample(self, index: int) -> Sample:
+    def sample(self, index: int) -> NetworkStatistics:
         """Draw and measure one replica."""
-        rng = stream(self.seed, Stage.COMMUNITY, self.number, index)
-        motifs = motif_statistics(replica_of_size(self.original, rng, _NETEMD_NODES))
+        rng = random_stream(self.seed, Stage.COMMUNITY, self.number, index)
+        motifs = motif_statistics(draw_replica_of_size(self.original, rng, _MIN_MOTIF_REPLICA_NODES))
         vectors, converged = spectra(
-            replica_of_size(self.augmented, rng, VECTORS + 1), self.effort.tolerance, rng
+            draw_replica_of_size(self.augmented, rng, VECTORS_PER_SPECTRUM + 1), self.effort.tolerance, rng
         )
-        return self._summary(motifs, vectors, converged)
+        return self._summarise(motifs, vectors, converged)
 
-    def score(self, null: list[Sample], raw: bool) -> Scored:
-        """Test the community against its replicas, and score the nodes behind each significant test."""
-        paying, original = without_isolated(self.original)
-        linked, augmented = without_isolated(self.augmented)
+    def score(self, null: list[NetworkStatistics], raw: bool) -> CommunityScores:
+        """Test the community against `null`, and score the nodes behind each significant test.
+
+        `null` holds the `sample` of each of `replicas`. With `raw`, each spectrum's last feature is filled
+        with the sum of its eigenvectors' absolute values.
+        """
+        in_original, original = without_isolated(self.original)
+        in_augmented, augmented = without_isolated(self.augmented)
         motifs = motif_statistics(original)
-        rng = stream(self.seed, Stage.COMMUNITY, self.number)
+        rng = random_stream(self.seed, Stage.COMMUNITY, self.number)
         vectors, converged = spectra(augmented, self.effort.tolerance, rng)
-        samples = [self._summary(motifs.copy(), vectors.copy(), converged), *null]
+        samples = [self._summarise(motifs.copy(), vectors.copy(), converged), *null]
 
-        described = np.stack([sample.described for sample in null[: self.effort.community_replicas]], axis=-1)
-        tests = Tests(
+        vector_statistics = np.stack(
+            [sample.vector_statistics for sample in null[: self.effort.community_replicas]], axis=-1
+        )
+        tests = PValues(
             self._netemd_p_values([sample.motif_shapes for sample in samples]),
             self._netemd_p_values([sample.vector_shapes for sample in samples]).reshape(len(SPECTRA), -1),
-            localisation.vector_p_values(samples[0].described, described, self.effort.floor),
+            localisation.vector_p_values(samples[0].vector_statistics, vector_statistics, self.effort.floor),
         )
         n = self.original.n
-        shapes = np.zeros((n, STATISTICS + len(SPECTRA), 2), np.float32)
+        shapes = np.zeros((n, MOTIF_STATISTICS + len(SPECTRA), 2), np.float32)
         for (row,), score in _significant(tests.motifs):
-            shapes[paying, row] = netemd.node_scores(motifs[row], score)
+            shapes[in_original, row] = netemd.node_scores(motifs[row], score)
         for (spectrum, rank), score in _significant(tests.shapes):
-            shapes[linked, STATISTICS + spectrum] += netemd.node_scores(vectors[spectrum, rank], score)
+            shapes[in_augmented, MOTIF_STATISTICS + spectrum] += netemd.node_scores(
+                vectors[spectrum, rank], score
+            )
 
         ends = np.cumsum([localisation.SCORES, localisation.SIGN_SCORES, localisation.SIZE_SCORES])
-        local = np.zeros((len(SPECTRA), ends[-1], len(linked)), np.float32)
+        localised = np.zeros((len(SPECTRA), ends[-1], len(in_augmented)), np.float32)
         scores = normal_scores(tests.vectors)
         for at in map(tuple, np.argwhere(scores.any(axis=2))):
-            peaks = described[at][localisation.PEAK]
-            observed = samples[0].described[at]
-            local[at[0]] += localisation.node_scores(
+            peaks = vector_statistics[at][localisation.PEAK]
+            observed = samples[0].vector_statistics[at]
+            localised[at[0]] += localisation.node_scores(
                 vectors[at], observed, scores[at], peaks, self.effort.floor
             )
         if raw:
-            local[:, localisation.SCORES - 1] = np.nansum(np.abs(vectors), axis=1)
-        main, signs, sizes = (_by_node(part, linked, n) for part in np.split(local, ends[:-1], axis=1))
+            localised[:, localisation.SCORES - 1] = np.nansum(np.abs(vectors), axis=1)
+        main, signs, sizes = (
+            _by_node(part, in_augmented, n) for part in np.split(localised, ends[:-1], axis=1)
+        )
         extra = np.hstack([signs, sizes])
-        return Scored(shapes.reshape(n, -1), main, extra, tests, sum(not s.converged for s in samples))
+        return CommunityScores(
+            shapes.reshape(n, -1), main, extra, tests, sum(not s.converged for s in samples)
+        )
 
-    def _summary(self, motifs: Floats, vectors: Floats, converged: bool) -> Sample:
-        """Sorts its arguments in place."""
+    def _summarise(self, motifs: Floats, vectors: Floats, converged: bool) -> NetworkStatistics:
+        """Reduce one network's node statistics to what the tests need. Sorts both arrays in place."""
         motifs.sort(axis=1)
         vectors.sort(axis=2)
         leading = vectors[:, :NETEMD_VECTORS].reshape(len(SPECTRA) * NETEMD_VECTORS, vectors.shape[2])
-        return Sample(
-            netemd.shape(motifs, self.effort.quantiles),
-            netemd.shape(localisation.orient(leading), self.effort.quantiles),
-            np.stack([localisation.describe(spectrum) for spectrum in vectors]),
+        return NetworkStatistics(
+            netemd.quantile_function(motifs, self.effort.quantiles),
+            netemd.quantile_function(localisation.orient(leading), self.effort.quantiles),
+            np.stack([localisation.vector_statistics(spectrum) for spectrum in vectors]),
             converged,
         )
 
     def _netemd_p_values(self, shapes: list[Floats]) -> Floats:
-        """Is the first network farther from the references than the networks of the null set are?"""
+        """Per statistic, test whether the first network is farther from the references than replicas are."""
         tested = 1 + self.effort.community_replicas
         references = np.arange(tested if self.effort.references else 0, len(shapes))
-        distances = netemd.trimmed_distances(netemd.Shapes.stack(shapes), references)
+        distances = netemd.trimmed_distances(netemd.QuantileFunctions.stack(shapes), references)
         return p_values(distances[:, 0], distances[:, 1:tested], floor=self.effort.floor)
 
 
 def _significant(p: Floats) -> list[tuple[tuple[int, ...], float]]:
+    """The index and normal score of each significant p-value."""
     scores = normal_scores(p)
     return [(at, float(scores[at])) for at in map(tuple, np.argwhere(scores))]
 
 
-def _by_node(scores: Floats, linked: Ints, n: int) -> Floats:
+def _by_node(scores: Floats, nodes: Ints, n: int) -> Floats:
+    """Turn scores by spectrum, feature and member of `nodes` into a table with a row for each of n nodes."""
     table = np.zeros((n, scores.shape[0] * scores.shape[1]), np.float32)
-    table[linked] = scores.reshape(table.shape[1], -1).T
+    table[nodes] = scores.reshape(table.shape[1], -1).T
     return table

@@ -1,7 +1,11 @@
-"""The 20 outermost eigenvectors of a graph's four spectra (section 3.3), solved component by component.
+"""The eigenvectors that the localisation and NetEMD tests look at (section 3.3 of the paper).
 
-Entries outside an eigenvector's component are therefore exactly zero, and repeated zero eigenvalues of the
-Laplacians are never missed.
+Edge direction is ignored: A = W + W^T, and D is the diagonal matrix of A's row sums. There are four sets of
+vectors, called spectra: those of the largest and of the smallest eigenvalues of A, of the smallest of the
+Laplacian D - A, and of the largest of the random walk D^-1 A.
+
+Each connected component is solved separately. Entries outside an eigenvector's component are therefore
+exactly zero, and repeated zero eigenvalues of the Laplacians are never missed.
 """
 
 from typing import NamedTuple
@@ -10,75 +14,83 @@ import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.core.edges import Edges
-from neoanom.features.adjacency import symmetric
+from neoanom.features.adjacency import symmetrise
 from neoanom.features.catalogue import SPECTRA
 from neoanom.features.eigen import problems
 from neoanom.features.eigen.dense import all_pairs
 from neoanom.features.eigen.operator import Eigenpairs, Operator
 from neoanom.features.eigen.reduction import Components, components
 
-VECTORS = 20
+VECTORS_PER_SPECTRUM = 20
+"""As in the paper."""
 
-COMPLETE = 64
-"""Past this many nodes, the adjacency matrix's ends stop short of 0, and so does the random walk's top.
-A large graph gets there only if it is nearly all leaves, and their eigenvectors are arbitrary."""
+MAX_FULL_SPECTRUM_NODES = 64
+"""In a graph with more nodes, the vectors of A and of D^-1 A stop before eigenvalue 0. Such a graph reaches 0
+within 20 vectors only if nearly all its nodes are leaves, and those eigenvectors are arbitrary.
+"""
 
 _Solved = list[tuple[Ints, Eigenpairs]]
+"""The nodes and the eigenpairs of each component that was solved."""
 
 
 class Spectra(NamedTuple):
-    """Unit vectors by spectrum, rank and node, NaN past the last one that a spectrum has."""
+    """Unit vectors indexed by spectrum, rank and node. Ranks that a spectrum does not reach hold NaN."""
 
     vectors: Floats
     converged: bool
 
 
 def spectra(edges: Edges, tolerance: float, rng: np.random.Generator) -> Spectra:
-    """The eigenvectors of W + W^T, its Laplacian and its random walk, in the order of `SPECTRA`.
+    """The eigenvectors of the four spectra, in the order of `SPECTRA`, most extreme eigenvalue first.
 
-    Every node needs an edge. The Laplacians lose one trivial vector, that of the largest component. Each
-    other component adds its own constant vector, and these come first, in random order.
+    Every node needs an edge. Each component has a trivial (constant) eigenvector in the last two spectra.
+    That of the largest component is left out, and those of the others come first, in random order.
     """
-    vectors = np.full((len(SPECTRA), VECTORS, edges.n), np.nan, np.float32)
+    vectors = np.full((len(SPECTRA), VECTORS_PER_SPECTRUM, edges.n), np.nan, np.float32)
     if edges.n == 0:
         return Spectra(vectors, True)
-    parts = components(symmetric(edges))
-    complete = edges.n <= COMPLETE
-    solved = _adjacency(parts, complete, tolerance, rng)
-    _gather(solved, -1, not complete, vectors[0])
-    _gather(solved, 1, not complete, vectors[1])
+    parts = components(symmetrise(edges))
+    full_spectrum = edges.n <= MAX_FULL_SPECTRUM_NODES
+    solved = _solve_adjacency(parts, full_spectrum, tolerance, rng)
+    _gather(solved, -1, not full_spectrum, vectors[0])
+    _gather(solved, 1, not full_spectrum, vectors[1])
 
     sizes = np.diff(parts.first)
-    others = rng.permutation(np.delete(np.arange(len(sizes)), sizes.argmax()))[:VECTORS]
+    others = rng.permutation(np.delete(np.arange(len(sizes)), sizes.argmax()))[:VECTORS_PER_SPECTRUM]
     vectors[2:, : len(others)] = 0
     for rank, index in enumerate(others):
         vectors[2:, rank, parts.members(index)] = sizes[index] ** -0.5
-    if count := VECTORS - len(others):
+    if count := VECTORS_PER_SPECTRUM - len(others):
         graphs = [(parts.members(index), parts.graph(index)) for index in range(len(sizes))]
-        plain = [(nodes, problems.laplacian(rows, count, tolerance, rng)) for nodes, rows in graphs]
+        laplacians = [(nodes, problems.laplacian(rows, count, tolerance, rng)) for nodes, rows in graphs]
         walks = [
-            (nodes, problems.random_walk(rows, count, tolerance, rng, fold=not complete))
+            (nodes, problems.random_walk(rows, count, tolerance, rng, fold=not full_spectrum))
             for nodes, rows in graphs
         ]
-        _gather(plain, 1, False, vectors[2, len(others) :])
+        _gather(laplacians, 1, False, vectors[2, len(others) :])
         _gather(walks, 1, False, vectors[3, len(others) :])
-        solved += plain + walks
+        solved += laplacians + walks
     return Spectra(vectors, all(pairs.converged for _, pairs in solved))
 
 
-def _adjacency(parts: Components, complete: bool, tolerance: float, rng: np.random.Generator) -> _Solved:
-    """Solve the components from the heaviest down, until none can reach either end of the spectrum."""
+def _solve_adjacency(
+    parts: Components, full_spectrum: bool, tolerance: float, rng: np.random.Generator
+) -> _Solved:
+    """Solve A for each component that could hold one of the wanted eigenvalues.
+
+    A component's largest row sum bounds its eigenvalues, so they are taken in falling order of that bound.
+    """
     bounds = np.maximum.reduceat(parts.rows.sums(), parts.first[:-1])
     solved: _Solved = []
-    values = np.zeros(2 * VECTORS)
+    values = np.zeros(2 * VECTORS_PER_SPECTRUM)
     for index in np.lexsort((rng.random(len(bounds)), -bounds)):
-        if bounds[index] <= min(-values[VECTORS - 1], values[-VECTORS]):
+        if bounds[index] <= min(-values[VECTORS_PER_SPECTRUM - 1], values[-VECTORS_PER_SPECTRUM]):
             break
         rows = parts.graph(index)
-        if complete or rows.n == 2:
+        if full_spectrum or rows.n == 2:
             pairs = all_pairs(Operator(*rows, np.zeros(rows.n)), rng)
         else:
-            pairs = problems.adjacency(rows, VECTORS, tolerance, rng)
+            pairs = problems.adjacency(rows, VECTORS_PER_SPECTRUM, tolerance, rng)
         solved.append((parts.members(index), pairs))
         values = np.sort(np.concatenate([values, pairs.values]))
     return solved
@@ -93,17 +105,18 @@ def _gather(solved: _Solved, sign: int, only_negative: bool, out: Floats) -> Non
     out[: len(best)] = 0
     first = 0
     for nodes, pairs in solved:
-        _place(np.ascontiguousarray(pairs.vectors, np.float64), nodes, best - first, out)
+        _write_unit_vectors(np.ascontiguousarray(pairs.vectors, np.float64), nodes, best - first, out)
         first += len(pairs.values)
 
 
 @kernel
-def _place(vectors: Floats, nodes: Ints, columns: Ints, out: Floats) -> None:
-    """Write the listed columns, where `vectors` has them, to the rows of `out`, at unit length."""
+def _write_unit_vectors(vectors: Floats, nodes: Ints, columns: Ints, out: Floats) -> None:
+    """Write column `columns[rank]` of `vectors`, if there is one, to `out[rank, nodes]` at unit length."""
     squares = np.zeros(vectors.shape[1])
     for row in range(len(nodes)):
         for column in range(len(squares)):
             squares[column] += vectors[row, column] ** 2
+    # 256 rows at a time, so that they stay in the processor's cache while they are transposed.
     for first in range(0, len(nodes), 256):
         for rank in range(len(columns)):
             if 0 <= columns[rank] < len(squares):

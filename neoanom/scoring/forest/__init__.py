@@ -1,1 +1,1 @@
-"""Random forests over the features: their file format and their inputs."""
+"""Random forests that score accounts: their file format, their predictions and their inputs."""

@@ -1,6 +1,8 @@
-"""Plain statistics of each account's transfers: what a model trained on labels reads besides the features.
+"""Simple statistics of each account's transfers: their number, amounts, counterparties and timing.
 
-Amounts are logarithms relative to the graph's geometric mean, so euros and cents give the same values.
+A forest trained on the user's labels reads these besides the paper's 140 features. Amounts are divided by the
+graph's geometric mean, so euros and cents give the same values. In the helpers, `owner` gives the account
+that each value belongs to, and `n` is the number of accounts.
 """
 
 import numpy as np
@@ -11,9 +13,13 @@ from neoanom.core.edges import unit_free
 from neoanom.graph import TransactionGraph
 
 PREFIX = "activity_"
+"""Every column's name begins with this."""
 TIME_PREFIX = "activity_time_"
+"""The names of the columns that need times begin with this."""
 ABSENT = -1e30
-"""Stands for a statistic of nothing, such as the largest amount sent by an account that only receives."""
+"""The value of an undefined statistic, such as the largest amount sent by an account that only receives. It
+lies below every real value, so a tree can split it off.
+"""
 
 Columns = dict[str, Floats]
 
@@ -51,19 +57,23 @@ def _summary(name: str, owner: Ints, values: Floats, n: int) -> Columns:
 
 
 def _volumes(graph: TransactionGraph, amount: Floats) -> Columns:
-    """How many transfers and how much money go each way, and how the two ways compare."""
+    """How many transfers and how much money an account sends and receives, and how the two compare.
+
+    `concentration` is the sum of the squared shares of its transfers in its total (the Herfindahl index), and
+    `mutual_share` is the share of its edges that also exist in the opposite direction.
+    """
     n, sender, receiver, _ = graph.edges
     columns: Columns = {}
-    is_round = _has_two_digits(graph.amount)
-    for way, owner, pair_owner in (("out", graph.source, sender), ("in", graph.target, receiver)):
+    is_round = _is_round(graph.amount)
+    for direction, owner, pair_owner in (("out", graph.source, sender), ("in", graph.target, receiver)):
         total = _sum(owner, amount, n)
         columns |= {
-            f"{way}_degree": _sum(pair_owner, None, n),
-            f"{way}_count": _sum(owner, None, n),
-            f"{way}_total": np.log(total),
-            f"{way}_concentration": _sum(owner, (amount / total[owner]) ** 2, n),
-            f"{way}_round_share": _mean(owner, is_round, n),
-            **_summary(f"{way}_amount", owner, np.log(amount), n),
+            f"{direction}_degree": _sum(pair_owner, None, n),
+            f"{direction}_count": _sum(owner, None, n),
+            f"{direction}_total": np.log(total),
+            f"{direction}_concentration": _sum(owner, (amount / total[owner]) ** 2, n),
+            f"{direction}_round_share": _mean(owner, is_round, n),
+            **_summary(f"{direction}_amount", owner, np.log(amount), n),
         }
     sent, received = _sum(graph.source, amount, n), _sum(graph.target, amount, n)
     degree = columns["in_degree"] + columns["out_degree"]
@@ -80,14 +90,18 @@ def _volumes(graph: TransactionGraph, amount: Floats) -> Columns:
     }
 
 
-def _has_two_digits(amount: Floats) -> Floats:
+def _is_round(amount: Floats) -> Floats:
     """1 for an amount of at most two significant digits, such as 0.5 or 9,400, and else 0."""
     leading = 10 ** (np.log10(amount) % 1 + 1)
     return (np.abs(leading - np.round(leading)) < 1e-7).astype(np.float64)
 
 
 def _counterparties(graph: TransactionGraph, amount: Floats) -> Columns:
-    """How large the accounts that it pays and is paid by are, and how much it matters to them."""
+    """Statistics of the accounts that an account pays (payees) and is paid by (payers).
+
+    `turnover` is money sent plus money received. `dependence` is this account's mean share of a
+    counterparty's turnover, and `exclusive_share` is the share of counterparties that have no other edge.
+    """
     n, sender, receiver, _ = graph.edges
     weight = np.add.reduceat(amount, graph.pair_start[:-1])
     out_degree, in_degree = _sum(sender, None, n), _sum(receiver, None, n)
@@ -103,7 +117,11 @@ def _counterparties(graph: TransactionGraph, amount: Floats) -> Columns:
 
 
 def _times(graph: TransactionGraph, time: Floats, amount: Floats) -> Columns:
-    """How long it is active, in what rhythm, and how soon it sends after it receives.
+    """How long an account is active, how often, and how soon it sends after it receives.
+
+    `length` runs from a first transfer to a last, and `centre` is the mean time weighted by amount. `lag` is
+    the time of sending minus that of receiving. `age` is the time since a counterparty's first transfer.
+    `gap` is the time between consecutive transfers, and `wait` is a gap from a receipt to a payment.
 
     All are lengths of time, in the graph's own unit. Dates are left out on purpose: labels come from the
     period that was investigated, and a model would learn that period in place of the behaviour.
@@ -113,12 +131,12 @@ def _times(graph: TransactionGraph, time: Floats, amount: Floats) -> Columns:
     time = time[timed] - time[timed].min(initial=np.inf)
     dates: Columns = {}
     columns: Columns = {}
-    for way, owner in (("out", source), ("in", target)):
-        dates |= _summary(way, owner, time, n)
-        dates[f"{way}_centre"] = _sum(owner, amount * time, n) / _sum(owner, amount, n)
-        columns[f"{way}_spread"] = dates[f"{way}_spread"]
-        columns[f"{way}_length"] = dates[f"{way}_max"] - dates[f"{way}_min"]
-        columns[f"{way}_rate"] = _sum(owner, None, n) / (1 + columns[f"{way}_length"])
+    for direction, owner in (("out", source), ("in", target)):
+        dates |= _summary(direction, owner, time, n)
+        dates[f"{direction}_centre"] = _sum(owner, amount * time, n) / _sum(owner, amount, n)
+        columns[f"{direction}_spread"] = dates[f"{direction}_spread"]
+        columns[f"{direction}_length"] = dates[f"{direction}_max"] - dates[f"{direction}_min"]
+        columns[f"{direction}_rate"] = _sum(owner, None, n) / (1 + columns[f"{direction}_length"])
     first = np.minimum(dates["in_min"], dates["out_min"])
     columns["length"] = np.maximum(dates["in_max"], dates["out_max"]) - first
     for moment in ("min", "centre", "max"):
@@ -131,7 +149,7 @@ def _times(graph: TransactionGraph, time: Floats, amount: Floats) -> Columns:
     owner, when = np.concatenate([target, source]), np.concatenate([time, time])
     order = np.lexsort((when, owner))
     owner, when, pays = owner[order], when[order], order >= len(time)
-    follows = owner[1:] == owner[:-1]
-    gap, turns = np.log1p(np.abs(np.diff(when))), follows & pays[1:] & ~pays[:-1]
-    columns |= _summary("gap", owner[1:][follows], gap[follows], n)
-    return columns | _summary("wait", owner[1:][turns], gap[turns], n)
+    same_account = owner[1:] == owner[:-1]
+    gap, pays_after_receipt = np.log1p(np.abs(np.diff(when))), same_account & pays[1:] & ~pays[:-1]
+    columns |= _summary("gap", owner[1:][same_account], gap[same_account], n)
+    return columns | _summary("wait", owner[1:][pays_after_receipt], gap[pays_after_receipt], n)

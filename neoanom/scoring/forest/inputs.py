@@ -1,4 +1,4 @@
-"""The columns that a forest reads."""
+"""Assemble the columns that a trained forest reads, and check that this run can supply them."""
 
 import pandas as pd
 
@@ -39,7 +39,7 @@ def model_inputs(graph: TransactionGraph, features: pd.DataFrame, forest: Forest
 
 
 def model_warnings(forest: Forest, settings: Settings) -> list[str]:
-    """Why the features of this run may differ from those that the forest learnt."""
+    """Warnings for each way in which this run's features differ from those that the forest was trained on."""
     warnings = []
     if (version := forest.training.get("features_version", FEATURES_VERSION)) not in (1, FEATURES_VERSION):
         warnings.append(

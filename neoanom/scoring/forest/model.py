@@ -1,6 +1,7 @@
-"""A trained forest as plain arrays, and its file: data only, so loading runs no code.
+"""A trained random forest as plain arrays: how it predicts, and how it is saved and loaded.
 
-The file is a zip archive of `model.json` and three little-endian arrays. docs/training.md describes it.
+The file is a zip archive of `model.json` and three little-endian arrays. It holds only data, so loading it
+runs no code. docs/training.md describes the format.
 """
 
 from __future__ import annotations
@@ -25,22 +26,31 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = "neoanom-forest"
+"""The name by which `model.json` identifies the file."""
 FORMAT_VERSION = 1
+"""The version that is written, and the newest that can be read."""
 SHIPPED = Path(__file__).with_name("shipped.forest")
+"""The forest that comes with neoanom, trained on generated networks as in the paper."""
 MAX_NODES = 20_000_000
+"""A file that claims more nodes (200 MB of arrays) is refused, so that it cannot exhaust the memory."""
 MAX_HEADER_BYTES = 4_000_000
+"""The same kind of limit for the unpacked `model.json`."""
 LEAF = -1
+"""The value of `Forest.column` at a leaf."""
 
-_ARRAYS = {"column": "<i2", "value": "<f4", "child": "<i4"}
-_BLOCK = 512
+_ARRAY_TYPES = {"column": "<i2", "value": "<f4", "child": "<i4"}
+"""The NumPy type of each array in the file."""
+_BLOCK_ROWS = 512
+"""How many rows descend a tree together. A parallel task takes up to eight such blocks."""
 
 
 @dataclass(frozen=True, eq=False)
 class Forest:
-    """Regression trees whose mean lies in 0..1. The nodes of all trees stand in one run of arrays.
+    """Regression trees, each of which answers with a number from 0 to 1.
 
-    From node i a row goes to node `i + child[i]` if its input `column[i]` is at most `value[i]`, and else
-    to the node after that one. At a leaf `column[i]` is `LEAF`, and `value[i]` is the tree's answer.
+    The arrays hold the nodes of all trees, one tree after another. From node i a row goes to node `i +
+    child[i]` if its input number `column[i]` is at most `value[i]`, and else to the node after that one. At a
+    leaf `column[i]` is `LEAF`, and `value[i]` is the tree's answer.
     """
 
     inputs: tuple[str, ...]
@@ -55,7 +65,7 @@ class Forest:
     """Its cross-validated figures."""
 
     def __post_init__(self) -> None:
-        """Refuse trees in which a walk could leave the arrays or never end: the kernel checks nothing."""
+        """Refuse trees that could be followed out of the arrays or for ever. `_mean_leaf` checks no index."""
         if not self.inputs or len(set(self.inputs)) < len(self.inputs):
             raise ValueError("its inputs are missing or repeated")
         if not self.tree_sizes or min(self.tree_sizes) < 1:
@@ -65,8 +75,8 @@ class Forest:
         if self.column.min() < LEAF or self.column.max() >= len(self.inputs):
             raise ValueError("a node reads an input that is not listed")
         leaf = self.column == LEAF
-        room = np.repeat(np.cumsum(self.tree_sizes), self.tree_sizes) - np.arange(len(leaf))
-        if np.any(~leaf & ((self.child < 1) | (self.child >= room - 1))):
+        nodes_to_tree_end = np.repeat(np.cumsum(self.tree_sizes), self.tree_sizes) - np.arange(len(leaf))
+        if np.any(~leaf & ((self.child < 1) | (self.child >= nodes_to_tree_end - 1))):
             raise ValueError("a branch leads backwards or out of its tree")
         if not np.isfinite(self.value).all() or np.any(leaf & ((self.value < 0) | (self.value > 1))):
             raise ValueError("a value is out of range")
@@ -85,8 +95,8 @@ class Forest:
                 "score with the profile that the model was trained with."
             )
         roots = np.cumsum((0, *self.tree_sizes[:-1]))
-        arrays = [np.array(getattr(self, name), kind[1:]) for name, kind in _ARRAYS.items()]
-        parts = np.array_split(rows, len(rows) // (8 * _BLOCK) + 1)
+        arrays = [np.array(getattr(self, name), kind[1:]) for name, kind in _ARRAY_TYPES.items()]
+        parts = np.array_split(rows, len(rows) // (8 * _BLOCK_ROWS) + 1)
         tasks = [partial(_mean_leaf, part, roots, *arrays) for part in parts]
         return np.concatenate(list(Workers(jobs).run("Forest", tasks)))
 
@@ -95,7 +105,7 @@ class Forest:
         header = {"format": FORMAT, "format_version": FORMAT_VERSION}
         header |= {name: getattr(self, name) for name in ("inputs", "tree_sizes", "training", "validation")}
         parts = {"model.json": json.dumps(header, indent=1, allow_nan=False).encode()}
-        parts |= {name: getattr(self, name).astype(kind).tobytes() for name, kind in _ARRAYS.items()}
+        parts |= {name: getattr(self, name).astype(kind).tobytes() for name, kind in _ARRAY_TYPES.items()}
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for name, content in parts.items():
@@ -122,7 +132,7 @@ def load_forest(path: str | os.PathLike[str] | None = None) -> Forest:
 
 
 def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Forest:
-    header = json.loads(_part(archive, "model.json", MAX_HEADER_BYTES))
+    header = json.loads(_read_member(archive, "model.json", MAX_HEADER_BYTES))
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise ValueError("it has another format")
     if type(version := header.get("format_version")) is not int or version < 1:
@@ -140,8 +150,8 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Forest:
     if not 0 <= (nodes := sum(header["tree_sizes"])) <= MAX_NODES:
         raise ValueError(f"it has {nodes:,} nodes, and the limit is {MAX_NODES:,}")
     arrays: dict[str, Any] = {
-        name: np.frombuffer(_part(archive, name, nodes * np.dtype(kind).itemsize), kind)
-        for name, kind in _ARRAYS.items()
+        name: np.frombuffer(_read_member(archive, name, nodes * np.dtype(kind).itemsize), kind)
+        for name, kind in _ARRAY_TYPES.items()
     }
     return Forest(
         tuple(header["inputs"]),
@@ -152,7 +162,7 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Forest:
     )
 
 
-def _part(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
+def _read_member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
     """One member of the archive, never unpacked past `limit` bytes."""
     if name not in archive.namelist():
         raise ValueError(f"it has no {name}")
@@ -166,12 +176,16 @@ def _part(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
 
 @kernel
 def _mean_leaf(rows: Floats, roots: Ints, column: Ints, value: Floats, child: Ints) -> Floats:
-    """A block of rows descends each tree a level at a time, so that their waits for memory overlap."""
+    """The mean over the trees of the leaf value that each row reaches.
+
+    A block of rows descends each tree one level at a time, so that the processor can wait for the memory
+    reads of many rows at once.
+    """
     total = np.zeros(len(rows))
-    walking, at = np.empty(_BLOCK, np.int64), np.empty(_BLOCK, np.int64)
-    for first in range(0, len(rows), _BLOCK):
+    walking, at = np.empty(_BLOCK_ROWS, np.int64), np.empty(_BLOCK_ROWS, np.int64)
+    for first in range(0, len(rows), _BLOCK_ROWS):
         for root in roots:
-            count = min(_BLOCK, len(rows) - first)
+            count = min(_BLOCK_ROWS, len(rows) - first)
             for slot in range(count):
                 walking[slot], at[slot] = first + slot, root
             while count:

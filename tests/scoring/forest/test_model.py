@@ -65,7 +65,7 @@ def test_a_file_keeps_its_records_and_its_bytes(tmp_path):
 
 def test_loading_and_predicting_need_no_scikit_learn(tmp_path):
     script = (
-        "import sys, pandas; from neoanom.scoring.forest import load_forest;"
+        "import sys, pandas; from neoanom.scoring.forest.model import load_forest;"
         "rows = pandas.DataFrame({'a': [0], 'b': [9]});"
         "print(load_forest(sys.argv[1]).predict(rows), 'sklearn' in sys.modules)"
     )

@@ -7,7 +7,7 @@ from scipy.stats import rankdata
 
 from neoanom.errors import InputError
 from neoanom.evaluation.examples import FIRST_TRAINING_SEED, Sample
-from neoanom.evaluation.training.planted import average_ranks, thinned, train_on_planted
+from neoanom.evaluation.training.planted import average_ranks, thin_normal_accounts, train_on_planted
 from neoanom.features.catalogue import NAMES
 from neoanom.features.compute import FeatureSet
 from neoanom.settings import Settings
@@ -45,11 +45,11 @@ def test_the_quick_profile_is_refused():
         train_on_planted(Settings(profile="quick"))
 
 
-def test_thinning_keeps_the_planted_and_the_suspect_and_is_unbiased():
+def test_thinning_keeps_planted_and_high_scoring_accounts_and_is_unbiased():
     values = np.arange(10_000, dtype=np.float32)[:, None]
     labels = np.arange(10_000) % 100 == 0
     example = SimpleNamespace(features=FeatureSet(values, values), labels=labels, sample=Sample(10_000, 0))
-    rows = thinned(example)
+    rows = thin_normal_accounts(example)
     assert len(rows.weight) < 2000
     assert set(rows.values[rows.weight == 1, 0]) == {*range(0, 10_000, 100), *range(9000, 10_000)}
     assert np.array_equal(rows.anomalous, rows.values[:, 0] % 100 == 0)

@@ -45,6 +45,6 @@ def test_a_limit_must_be_a_positive_number(limit):
 def test_a_limit_on_the_process_counts():
     program = (
         "import resource; resource.setrlimit(resource.RLIMIT_AS, (300_000_000, 300_000_000)); "
-        "from neoanom.memory import usable_bytes; print(usable_bytes())"
+        "from neoanom.runtime.memory import usable_bytes; print(usable_bytes())"
     )
     assert int(subprocess.check_output([sys.executable, "-c", program])) == 300_000_000

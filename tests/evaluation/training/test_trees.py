@@ -4,7 +4,7 @@ import pytest
 
 from neoanom.evaluation.training.conversion import from_sklearn
 from neoanom.evaluation.training.planted import MAX_LEAVES
-from neoanom.evaluation.training.trees import Growth, grow
+from neoanom.evaluation.training.trees import TreeSettings, grow_trees
 
 
 def two_groups():
@@ -14,7 +14,7 @@ def two_groups():
 
 
 def answers(rows, labels, weight, **growth):
-    trees = grow(rows, labels, weight, Growth(trees=60, columns_per_split=1.0, **growth), 0, 1)
+    trees = grow_trees(rows, labels, weight, TreeSettings(trees=60, columns_per_split=1.0, **growth), 0, 1)
     return from_sklearn(trees, ["x"]).predict(pd.DataFrame({"x": [0, 1]}))
 
 
@@ -27,16 +27,16 @@ def test_weights_restore_the_odds_of_thinned_rows():
 
 def test_a_limit_on_rows_keeps_the_odds():
     assert answers(*two_groups(), np.ones(5000), max_class_rows=200) == pytest.approx([0.1, 0.5], abs=0.03)
-    growth = Growth(trees=1, columns_per_split=1.0, max_class_rows=200)
-    assert 300 < grow(*two_groups(), np.ones(5000), growth, 0, 1)[0].tree_.n_node_samples[0] <= 400
+    growth = TreeSettings(trees=1, columns_per_split=1.0, max_class_rows=200)
+    assert 300 < grow_trees(*two_groups(), np.ones(5000), growth, 0, 1)[0].tree_.n_node_samples[0] <= 400
 
 
 def test_the_seed_decides_the_trees_and_the_jobs_do_not():
     rng = np.random.default_rng(0)
     data = (rng.random((300, 4), np.float32), rng.random(300) < 0.3, np.ones(300))
-    growth = Growth(trees=8, columns_per_split="sqrt")
+    growth = TreeSettings(trees=8, columns_per_split="sqrt")
     one, two, other = (
-        from_sklearn(grow(*data, growth, *run), "abcd").to_bytes() for run in [(0, 1), (0, 2), (1, 1)]
+        from_sklearn(grow_trees(*data, growth, *run), "abcd").to_bytes() for run in [(0, 1), (0, 2), (1, 1)]
     )
     assert one == two != other
 
@@ -44,7 +44,7 @@ def test_the_seed_decides_the_trees_and_the_jobs_do_not():
 def test_a_hundred_trees_at_the_limit_of_leaves_fit_in_3_mb():
     rng = np.random.default_rng(0)
     data = (rng.normal(size=(18_000, 44)).astype(np.float32), rng.random(18_000) < 0.5, rng.random(18_000))
-    growth = Growth(trees=4, columns_per_split="sqrt", min_leaf_rows=3, max_leaves=MAX_LEAVES)
-    forest = from_sklearn(grow(*data, growth, 0, 1), list(map(str, range(44))))
+    growth = TreeSettings(trees=4, columns_per_split="sqrt", min_leaf_rows=3, max_leaves=MAX_LEAVES)
+    forest = from_sklearn(grow_trees(*data, growth, 0, 1), list(map(str, range(44))))
     assert min(forest.tree_sizes) > 1.9 * MAX_LEAVES
     assert 25 * len(forest.to_bytes()) < 3_000_000

@@ -2,8 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from neoanom.features.adjacency import symmetric
-from neoanom.features.eigen import cholesky, preconditioned
+from neoanom.features.adjacency import symmetrise
+from neoanom.features.eigen import cholesky, lobpcg
 from neoanom.features.eigen.reduction import components
 from neoanom.features.within_community.spectra import spectra
 from tests.features import naive
@@ -77,7 +77,7 @@ def test_a_small_graph_has_as_many_vectors_as_there_are():
     assert (~np.isnan(vectors[:, :, 0])).sum(axis=1).tolist() == [5, 5, 4, 4]
 
 
-def test_dust_amounts_keep_their_own_vectors():
+def test_leaves_of_tiny_weight_get_their_own_eigenvectors():
     """A leaf of weight w, far under all others, has a Laplacian eigenvalue near w and a one-hot vector."""
     matrix = np.pad(to_matrix(hubs_and_leaves(800, 9, spread=1)), (0, 6))
     matrix[0, 1] = 1e9
@@ -87,15 +87,15 @@ def test_dust_amounts_keep_their_own_vectors():
     assert np.abs(found.vectors[2, np.arange(6), np.arange(800, 806)]).min() > 0.99
 
 
-def test_a_spent_budget_is_reported(monkeypatch):
-    monkeypatch.setattr(preconditioned, "_STEPS", 1)
+def test_running_out_of_steps_is_reported_as_not_converged(monkeypatch):
+    monkeypatch.setattr(lobpcg, "_MAX_STEPS", 1)
     found = solve(hubs_and_leaves(900, 8, spread=3.5))
     assert not found.converged
     assert np.isfinite(found.vectors).all()
 
 
 def test_the_approximate_factors_are_close_to_the_laplacian():
-    rows = components(symmetric(largest_component(random_graph(300, 5, 1, spread=3)))).rows
+    rows = components(symmetrise(largest_component(random_graph(300, 5, 1, spread=3)))).rows
     matrix = np.zeros((rows.n, rows.n))
     matrix[np.repeat(np.arange(rows.n), np.diff(rows.start)), rows.column] = -rows.value
     matrix += np.diag(rows.sums() + 1e-3)

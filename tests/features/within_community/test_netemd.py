@@ -2,13 +2,20 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from neoanom.features.within_community.netemd import Shapes, node_scores, shape, trimmed_distances
+from neoanom.features.within_community.netemd import (
+    QuantileFunctions,
+    node_scores,
+    quantile_function,
+    trimmed_distances,
+)
 from tests.features import naive
 
 
 def netemd(first, second, steps=10_000):
     """Against three copies of the second sample, the trimmed mean is the distance to it."""
-    shapes = Shapes.stack([shape(np.sort(sample)[None], steps) for sample in (first, second, second, second)])
+    shapes = QuantileFunctions.stack(
+        [quantile_function(np.sort(sample)[None], steps) for sample in (first, second, second, second)]
+    )
     return trimmed_distances(shapes, np.arange(1, 4))[0, 0]
 
 
@@ -53,7 +60,9 @@ def test_fewer_steps_change_the_distance_little():
 def test_the_mean_drops_both_extremes_the_network_itself_and_absent_statistics():
     rng = np.random.default_rng(1)
     samples = [np.sort(rng.gamma(1 + k, size=9 + k)) for k in range(6)]
-    shapes = Shapes.stack([shape(sample[None], 100) for sample in [*samples, np.full(5, np.nan)]])
+    shapes = QuantileFunctions.stack(
+        [quantile_function(sample[None], 100) for sample in [*samples, np.full(5, np.nan)]]
+    )
     found = trimmed_distances(shapes, np.arange(7))[0]
     for own, sample in enumerate(samples):
         others = sorted(naive.netemd(sample, other) for other in samples if other is not sample)

@@ -5,7 +5,7 @@ from scipy.stats import gmean, norm
 
 from neoanom.features.community.augment import augment
 from neoanom.features.community.louvain import louvain
-from neoanom.features.community.partition import community_features, partition
+from neoanom.features.community.partition import community_features, find_communities
 from neoanom.features.effort import EFFORTS
 from tests.features import naive
 from tests.features.graphs import from_list, from_matrix, random_graph, to_matrix
@@ -36,7 +36,7 @@ def test_linked_cliques_are_found_and_numbered_from_the_largest(profile):
     graph = nx.disjoint_union_all([nx.complete_graph(size) for size in (5, 8, 6)])
     graph.add_edges_from([(0, 5), (6, 13)])
     edges = from_matrix(np.triu(nx.to_numpy_array(graph)))
-    found = partition(edges, EFFORTS[profile], np.random.default_rng(0)).community
+    found = find_communities(edges, EFFORTS[profile], np.random.default_rng(0)).community
     assert found.tolist() == [2] * 5 + [0] * 8 + [1] * 6
 
 

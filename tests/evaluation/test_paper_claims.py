@@ -29,8 +29,8 @@ def verdicts(claims):
 @pytest.mark.parametrize(
     ("table", "expected"),
     [
-        (figures(0.9, 0.55, 0.4), "Holds Holds Holds Holds Holds Holds"),
-        (figures(0.9, 0.65, 0.1, top=31 / 32), "Holds Differs Higher Holds Holds Differs"),
+        (figures(0.97, 0.55, 0.4), "Holds Holds Holds Holds Holds Holds"),
+        (figures(0.97, 0.65, 0.1, top=31 / 32), "Holds Differs Higher Holds Holds Differs"),
         (figures(0.4, 0.45, 0.5), "Differs Differs Lower Differs Lower Holds"),
     ],
 )

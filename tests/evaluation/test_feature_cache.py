@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from neoanom.evaluation import feature_cache as cache
+from neoanom.evaluation import feature_cache
 from neoanom.evaluation.examples import (
     FIRST_TRAINING_SEED,
     held_out_accenture,
@@ -27,35 +27,37 @@ QUICK = Settings(profile="quick", jobs=1)
 def test_a_second_call_reads_what_the_first_computed(tmp_path, monkeypatch, profile):
     settings = Settings(profile=profile, jobs=1)
     computed = replace(compute_features(EDGES, settings), warnings=["Cut short."])
-    monkeypatch.setattr(cache, "compute_features", lambda *_: computed)
-    cache.cached_features(EDGES, settings, tmp_path)
-    monkeypatch.delattr(cache, "compute_features")
+    monkeypatch.setattr(feature_cache, "compute_features", lambda *_: computed)
+    feature_cache.cached_features(EDGES, settings, tmp_path)
+    monkeypatch.delattr(feature_cache, "compute_features")
     np.testing.assert_equal(
-        vars(cache.cached_features(EDGES, replace(settings, jobs=2), tmp_path)), vars(computed)
+        vars(feature_cache.cached_features(EDGES, replace(settings, jobs=2), tmp_path)), vars(computed)
     )
 
 
 def test_whatever_changes_the_features_gets_its_own_entry(tmp_path, monkeypatch):
     features = compute_features(EDGES, QUICK)
-    monkeypatch.setattr(cache, "compute_features", lambda *_: features)
+    monkeypatch.setattr(feature_cache, "compute_features", lambda *_: features)
     changes = [{}, {"seed": 1}, {"blank_features": True}, {"profile": "standard"}, {"profile": "paper"}]
     for change in changes:
-        cache.cached_features(EDGES, replace(QUICK, **change), tmp_path)
-    cache.cached_features(EDGES._replace(weight=EDGES.weight**2), QUICK, tmp_path)
-    monkeypatch.setitem(cache.EFFORTS, "paper", replace(cache.EFFORTS["paper"], path_replicas=7))
-    cache.cached_features(EDGES, Settings(profile="paper"), tmp_path)
-    monkeypatch.setattr(cache, "FEATURES_VERSION", 0)
-    cache.cached_features(EDGES, QUICK, tmp_path)
+        feature_cache.cached_features(EDGES, replace(QUICK, **change), tmp_path)
+    feature_cache.cached_features(EDGES._replace(weight=EDGES.weight**2), QUICK, tmp_path)
+    monkeypatch.setitem(
+        feature_cache.EFFORTS, "paper", replace(feature_cache.EFFORTS["paper"], path_replicas=7)
+    )
+    feature_cache.cached_features(EDGES, Settings(profile="paper"), tmp_path)
+    monkeypatch.setattr(feature_cache, "FEATURES_VERSION", 0)
+    feature_cache.cached_features(EDGES, QUICK, tmp_path)
     assert len(list(tmp_path.iterdir())) == len(changes) + 3
 
 
 def test_a_damaged_entry_is_computed_again(tmp_path):
-    expected = cache.cached_features(EDGES, QUICK, tmp_path).values
+    expected = feature_cache.cached_features(EDGES, QUICK, tmp_path).values
     (entry,) = tmp_path.iterdir()
     whole = entry.read_bytes()
     for damaged in (b"", b"text", whole[:-30], whole[:200] + bytes(50) + whole[250:]):
         entry.write_bytes(damaged)
-        np.testing.assert_array_equal(cache.cached_features(EDGES, QUICK, tmp_path).values, expected)
+        np.testing.assert_array_equal(feature_cache.cached_features(EDGES, QUICK, tmp_path).values, expected)
         assert entry.read_bytes() != damaged
 
 
