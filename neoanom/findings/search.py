@@ -1,101 +1,97 @@
-"""The whole search: every test on the whole graph, and what they find, merged."""
+"""The search for findings: run every detector on the graph, and assemble what is significant."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from math import log
 from typing import Any
 
-import numpy as np
-
-from neoanom.core.arrays import Bools
 from neoanom.core.progress import Progress, silent
-from neoanom.findings.assemble.describe import described
-from neoanom.findings.assemble.fold import with_schemes
-from neoanom.findings.assemble.merge import Case, merged
-from neoanom.findings.candidates import Leads, Scene
-from neoanom.findings.detectors.chains import Chains
-from neoanom.findings.detectors.extreme_amounts import extreme_structures
-from neoanom.findings.detectors.fan_completion import completed
-from neoanom.findings.detectors.narrow_windows import Windows
-from neoanom.findings.detectors.schemes import Schemes, find_schemes
+from neoanom.findings.assemble.describe import describe
+from neoanom.findings.assemble.fan_completion import complete_fans
+from neoanom.findings.assemble.fold import fold_into_schemes
+from neoanom.findings.assemble.merge import RawFinding, merge_shapes
+from neoanom.findings.candidates import Candidates
+from neoanom.findings.constants import SCHEMES_SHARE_OF_CHANCE
+from neoanom.findings.context import SearchContext
+from neoanom.findings.detectors.protocol import Family, Test
+from neoanom.findings.detectors.registry import DETECTORS
 from neoanom.findings.finding import Finding
-from neoanom.findings.index.hops import Hops, find_hops
-from neoanom.findings.index.ranked_transfers import Ledger
-from neoanom.findings.limits import Cuts, warnings_of
-from neoanom.findings.null_model.amounts import Amounts
-from neoanom.findings.null_model.rank_scales import Scale
-from neoanom.findings.null_model.search_cost import Census
+from neoanom.findings.index.ranked_transfers import RankedTransfers
+from neoanom.findings.limits import LimitCounts, limit_warnings
+from neoanom.findings.null_model.amounts import AmountModel
 from neoanom.graph import TransactionGraph
 from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
-    """The findings, and all else that the search learnt, by which the accounts are ordered."""
+class SearchResult:
+    """The findings, and the weaker candidates and the models from which the accounts are scored."""
 
     findings: list[Finding]
-    """Those that chance would give less than once, least likely first."""
+    """The structures that chance would give less than once, least likely first."""
     warnings: list[str]
-    cases: list[Case]
-    """The findings again, by position in the graph."""
-    leads: list[Leads]
-    """Each test's structures, most of them too weak to be findings. Those of `amounts.lenses` come first."""
-    schemes: Schemes
-    ledger: Ledger
-    amounts: Amounts
+    raw_findings: list[RawFinding]
+    """The same findings in the same order, with accounts and transfers as positions in the graph."""
+    shapes: dict[str, list[Candidates]]
+    """For each detector of named shapes, the candidates of each of its tests."""
+    schemes: dict[str, list[Candidates]]
+    """The same for each detector of schemes."""
+    ranked: RankedTransfers
+    amounts: AmountModel
 
 
-def find(graph: TransactionGraph, settings: Settings, progress: Progress = silent) -> Found:
-    """Search a graph that has at least one transfer. docs/findings.md explains the tests and the null."""
-    workers, rng = Workers(settings.jobs, progress), np.random.default_rng(settings.seed)
-    ledger = Ledger.of(graph, workers)
-    models: list[Callable[[], Any]] = [
-        partial(find_schemes, ledger),
-        partial(Amounts.of, ledger),
-        partial(_scales, ledger, rng),
+def find(graph: TransactionGraph, settings: Settings, progress: Progress = silent) -> SearchResult:
+    """Search a graph that has at least one transfer. docs/findings.md explains the tests and their nulls."""
+    workers = Workers(settings.jobs, progress)
+    context = SearchContext(RankedTransfers.of(graph, workers), settings.seed)
+    # The detectors of schemes need none of the null models for shapes, and run while those are fitted.
+    first_tasks: list[Callable[[], Any]] = [
+        partial(_run_family, "schemes", context, Workers(1)),
+        lambda: context.amounts,
+        lambda: (context.scales, context.graph_counts),
     ]
-    schemes, amounts, (census, by_amount, by_time) = workers.run("What is usual", models)
-    # The burst test counts twice: alone, and with the amounts as witnesses.
-    scene = Scene(ledger, census, tests=len(amounts.lenses) + (2 if by_time is None else 5))
+    schemes, _, _ = workers.run("What is usual", first_tasks)
+    shapes = _run_family("shapes", context, workers)
+    if graph.time is not None:
+        shapes = {
+            name: [complete_fans(each, context.timed_hops, graph) for each in results]
+            for name, results in shapes.items()
+        }
 
-    def windows(timed: bool) -> tuple[Leads, Hops]:
-        hops = find_hops(ledger, amounts.lift, timed)
-        if not timed:
-            return Windows(scene, by_amount).leads("alike"), hops
-        witnesses = [by_amount.surprise_if_narrow, *(lens.surprise for lens in amounts.lenses[:2])]
-        return Windows(scene, by_time, witnesses).leads("burst", hops.relayed(ledger)), hops
-
-    clocks = [False] if by_time is None else [False, True]
-    tests: list[Callable[[], Any]] = [partial(windows, timed) for timed in clocks]
-    tests += [partial(extreme_structures, scene, lens) for lens in amounts.lenses]
-    results = list(workers.run("Unusual amounts and times", tests))
-    crowds, hops = zip(*results[: len(clocks)], strict=True)
-    leads = [*results[len(clocks) :], *crowds]
-
-    free = _outside_dense_groups(ledger, leads)
-    if by_time is not None:
-        leads = [completed(each, hops[1], graph) for each in leads]
-    chains = [partial(Chains(scene, own, timed).leads, free) for own, timed in zip(hops, clocks, strict=True)]
-    leads += workers.run("Money passed on", chains[::-1])
-    cuts = sum((each.cuts for each in (*leads, *schemes.all())), Cuts())
-    cases = with_schemes(ledger, schemes.service, merged(ledger, leads, cuts), schemes.all())
-    findings = [described(graph, case) for case in cases]
-    return Found(findings, warnings_of(cuts), cases, leads, schemes, ledger, amounts)
+    all_shapes, all_schemes = (
+        [each for results in family.values() for each in results] for family in (shapes, schemes)
+    )
+    limits_hit = sum((each.limits_hit for each in (*all_shapes, *all_schemes)), LimitCounts())
+    merged = merge_shapes(context.ranked, all_shapes, limits_hit)
+    raw_findings = fold_into_schemes(context.ranked, context.service, merged, all_schemes)
+    findings = [describe(graph, raw) for raw in raw_findings]
+    warnings = limit_warnings(limits_hit)
+    return SearchResult(findings, warnings, raw_findings, shapes, schemes, context.ranked, context.amounts)
 
 
-def _scales(ledger: Ledger, rng: np.random.Generator) -> tuple[Census, Scale, Scale | None]:
-    by_time = None if ledger.by_time is None else Scale.of_times(ledger, ledger.by_time)
-    return Census.of(ledger.wiring, rng), Scale.of_amounts(ledger), by_time
+def _run_family(family: Family, context: SearchContext, workers: Workers) -> dict[str, list[Candidates]]:
+    """Run the tests of one family's detectors side by side, and then those that need their results."""
+    detectors = [detector for detector in DETECTORS if detector.family == family]
+    earlier: list[Candidates] = []
+    tests = {detector.name: detector.tests(context, earlier) for detector in detectors}
+    results: dict[str, list[Candidates]] = {name: [] for name in tests}
+    for last, stage in ((False, "Unusual amounts and times"), (True, "Money passed on")):
+        due = [(each.name, test) for each in detectors if each.runs_last == last for test in tests[each.name]]
+        tasks = [partial(test.run, _log_bonferroni_factor(family, name, tests)) for name, test in due]
+        finished = list(workers.run(stage, tasks))
+        for (name, _), candidates in zip(due, finished, strict=True):
+            results[name].append(candidates)
+        earlier.extend(finished)
+    return results
 
 
-def _outside_dense_groups(ledger: Ledger, all_leads: list[Leads]) -> Bools:
-    """The transfers outside the groups already found, in which walks would only lose their way."""
-    free = np.ones(len(ledger.pair), bool)
-    for leads in all_leads:
-        rows, owner = len(leads.evidence), leads.transfers.owner()
-        pair = ledger.pair[leads.transfers.edge]
-        pairs = np.bincount(owner, np.diff(pair, prepend=-1) != 0, rows)
-        dense = (leads.evidence > 0) & (pairs >= 2 * np.bincount(leads.owner, minlength=rows))
-        free[leads.transfers.edge[dense[owner]]] = False
-    return free
+def _log_bonferroni_factor(family: Family, detector: str, tests: dict[str, list[Test]]) -> float:
+    """Minus the logarithm of the share of the allowed chance findings that one of a detector's tests gets.
+
+    All tests for shapes get equal shares. Each detector of schemes gets an equal share, for its own tests.
+    """
+    if family == "shapes":
+        return log(sum(test.hypotheses for own in tests.values() for test in own))
+    return log(len(tests) * sum(test.hypotheses for test in tests[detector]) / SCHEMES_SHARE_OF_CHANCE)

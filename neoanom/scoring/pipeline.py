@@ -1,4 +1,5 @@
-"""From a graph to its scores."""
+"""Score a graph: compute the features, search for findings, and combine both into ranked accounts with
+reasons."""
 
 import time
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.features.catalogue import EXTRA_NAMES, NAMES, columns
 from neoanom.features.compute import FeatureSet, compute_features
-from neoanom.findings.search import Found, find
+from neoanom.findings.search import SearchResult, find
 from neoanom.graph import TransactionGraph
 from neoanom.runtime.parallel import beside
 from neoanom.scoring.fitted.inputs import score_inputs
@@ -56,10 +57,10 @@ def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress 
             forest = model.predict(inputs, settings.jobs)
     with _timed(timings, "score"):
         labelled = model is not None and model.training.get("data") == "labels"
-        evidence = score_inputs(found, features, None if labelled else forest)
-        shares = shares_of(evidence, shipped_model(), forest if labelled else None)
+        score_evidence = score_inputs(found, features, None if labelled else forest)
+        shares = shares_of(score_evidence, shipped_model(), forest if labelled else None)
         score = shares.to_numpy().sum(axis=1)
-        phrases = reasons(found, evidence, shipped_model(), shares)
+        phrases = reasons(found, score_evidence, shipped_model(), shares)
         findings = with_priorities(found, (shares["findings"] + shares["schemes"]).to_numpy())
 
     accounts = pd.DataFrame(
@@ -100,20 +101,24 @@ def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress 
 
 def _features_and_findings(
     graph: TransactionGraph, settings: Settings, progress: Progress, timings: dict[str, float]
-) -> tuple[FeatureSet, Found]:
-    """The lighter of the two runs beside the other, and its time is only the wait for it."""
+) -> tuple[FeatureSet, SearchResult]:
+    """Compute the features and search for findings at the same time.
+
+    The lighter job gets a background thread: the features under `quick`, and otherwise the search. Its entry
+    in `timings` is only the time spent waiting for it after the other has finished.
+    """
     if settings.profile == "quick":
-        with beside(partial(compute_features, graph.edges, settings), settings.jobs) as measured:
+        with beside(partial(compute_features, graph.edges, settings), settings.jobs) as wait_for_features:
             with _timed(timings, "findings"):
                 found = find(graph, settings, progress)
             with _timed(timings, "features"):
-                return measured(), found
-    with beside(partial(find, graph, replace(settings, jobs=1)), settings.jobs) as searched:
+                return wait_for_features(), found
+    with beside(partial(find, graph, replace(settings, jobs=1)), settings.jobs) as wait_for_findings:
         with _timed(timings, "features"):
             features = compute_features(graph.edges, settings, progress)
         progress("Findings", 0, 1)
         with _timed(timings, "findings"):
-            found = searched()
+            found = wait_for_findings()
         progress("Findings", 1, 1)
     return features, found
 

@@ -1,4 +1,8 @@
-"""Why an account has its score, in a few short phrases."""
+"""Say why each account has its score, in a few short phrases.
+
+The score is a sum of shares: one from the account's named shapes, one from its schemes, one from its amounts,
+and one from each of the paper's modules.
+"""
 
 from typing import cast
 
@@ -8,21 +12,26 @@ from numpy.typing import ArrayLike
 
 from neoanom.findings.assemble.classify import Kind
 from neoanom.findings.assemble.wording import NOUNS, PHRASES
-from neoanom.findings.evidence import Evidence
-from neoanom.findings.search import Found
+from neoanom.findings.search import SearchResult
 from neoanom.scoring.fitted.inputs import ScoreInputs
 from neoanom.scoring.fitted.model import ScoreModel
 from neoanom.scoring.fitted.shares import best_structures
 
-MOST = 4
-NOTABLE, TELLING = 0.01, 0.1
-"""A module speaks for a hundredth of the accounts at most, and for all whose share is above a tenth."""
-FAINT = 0.004
-"""A structure or an amount with a smaller share, about the chance that any account launders, is no reason."""
-ALWAYS = 1_000
-"""So many of the highest scores have a reason however faint, if that is at most a tenth of the accounts."""
+MAX_REASONS = 4
+"""The most phrases that an account gets, so that they fit in a table's cell."""
+TOP_FRACTION = 0.01
+"""A share is a reason if it is among this fraction of the highest of its kind. A reason that many accounts
+have tells nothing."""
+LARGE_SHARE = 0.1
+"""A share above this, about a chance of one in ten, is a reason however many accounts have it."""
+MIN_SHARE = 0.004
+"""A smaller share from a structure or an amount is no reason: it is about the chance that any account
+launders."""
+ALWAYS_EXPLAINED = 1_000
+"""This many of the highest scores get a reason however weak, since an analyst may open any of them. In a
+small graph, only the top tenth do."""
 
-_ALONE: dict[Evidence, str] = {
+_AMOUNT_PHRASES: dict[str, str] = {
     "large": "an unusually large transfer",
     "small": "an unusually small transfer",
     "large_total": "an unusually large total with one account",
@@ -30,7 +39,7 @@ _ALONE: dict[Evidence, str] = {
     "above_usual": "a transfer far above what is usual for both accounts",
     "below_usual": "a transfer far below what is usual for both accounts",
 }
-_MODULES = {
+_MODULE_PHRASES = {
     "forest": "resembles the anomalies that the model was trained on",
     "paths": "on a path of large transfers",
     "basic": "its transfers are large for their number",
@@ -41,21 +50,23 @@ _MODULES = {
 }
 
 
-def reasons(found: Found, inputs: ScoreInputs, model: ScoreModel, shares: pd.DataFrame) -> list[list[str]]:
-    """Its findings first, then a structure too weak to be one, then what the other modules noticed.
+def reasons(
+    found: SearchResult, inputs: ScoreInputs, model: ScoreModel, shares: pd.DataFrame
+) -> list[list[str]]:
+    """The phrases of each account: its findings, then a structure too weak to be one, then the other shares.
 
-    Most accounts have nothing to say, and are not visited.
+    Most accounts have no reason, and cost no time.
     """
     phrases: list[list[str]] = [[] for _ in range(len(shares))]
-    few = int(NOTABLE * len(shares)) + 1
+    top_count = int(TOP_FRACTION * len(shares)) + 1
 
     best = {
         part: best_structures(inputs.structures[part], each, len(shares))
         for part, each in model.structures.items()
     }
 
-    def say(account: int, phrase: str) -> None:
-        if len(phrases[account]) < MOST and phrase not in phrases[account]:
+    def add_reason(account: int, phrase: str) -> None:
+        if len(phrases[account]) < MAX_REASONS and phrase not in phrases[account]:
             phrases[account].append(phrase)
 
     def phrase_of(module: str, account: int) -> str:
@@ -68,40 +79,40 @@ def reasons(found: Found, inputs: ScoreInputs, model: ScoreModel, shares: pd.Dat
                 return f"on the trail of the money of {size:,} linked accounts: {evidence}"
             return f"one of {size:,} linked accounts, perhaps by chance: {evidence}"
         if module == "amounts":
-            return _ALONE[found.amounts.lenses[inputs.rarest_test[account]].test]
-        return _MODULES[module]
+            return _AMOUNT_PHRASES[found.amounts.tails[inputs.rarest_test[account]].test]
+        return _MODULE_PHRASES[module]
 
-    for case, finding in zip(found.cases, found.findings, strict=True):
-        what = (
-            f"{NOUNS[cast(Kind, finding.kind)]} of {len(case.accounts):,} accounts: {PHRASES[case.tests[0]]}"
-        )
+    for raw, finding in zip(found.raw_findings, found.findings, strict=True):
+        what = f"{NOUNS[cast(Kind, finding.kind)]} of {len(raw.accounts):,} accounts: {PHRASES[raw.tests[0]]}"
         roles = {} if finding.kind != "scheme" else finding.roles
-        for account in case.accounts:
-            role = roles.get(found.ledger.graph.accounts[account])
-            say(account, f"{f'{role} in' if role else 'centre of' if account == case.hub else 'in'} a {what}")
+        for account in raw.accounts:
+            role = roles.get(found.ranked.graph.accounts[account])
+            add_reason(
+                account, f"{f'{role} in' if role else 'centre of' if account == raw.hub else 'in'} a {what}"
+            )
     for module in ("schemes", "findings"):
-        for account in _notable(shares[module], few):
+        for account in _notable(shares[module], top_count):
             if not phrases[account]:
-                say(account, phrase_of(module, account))
-    for account in _notable(shares["amounts"], few):
-        say(account, phrase_of("amounts", account))
-    for module in (module for module in _MODULES if module in shares):
-        least = FAINT if module == "activity" else 0.0
-        for account in _notable(shares[module], few, least):
-            say(account, _MODULES[module])
+                add_reason(account, phrase_of(module, account))
+    for account in _notable(shares["amounts"], top_count):
+        add_reason(account, phrase_of("amounts", account))
+    for module in (module for module in _MODULE_PHRASES if module in shares):
+        least = MIN_SHARE if module == "activity" else 0.0
+        for account in _notable(shares[module], top_count, least):
+            add_reason(account, _MODULE_PHRASES[module])
     table, activity = shares.to_numpy(), shares["activity"].to_numpy()
     busy = activity > np.median(activity)
-    for account in _notable(table.sum(axis=1), min(ALWAYS, len(shares) // 10), 0.0):
+    for account in _notable(table.sum(axis=1), min(ALWAYS_EXPLAINED, len(shares) // 10), 0.0):
         if not phrases[account]:
             module = shares.columns[table[account].argmax()]
             says_nothing = module == "activity" and not busy[account]
-            say(account, "nothing stands out" if says_nothing else phrase_of(module, account))
+            add_reason(account, "nothing stands out" if says_nothing else phrase_of(module, account))
     return phrases
 
 
-def _notable(share: ArrayLike, most: int, least: float = FAINT) -> list[int]:
-    """The accounts whose share is above `least`, and is telling or among the `most` highest."""
+def _notable(share: ArrayLike, most: int, least: float = MIN_SHARE) -> list[int]:
+    """The accounts whose share is above `least`, and is either large or among the `most` highest."""
     values = np.asarray(share)
     if most < len(values):
-        least = max(least, min(float(np.partition(values, -most - 1)[-most - 1]), TELLING))
+        least = max(least, min(float(np.partition(values, -most - 1)[-most - 1]), LARGE_SHARE))
     return np.flatnonzero(values > least).tolist()

@@ -7,6 +7,7 @@ from typing import get_args
 
 import pytest
 import typer
+from neoanom.findings.evidence import Evidence
 
 from neoanom.cli.app import app
 from neoanom.cli.commands.generate import Model
@@ -14,7 +15,6 @@ from neoanom.core.config import SECTIONS
 from neoanom.files.options import ReadOptions
 from neoanom.findings.assemble.classify import Kind
 from neoanom.findings.assemble.money import Role
-from neoanom.findings.evidence import Evidence
 from neoanom.findings.finding import Finding
 from neoanom.store.connection.query_library import FOLDER
 from neoanom.store.mapping.graph_mapping import RESULTS

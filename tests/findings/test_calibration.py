@@ -8,9 +8,9 @@ import pytest
 from scipy.stats import poisson
 
 from benchmarks.calibration import NETWORKS
-from neoanom.findings.index.ranked_transfers import Ledger
-from neoanom.findings.index.subgraphs import Batch, Local
-from neoanom.findings.null_model.search_cost import Census, prices
+from neoanom.findings.index.ranked_transfers import RankedTransfers
+from neoanom.findings.index.subgraphs import EdgeSets, Subgraphs
+from neoanom.findings.null_model.search_cost import GraphCounts, log_search_cost
 from tests.findings.plantings import findings, graph_of
 
 NODES, SEEDS = 800, 6
@@ -41,8 +41,8 @@ def test_the_promise_is_not_kept_by_finding_nothing(values):
 def test_the_prices_of_all_paths_and_stars_leave_their_shares_unspent():
     """The union bound needs exp(-price) to add up to at most a quarter for each shape."""
     network = nx.gnm_random_graph(14, 40, seed=1, directed=True)
-    wiring = Ledger.of(graph_of(*np.array(network.edges).T, np.ones(40))).wiring
-    row = {pair: index for index, pair in enumerate(zip(wiring.source, wiring.target, strict=True))}
+    pair_graph = RankedTransfers.of(graph_of(*np.array(network.edges).T, np.ones(40))).pair_graph
+    row = {pair: index for index, pair in enumerate(zip(pair_graph.source, pair_graph.target, strict=True))}
     network = nx.DiGraph(list(row))
     paths = [
         [row[pair] for pair in path]
@@ -57,8 +57,12 @@ def test_the_prices_of_all_paths_and_stars_leave_their_shares_unspent():
         for star in combinations([*network.in_edges(hub), *network.out_edges(hub)], size)
         if len({end for pair in star for end in pair}) == size + 1
     ]
-    census = Census.of(wiring, np.random.default_rng(0))
+    graph_counts = GraphCounts.of(pair_graph, np.random.default_rng(0))
     for structures in (paths, stars):
-        batch = Batch.of(np.array([len(each) for each in structures]), np.concatenate(structures))
-        spent = np.exp(-prices(Local.of(batch, wiring.source, wiring.target), wiring, census)).sum()
+        edge_sets = EdgeSets.of(np.array([len(each) for each in structures]), np.concatenate(structures))
+        spent = np.exp(
+            -log_search_cost(
+                Subgraphs.of(edge_sets, pair_graph.source, pair_graph.target), pair_graph, graph_counts
+            )
+        ).sum()
         assert 0.01 < spent <= 0.25

@@ -7,10 +7,9 @@ import networkx as nx
 import pytest
 
 from neoanom.findings.assemble.classify import Kind, layers_of, shape_of
-from neoanom.findings.assemble.describe import described
-from neoanom.findings.assemble.merge import Case
+from neoanom.findings.assemble.describe import describe
+from neoanom.findings.assemble.merge import RawFinding
 from neoanom.findings.assemble.wording import NOUNS, PHRASES, chance, rounded
-from neoanom.findings.evidence import Evidence
 from tests.findings.plantings import graph_of
 
 
@@ -48,19 +47,19 @@ def test_without_times_a_star_is_not_said_to_gather_first():
 def test_a_stars_summary_counts_all_whom_its_centre_paid(payees, words):
     edges = 3 + len(payees)
     graph = graph_of([1, 2, 3] + [0] * len(payees), [0, 0, 0, *payees], [5.0] * edges)
-    summary = described(graph, Case(0.01, ["large"], set(range(edges)), set(), set(), 0)).summary
+    summary = describe(graph, RawFinding(0.01, ["large"], set(range(edges)), set(), set(), 0)).summary
     assert words in summary
     assert summary.endswith("Chance alone could well give this.")
 
 
 def test_every_kind_and_evidence_has_its_words():
     assert set(NOUNS) == set(get_args(Kind))
-    assert set(PHRASES) == set(get_args(Evidence))
+    assert set(PHRASES) == set(get_args(str))
 
 
 def summary_of(source, target, amount, time=None, is_scheme=False, **options):
-    case = Case(5.0, ["large"], set(range(len(amount))), set(), set(), None, is_scheme)
-    return described(graph_of(source, target, amount, time, **options), case).summary
+    case = RawFinding(5.0, ["large"], set(range(len(amount))), set(), set(), None, is_scheme)
+    return describe(graph_of(source, target, amount, time, **options), case).summary
 
 
 def test_a_summary_counts_money_once_and_names_its_currency():

@@ -4,29 +4,31 @@ from collections import Counter
 
 import numpy as np
 
-from neoanom.findings.assemble.fold import with_schemes
-from neoanom.findings.assemble.merge import case_of
-from neoanom.findings.candidates import Leads
-from neoanom.findings.index.ranked_transfers import Ledger
-from neoanom.findings.index.subgraphs import Batch
+from neoanom.findings.assemble.fold import fold_into_schemes
+from neoanom.findings.assemble.merge import raw_finding_of
+from neoanom.findings.candidates import Candidates
+from neoanom.findings.index.ranked_transfers import RankedTransfers
+from neoanom.findings.index.subgraphs import EdgeSets
 from tests.findings.plantings import graph_of
 
 ACCOUNTS = 20_000
 # Account a pays a + 1, in transfer a. So a stretch of this chain can stand for any structure.
 KEYS = np.array([f"{account:05}" for account in range(ACCOUNTS)])
-LEDGER = Ledger.of(graph_of(KEYS[:-1], KEYS[1:], np.ones(ACCOUNTS - 1)))
+LEDGER = RankedTransfers.of(graph_of(KEYS[:-1], KEYS[1:], np.ones(ACCOUNTS - 1)))
 
 
 def stretch(test, first, last, evidence=10.0, outside=None):
     """What a detector hands in for the accounts from `first` to `last`."""
-    transfers, none = Batch.of(np.array([last - first]), np.arange(first, last)), np.zeros(0, int)
-    crossing = outside and Batch.of(np.array([len(outside)]), np.array(outside))
-    return Leads(test, transfers, np.array([evidence]), np.zeros(1), none, none, none, Counter(), crossing)
+    transfers, none = EdgeSets.of(np.array([last - first]), np.arange(first, last)), np.zeros(0, int)
+    crossing = outside and EdgeSets.of(np.array([len(outside)]), np.array(outside))
+    return Candidates(
+        test, transfers, np.array([evidence]), np.zeros(1), none, none, none, Counter(), crossing
+    )
 
 
 def folded(schemes, named=(), services=()):
     service = np.isin(np.arange(ACCOUNTS), services)
-    return with_schemes(LEDGER, service, [case_of(LEDGER, each, 0)[0] for each in named], schemes)
+    return fold_into_schemes(LEDGER, service, [raw_finding_of(LEDGER, each, 0)[0] for each in named], schemes)
 
 
 def outline(cases):

@@ -8,16 +8,17 @@ import numpy as np
 import pytest
 from scipy.stats import betabinom, rankdata
 
-from neoanom.findings.index import hops as limits
-from neoanom.findings.index.ranked_transfers import Ledger, ranks
-from neoanom.findings.index.subgraphs import Batch, Local
-from neoanom.findings.limits import Cuts
-from neoanom.findings.null_model.account_effects import Character, in_turn
-from neoanom.findings.null_model.amount_tails import _GRID, _on_grid, _share_reaching, _upper_quarter
-from neoanom.findings.null_model.rank_scales import Scale
+from neoanom.findings.constants import MAX_CHANCE_OF_TIMED_HOP, MAX_HOP_RATIO, MIN_HOP_RATIO
+from neoanom.findings.index.hops import find_hops
+from neoanom.findings.index.ranked_transfers import RankedTransfers, ranks
+from neoanom.findings.index.subgraphs import EdgeSets, Subgraphs
+from neoanom.findings.limits import LimitCounts
+from neoanom.findings.null_model.account_effects import AccountEffects, predict_sequentially
+from neoanom.findings.null_model.amount_tails import _GRID, _on_grid, _share_reaching, _upper_quartiles
+from neoanom.findings.null_model.rank_scales import RankScale
 from neoanom.findings.null_model.repetition_rates import CELLS
-from neoanom.findings.null_model.window_probability import best_windows, urn
-from neoanom.findings.subgraph_search.dense_groups import tied_groups
+from neoanom.findings.null_model.window_probability import best_windows, window_surprisal
+from neoanom.findings.subgraph_search.dense_groups import dense_groups
 from neoanom.findings.subgraph_search.walks import Steps, best_walks
 from tests.findings.plantings import graph_of
 
@@ -30,15 +31,15 @@ def random_ledger(seed, nodes=30, edges=60, repeats=1):
     ends = np.repeat(
         rng.permuted(np.array(nx.gnm_random_graph(nodes, edges, seed).edges), axis=1), repeats, 0
     )
-    return Ledger.of(graph_of(*ends.T, rng.lognormal(0, 0.5, len(ends)), rng.random(len(ends))))
+    return RankedTransfers.of(graph_of(*ends.T, rng.lognormal(0, 0.5, len(ends)), rng.random(len(ends))))
 
 
-def pairs_of(wiring):
-    return list(zip(wiring.source.tolist(), wiring.target.tolist(), strict=True))
+def pairs_of(pair_graph):
+    return list(zip(pair_graph.source.tolist(), pair_graph.target.tolist(), strict=True))
 
 
-def sets_of(batch):
-    return [frozenset(part.tolist()) for part in np.split(batch.edge, batch.start[1:-1])]
+def sets_of(edge_sets):
+    return [frozenset(part.tolist()) for part in np.split(edge_sets.edge, edge_sets.start[1:-1])]
 
 
 def test_ranks_are_scipys(seed):
@@ -53,10 +54,12 @@ def test_a_pairs_peak_and_share(seed):
     rng = np.random.default_rng(seed)
     parts = [rng.standard_normal(size, np.float32) for size in range(1, 30)]
     value, start = np.concatenate(parts), np.cumsum(np.arange(30))
-    peak = _upper_quarter(value, start)
-    assert peak.tolist() == [max(v for v in part if np.mean(part >= v) >= 0.25) for part in parts]
-    share = _share_reaching(value, start, np.arange(29), peak - 0.3)
-    assert share.tolist() == [np.mean(part >= top - 0.3) for part, top in zip(parts, peak, strict=True)]
+    upper_quartile = _upper_quartiles(value, start)
+    assert upper_quartile.tolist() == [max(v for v in part if np.mean(part >= v) >= 0.25) for part in parts]
+    share = _share_reaching(value, start, np.arange(29), upper_quartile - 0.3)
+    assert share.tolist() == [
+        np.mean(part >= top - 0.3) for part, top in zip(parts, upper_quartile, strict=True)
+    ]
 
 
 def test_the_grid_is_read_as_numpy_reads_it(seed):
@@ -66,29 +69,29 @@ def test_the_grid_is_read_as_numpy_reads_it(seed):
 
 
 def test_tied_groups_are_the_short_cycles_that_share_edges(seed):
-    wiring = random_ledger(seed, 40, 70).wiring
-    row = {frozenset(pair): index for index, pair in enumerate(pairs_of(wiring))}
+    pair_graph = random_ledger(seed, 40, 70).pair_graph
+    row = {frozenset(pair): index for index, pair in enumerate(pairs_of(pair_graph))}
     ties = nx.Graph()
-    for cycle in nx.simple_cycles(nx.Graph(pairs_of(wiring)), length_bound=4):
+    for cycle in nx.simple_cycles(nx.Graph(pairs_of(pair_graph)), length_bound=4):
         nx.add_path(ties, [row[frozenset(pair)] for pair in zip(cycle, np.roll(cycle, 1), strict=True)])
     expected = {frozenset(group) for group in nx.connected_components(ties) if len(group) > 3}
-    assert set(sets_of(tied_groups(wiring, np.arange(70))[0])) == expected != set()
+    assert set(sets_of(dense_groups(pair_graph, np.arange(70))[0])) == expected != set()
 
 
 def test_the_largest_piece_without_a_node_is_networkxs(seed):
-    wiring = random_ledger(seed, 30, 30).wiring
-    local = Local.of(Batch.of(np.array([30]), np.arange(30)), wiring.source, wiring.target)
-    places = np.arange(len(local.node))
-    pieces = local.largest_pieces(0 * places, places, np.ones(30, bool))
-    for node, piece in zip(local.node, sets_of(pieces), strict=True):
-        rest = nx.Graph([pair for pair in pairs_of(wiring) if node not in pair])
+    pair_graph = random_ledger(seed, 30, 30).pair_graph
+    subgraphs = Subgraphs.of(EdgeSets.of(np.array([30]), np.arange(30)), pair_graph.source, pair_graph.target)
+    places = np.arange(len(subgraphs.node))
+    pieces = subgraphs.largest_pieces(0 * places, places, np.ones(30, bool))
+    for node, piece in zip(subgraphs.node, sets_of(pieces), strict=True):
+        rest = nx.Graph([pair for pair in pairs_of(pair_graph) if node not in pair])
         assert len(piece) == max(rest.subgraph(part).size() for part in nx.connected_components(rest))
-        assert nx.is_connected(nx.Graph([pairs_of(wiring)[edge] for edge in piece]))
+        assert nx.is_connected(nx.Graph([pairs_of(pair_graph)[edge] for edge in piece]))
 
 
 def test_the_best_walk_from_each_edge_is_the_best_of_all_simple_ones(seed):
-    wiring = random_ledger(seed, 14, 26).wiring
-    pairs, gain = pairs_of(wiring), np.random.default_rng(seed).normal(0.3, 1, 26)
+    pair_graph = random_ledger(seed, 14, 26).pair_graph
+    pairs, gain = pairs_of(pair_graph), np.random.default_rng(seed).normal(0.3, 1, 26)
 
     def totals(visited, total):
         for step, (payer, payee) in enumerate(pairs):
@@ -97,9 +100,11 @@ def test_the_best_walk_from_each_edge_is_the_best_of_all_simple_ones(seed):
                 if payee != visited[0]:
                     yield from totals([*visited, payee], total + gain[step])
 
-    first, last = wiring.out_start[wiring.target], wiring.out_start[wiring.target + 1]
-    steps = Steps(wiring.source, wiring.target, first, last, np.arange(26, dtype=np.int32), gain, 1.0, 5.0)
-    origins, taken = best_walks(steps, 0.0, 26, Cuts())
+    first, last = pair_graph.out_start[pair_graph.target], pair_graph.out_start[pair_graph.target + 1]
+    steps = Steps(
+        pair_graph.source, pair_graph.target, first, last, np.arange(26, dtype=np.int32), gain, 1.0, 5.0
+    )
+    origins, taken = best_walks(steps, 0.0, 26, LimitCounts())
     found = {
         origin: 1 + gain[walk].sum() + 5 * (pairs[walk[-1]][1] == pairs[origin][0])
         for origin, walk in zip(origins.tolist(), np.split(taken.edge, taken.start[1:-1]), strict=True)
@@ -109,9 +114,9 @@ def test_the_best_walk_from_each_edge_is_the_best_of_all_simple_ones(seed):
 
 
 def test_timed_hops_are_the_unlikely_matches(seed):
-    ledger = random_ledger(seed, repeats=2)
-    graph, count = ledger.graph, len(ledger.pair)
-    hops = limits.find_hops(ledger, np.ones(count, np.float32), timed=True)
+    ranked = random_ledger(seed, repeats=2)
+    graph, count = ranked.graph, len(ranked.pair)
+    hops = find_hops(ranked, np.ones(count, np.float32), timed=True)
     found = dict(zip(zip(hops.into.tolist(), hops.out.tolist(), strict=True), hops.chance(), strict=True))
     clock, size = rankdata(graph.time) / count, rankdata(graph.amount) / count
     expected = {}
@@ -121,14 +126,14 @@ def test_timed_hops_are_the_unlikely_matches(seed):
         near = np.sum((own < clock[into] + reach - 1e-9) & (own > clock[into] - 1 / count - reach - 1e-9))
         chance = max(len(own), (near - 2) / (2 * reach)) * delay * (abs(size[out] - size[into]) + 1 / count)
         kept = graph.amount[out] / graph.amount[into]
-        if limits.LEAST_KEPT < kept < limits.MOST_ADDED and chance < limits.LIKELIEST_TIMED:
+        if MIN_HOP_RATIO < kept < MAX_HOP_RATIO and chance < MAX_CHANCE_OF_TIMED_HOP:
             expected[into, out] = chance
     assert found == pytest.approx(expected) != {}
 
 
 def test_an_accounts_best_window_is_the_best_of_all(seed):
-    ledger = random_ledger(seed, 40, 700)
-    side = Scale.of_times(ledger, ledger.by_time).sides[0]
+    ranked = random_ledger(seed, 40, 700)
+    side = RankScale.of_times(ranked, ranked.by_time).sides[0]
     merit, first, last = best_windows(side, 64)
     assert np.isfinite(merit).any()
     for account in np.flatnonzero(np.isfinite(merit)):
@@ -142,27 +147,29 @@ def test_an_accounts_best_window_is_the_best_of_all(seed):
 
 
 def test_the_urn_is_the_beta_binomial(seed):
-    ledger = random_ledger(seed, 20, 150)
-    wiring, (paying, paid) = ledger.wiring, Scale.of_times(ledger, ledger.by_time).sides
-    star = np.flatnonzero(wiring.source == wiring.degree[0].argmax())
-    local = Local.of(Batch.of(np.array([len(star)]), star), wiring.source, wiring.target)
-    surprise = urn(local, np.array([0.1]), paying._replace(habit=np.full((32, CELLS), 0.05)), paid)
-    assert np.exp(-surprise[0]) == pytest.approx(betabinom.pmf(len(star), len(star), 2, 18))
+    ranked = random_ledger(seed, 20, 150)
+    pair_graph, (paying, paid) = ranked.pair_graph, RankScale.of_times(ranked, ranked.by_time).sides
+    star = np.flatnonzero(pair_graph.source == pair_graph.degree[0].argmax())
+    subgraphs = Subgraphs.of(EdgeSets.of(np.array([len(star)]), star), pair_graph.source, pair_graph.target)
+    surprisal = window_surprisal(
+        subgraphs, np.array([0.1]), paying._replace(repetition=np.full((32, CELLS), 0.05)), paid
+    )
+    assert np.exp(-surprisal[0]) == pytest.approx(betabinom.pmf(len(star), len(star), 2, 18))
 
 
 def test_levels_on_a_tree_are_the_exact_gaussian_ones(seed):
     """Belief propagation is exact without loops, so a pair's expected score is a conditional mean."""
     rng = np.random.default_rng(seed)
     ends = np.column_stack([np.arange(1, 25), np.arange(24) // 5])
-    wiring = Ledger.of(graph_of(*ends.T, np.ones(24))).wiring
-    score = rng.normal(size=25)[wiring.target] + rng.normal(0, 0.3, 24)
-    model = Character.fit(wiring, score)
-    sides = wiring.source, wiring.target
+    pair_graph = RankedTransfers.of(graph_of(*ends.T, np.ones(24))).pair_graph
+    score = rng.normal(size=25)[pair_graph.target] + rng.normal(0, 0.3, 24)
+    model = AccountEffects.fit(pair_graph, score)
+    sides = pair_graph.source, pair_graph.target
     joint = model.noise * np.eye(24)
     for one, other in np.ndindex(2, 2):
         joint += model.covariance[one, other] * (sides[one][:, None] == sides[other])
     precision = np.linalg.inv(joint)
     exact = score - precision @ score / np.diag(precision)
-    np.testing.assert_allclose(model.expected(wiring)[0], exact, atol=0.02)
-    singles = Local.of(Batch.of(np.ones(24, int), np.arange(24)), *sides)
-    np.testing.assert_allclose(in_turn(model, singles), model.expected(wiring), atol=1e-6)
+    np.testing.assert_allclose(model.expected(pair_graph)[0], exact, atol=0.02)
+    singles = Subgraphs.of(EdgeSets.of(np.ones(24, int), np.arange(24)), *sides)
+    np.testing.assert_allclose(predict_sequentially(model, singles), model.expected(pair_graph), atol=1e-6)

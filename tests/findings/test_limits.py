@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from neoanom.findings.assemble import merge
-from neoanom.findings.limits import TRANSFERS_LISTED, WIDEST
+from neoanom.findings.limits import MAX_SHAPE_SIZE, TRANSFERS_LISTED
 from neoanom.findings.search import find
 from neoanom.scoring.pipeline import score_graph
 from neoanom.synthetic import shapes
@@ -66,11 +66,11 @@ def test_transfers_without_a_time_do_not_hide_a_timed_chain():
 
 
 def test_a_star_too_wide_is_cut_with_a_warning():
-    leaves = np.arange(1, WIDEST + 5)
+    leaves = np.arange(1, MAX_SHAPE_SIZE + 5)
     star = shapes.Structure("fan_in", np.append(leaves, 0), leaves, 0 * leaves)
     found = find(planted(star, background().amount[leaves], leaves / 200)[0], QUICK)
     assert found.findings[0].kind == "fan_in"
-    assert len(found.findings[0].accounts) == WIDEST + 1
+    assert len(found.findings[0].accounts) == MAX_SHAPE_SIZE + 1
     assert "cut short (stars limited" in found.warnings[0]
 
 
@@ -83,7 +83,7 @@ def test_a_maze_of_paths_is_left_with_a_warning():
 
 
 def test_findings_beyond_the_budget_are_counted(monkeypatch):
-    monkeypatch.setattr(merge, "FINDINGS", 2)
+    monkeypatch.setattr(merge, "MAX_FINDINGS", 2)
     found = find(bank(1500, seed=2).graph(), QUICK)
     assert len(found.findings) == 2
     assert "not listed" in found.warnings[0]

@@ -9,18 +9,19 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from neoanom.findings.constants import MAX_SHARED_ACCOUNT_DEGREE, MIN_SHARED_ACCOUNTS
 from neoanom.findings.detectors import shared_counterparties as shared
 from neoanom.findings.detectors.flow.cores import (
-    SEPARATE_COST,
+    SEPARATE_CORE_COST,
     SPLIT_EXPONENT,
-    SPREAD,
+    SPREAD_PROBABILITY,
     _spanning_forest,
     find_cores,
 )
 from neoanom.findings.detectors.flow.episode_graph import EpisodeGraph, Links, Turnover
-from neoanom.findings.detectors.flow.members import SUREST, grow
-from neoanom.findings.detectors.flow.passing_on import MOST_EVIDENCE, _rank_ratios, episode_evidence
-from neoanom.findings.index.ranked_transfers import Ledger
+from neoanom.findings.detectors.flow.members import MAX_LINK_CERTAINTY, grow
+from neoanom.findings.detectors.flow.passing_on import MAX_EPISODE_EVIDENCE, _rank_ratios, episode_evidence
+from neoanom.findings.index.ranked_transfers import RankedTransfers
 from tests.findings.plantings import DAY, graph_of
 from tests.findings.scheme_plantings import Rows, deposit_addresses, town
 from tests.flows import naive
@@ -38,7 +39,7 @@ def log_ratio_of(members, links, evidence):
     """The episodes' own evidence, and the log chance of spreading along just the links inside the set."""
     total = sum(evidence[episode] for episode in members)
     for payer, payee, payer_share, payee_share, novelty in zip(*links, strict=True):
-        funded = SPREAD * payee_share * novelty
+        funded = SPREAD_PROBABILITY * payee_share * novelty
         if payer in members and payee in members:
             total += log(funded * payer_share**SPLIT_EXPONENT)
         elif payer in members:
@@ -61,14 +62,14 @@ def test_cores_on_a_forest_are_the_best_of_all_sets(seed):
             pieces = nx.Graph(kept)
             pieces.add_nodes_from(forest)
             ratios = [log_ratio_of(piece, links, evidence) for piece in nx.connected_components(pieces)]
-            best = max(best, sum(max(ratio - SEPARATE_COST, 0) for ratio in ratios))
+            best = max(best, sum(max(ratio - SEPARATE_CORE_COST, 0) for ratio in ratios))
     core, log_ratio = find_cores(links, evidence)
     sets = [set(np.flatnonzero(core == each)) for each in range(len(log_ratio))]
     assert all(nx.is_connected(forest.subgraph(each)) for each in sets)
     assert log_ratio == pytest.approx([log_ratio_of(each, links, evidence) for each in sets], abs=1e-4)
     # The search skips an episode whose links are all too weak, which could only be a core of its own.
-    alone = [log_ratio_of({episode}, links, evidence) for episode in forest if core[episode] < 0]
-    found = sum(max(ratio - SEPARATE_COST, 0) for ratio in [*log_ratio, *alone])
+    pair_surprisal = [log_ratio_of({episode}, links, evidence) for episode in forest if core[episode] < 0]
+    found = sum(max(ratio - SEPARATE_CORE_COST, 0) for ratio in [*log_ratio, *pair_surprisal])
     assert found == pytest.approx(best, abs=1e-4)
 
 
@@ -85,8 +86,8 @@ def test_the_spanning_forest_is_networkxs(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_turnover_and_links_are_plain_sums_over_episodes(seed):
     graph = graph_from(random_rows(seed, accounts=10, transfers=120))
-    ledger, service = with_whole_amounts(Ledger.of(graph)), np.arange(10) == 0
-    (account, receiving, paying), turnover, links = EpisodeGraph.of(ledger, service, 1_500.0)
+    ranked, service = with_whole_amounts(RankedTransfers.of(graph)), np.arange(10) == 0
+    (account, receiving, paying), turnover, links = EpisodeGraph.of(ranked, service, 1_500.0)
     source, target, amount, time = graph.source, graph.target, graph.amount, graph.time
     received, paid, passed_on, waited = np.zeros((4, len(account)))
     between = Counter()
@@ -110,9 +111,9 @@ def test_turnover_and_links_are_plain_sums_over_episodes(seed):
     np.testing.assert_allclose(sorted(zip(*links, strict=True)), sorted(expected), rtol=1e-5)
 
 
-def with_whole_amounts(ledger):
+def with_whole_amounts(ranked):
     """The ledger with the graph's own whole amounts, which can be followed coin by coin."""
-    return replace(ledger, amount=ledger.graph.amount)
+    return replace(ranked, amount=ranked.graph.amount)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -126,14 +127,14 @@ def test_the_ratios_of_a_table_average_one_and_favour_its_suspect_corner(seed):
 
 def evidence_with(addresses):
     graph = Rows.of(town(), deposit_addresses(addresses)).graph()
-    episodes = EpisodeGraph.of(Ledger.of(graph), graph.accounts == "exchange", 365 * DAY)
+    episodes = EpisodeGraph.of(RankedTransfers.of(graph), graph.accounts == "exchange", 365 * DAY)
     return graph.accounts[episodes.episodes.account], episodes.links, episode_evidence(episodes, 365 * DAY)[0]
 
 
 def test_an_episodes_likelihood_ratio_averages_at_most_one():
     _, links, evidence = evidence_with(400)
     assert 0.7 < np.average(np.exp(evidence[links.payee]), weights=links.payee_share * links.novelty) <= 1
-    assert evidence.max() <= MOST_EVIDENCE
+    assert evidence.max() <= MAX_EPISODE_EVIDENCE
 
 
 def test_passing_on_counts_for_less_where_it_is_common():
@@ -152,10 +153,13 @@ def grown_slowly(links, own, cores):
         while members != before:
             before, pull = set(members), defaultdict(float)
             for payer, payee, *shares, novelty in zip(*links, strict=True):
-                chance = SPREAD * max(shares) * min(shares) ** SPLIT_EXPONENT * novelty
+                chance = SPREAD_PROBABILITY * max(shares) * min(shares) ** SPLIT_EXPONENT * novelty
                 pull[payer] += chance * (payee in before)
                 pull[payee] += chance * (payer in before)
-            odds = {key: min(p, SUREST) / (1 - min(p, SUREST)) * np.exp(own[key]) for key, p in pull.items()}
+            odds = {
+                key: min(p, MAX_LINK_CERTAINTY) / (1 - min(p, MAX_LINK_CERTAINTY)) * np.exp(own[key])
+                for key, p in pull.items()
+            }
             members |= {episode for episode in odds if odds[episode] > 1} - taken
             members.update(*(other for other in cores if other & members))
         taken |= members
@@ -188,16 +192,18 @@ def test_shared_counterparties_are_the_intersections_of_neighbours(seed, layout,
     monkeypatch.setattr(shared, "FAINTEST", -np.inf)
     network = nx.gnm_random_graph(60, 420, seed=seed, directed=True)
     network.add_edges_from(pair for other in range(1, 45) for pair in ((0, other), (other, 0)))
-    source, target, _, _ = Ledger.of(graph_of(*np.array(network.edges).T, np.ones(network.size()))).wiring
+    source, target, _, _ = RankedTransfers.of(
+        graph_of(*np.array(network.edges).T, np.ones(network.size()))
+    ).pair_graph
     network = nx.DiGraph(zip(source.tolist(), target.tolist(), strict=True))
     first, second = ((network.succ, network.pred)[side] for side in layout)
     onward = (network.pred, network.succ)[layout[1]]
     expected = {}
     for a, b in (combinations if layout[0] == layout[1] else permutations)(range(60), 2):
         middles = [
-            each for each in first[a] if each in second[b] and len(onward[each]) <= shared.BUSIEST_MIDDLE
+            each for each in first[a] if each in second[b] and len(onward[each]) <= MAX_SHARED_ACCOUNT_DEGREE
         ]
-        if len(middles) >= shared.FEWEST_MIDDLES:
+        if len(middles) >= MIN_SHARED_ACCOUNTS:
             expected[a, b] = sorted(middles)
 
     sides = shared._sides(source, target, np.arange(len(source), dtype=np.int32), 60)
@@ -218,6 +224,8 @@ def test_shared_counterparties_are_the_intersections_of_neighbours(seed, layout,
 def test_the_likeness_of_two_random_legs_averages_about_one_even_with_ties(distinct, timed):
     values = np.arange(1.0, distinct + 1)
     amount, time = values.repeat(distinct), np.tile(values, distinct)
-    ledger = Ledger.of(graph_of(range(len(amount)), [-1] * len(amount), amount, time if timed else None))
+    ranked = RankedTransfers.of(
+        graph_of(range(len(amount)), [-1] * len(amount), amount, time if timed else None)
+    )
     legs = np.indices((len(amount), len(amount))).reshape(2, -1)
-    assert 0.98 < shared._leg_ratios(ledger, np.sort(ledger.pair_totals), legs).mean() < 1.01
+    assert 0.98 < shared._leg_ratios(ranked, np.sort(ranked.pair_totals), legs).mean() < 1.01

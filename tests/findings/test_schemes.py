@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from neoanom.findings.assemble.merge import merged
+from neoanom.findings.assemble.merge import merge_shapes
 from neoanom.findings.search import find
 from tests.findings.plantings import QUICK
 from tests.findings.scheme_plantings import (
@@ -53,9 +53,13 @@ def test_its_money_is_counted_once_and_followed_to_the_exchange(theft):
 
 
 def test_the_smaller_findings_inside_it_fold_into_it(theft):
-    [finding], keys = sure(theft), theft.ledger.graph.accounts
+    [finding], keys = sure(theft), theft.ranked.graph.accounts
     parts = [
-        case for case in merged(theft.ledger, theft.leads, Counter()) if {*keys[[*case.accounts]]} & {*MULES}
+        case
+        for case in merge_shapes(
+            theft.ranked, [each for own in theft.shapes.values() for each in own], Counter()
+        )
+        if {*keys[[*case.accounts]]} & {*MULES}
     ]
     assert parts
     assert {test for case in parts for test in case.tests} <= set(finding.evidence)
@@ -81,7 +85,7 @@ def test_a_layered_scheme_is_found_when_times_are_only_dates(theft):
 def test_the_same_transfers_backwards_in_time_are_no_flow():
     rows = layered(MULES)
     found = search(rows._replace(day=200 - rows.day))
-    assert found.schemes.flow.evidence.max(initial=-np.inf) < 0
+    assert found.schemes["flow"][0].evidence.max(initial=-np.inf) < 0
 
 
 def test_two_schemes_that_share_only_the_exchange_stay_two():
@@ -110,7 +114,7 @@ def test_shared_counterparties_alone_are_no_finding_even_with_only_two_different
     rows = Rows.of(town(), scatter_gather(300))
     shuffled = rows._replace(amount=np.random.default_rng(0).choice([10.0, 20.0], len(rows.amount)))
     found = find(shuffled.graph(timed=False), QUICK)
-    assert found.schemes.shared.transfers.sizes().max() > 500
+    assert found.schemes["shared_counterparties"][0].transfers.sizes().max() > 500
     assert sure(found) == []
 
 

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from neoanom.findings.index.ranked_transfers import Ledger
+from neoanom.findings.index.ranked_transfers import RankedTransfers
 from neoanom.flows.timeline import Timeline
 from tests.flows import naive
 from tests.flows.transfers import graph_from, histories_of, random_rows, timeline_of
@@ -55,7 +55,7 @@ def test_a_very_long_chain_on_one_date_is_put_in_order():
 @pytest.mark.parametrize("seed", range(5))
 def test_the_ledgers_order_of_times_gives_the_same_timeline(seed):
     graph = graph_from(random_rows(seed, dates=4))
-    given = Timeline.of(graph.source, graph.target, graph.time, Ledger.of(graph).by_time.order)
+    given = Timeline.of(graph.source, graph.target, graph.time, RankedTransfers.of(graph).by_time.order)
     assert histories_of(given) == histories_of(timeline_of(graph))
 
 

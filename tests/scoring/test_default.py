@@ -10,7 +10,7 @@ from sklearn.metrics import average_precision_score
 
 import neoanom
 from neoanom.features.compute import compute_features
-from neoanom.findings.index.ranked_transfers import Ledger
+from neoanom.findings.index.ranked_transfers import RankedTransfers
 from neoanom.findings.search import find
 from neoanom.scoring.fitted.amount_inputs import LONGEST_RUN, _pooled, _runs
 from neoanom.scoring.fitted.inputs import score_inputs
@@ -80,9 +80,11 @@ def test_a_short_path_rises_when_findings_have_amounts_like_its_own():
     def amounts(each):
         return np.quantile(background().amount, rng.uniform(0.99, 1, len(each.source)))
 
-    alone = background().plant([short], amounts)
-    shown = alone.plant([shapes.clique(np.arange(9) * 5)], amounts)
-    before, after = (scored(each.graph()).shares["amounts"][short.accounts] for each in (alone, shown))
+    pair_surprisal = background().plant([short], amounts)
+    shown = pair_surprisal.plant([shapes.clique(np.arange(9) * 5)], amounts)
+    before, after = (
+        scored(each.graph()).shares["amounts"][short.accounts] for each in (pair_surprisal, shown)
+    )
     assert (after > 3 * before).all()
 
 
@@ -105,14 +107,20 @@ def test_pooling_is_scipys_isotonic_regression():
 
 def test_runs_through_a_pair_are_summed_as_by_listing_them():
     rng = np.random.default_rng(0)
-    wiring = Ledger.of(graph_of(*rng.integers(15, size=(2, 24)), np.ones(24))).wiring
-    ratio, expected = rng.uniform(0.5, 3, len(wiring.source)), np.zeros(len(wiring.source))
+    pair_graph = RankedTransfers.of(graph_of(*rng.integers(15, size=(2, 24)), np.ones(24))).pair_graph
+    ratio, expected = rng.uniform(0.5, 3, len(pair_graph.source)), np.zeros(len(pair_graph.source))
     runs = [[pair] for pair in range(len(ratio))]
     for _ in range(LONGEST_RUN - 1):
-        runs = [[*run, on] for run in runs for on in np.flatnonzero(wiring.source == wiring.target[run[-1]])]
+        runs = [
+            [*run, on]
+            for run in runs
+            for on in np.flatnonzero(pair_graph.source == pair_graph.target[run[-1]])
+        ]
         for run in runs:
-            np.add.at(expected, run, ratio[run].prod() / wiring.degree[0, wiring.source[run[1:]]].prod())
-    np.testing.assert_allclose(_runs(wiring, np.arange(len(ratio)), ratio), expected)
+            np.add.at(
+                expected, run, ratio[run].prod() / pair_graph.degree[0, pair_graph.source[run[1:]]].prod()
+            )
+    np.testing.assert_allclose(_runs(pair_graph, np.arange(len(ratio)), ratio), expected)
 
 
 def test_an_account_with_the_usual_number_of_counterparties_is_not_said_to_have_more():

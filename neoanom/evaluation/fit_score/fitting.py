@@ -21,7 +21,7 @@ from neoanom.scoring.fitted.model import Curve, LogOdds, ScoreModel, share_of
 PRIOR_WEIGHT = 300.0
 """The weight, against the log likelihood, of each squared distance of a ramp from its prior mean, and of each
 squared difference between successive ones. It is large, since a structure's accounts stand or fall together,
-and since a model that trusts the generators fully learns their habits."""
+and since a model that trusts the generators fully would learn their quirks."""
 SCORE_UNIT = 0.01
 """The curves of an account's own inputs are fitted in this unit, which is about their size."""
 LEAST_HEIGHT = 0.01
@@ -97,6 +97,8 @@ def fit(networks: Sequence[Labelled], terms: ScoreTerms, training: dict[str, Any
 
 
 def _weights(network: Labelled) -> Floats:
+    """Each account's weight in the likelihood, from `THINNING` and `USUAL_SIZE`. An account that is not used
+    has 0."""
     weight = np.where(np.arange(len(network.labels)) % THINNING, 0.0, THINNING)
     largest = np.zeros(len(weight))
     for memberships in (each for tests in network.inputs.structures.values() for each in tests):
@@ -136,6 +138,8 @@ def _ramps(terms: Terms, inputs: Mapping[str, Floats], rows: Ints) -> Floats:
 
 
 def _rows(networks: Sequence[Labelled], used: Sequence[Ints], detector: str, terms: Terms) -> _Rows:
+    """One detector's memberships in all networks, for the `used` accounts, which are numbered
+    consecutively."""
     none = np.zeros(0, np.int64)
     tables: list[tuple[Floats, Floats, Ints]] = [(_ramps(terms, {}, none), np.zeros(0), none)]
     offset = 0
@@ -162,6 +166,7 @@ def _best_rows(rows: _Rows, heights: Floats) -> tuple[Ints, Floats, Floats]:
 
 
 def _curves(terms: Terms, heights: Floats, digits: int) -> dict[str, Curve]:
+    """Turn the fitted heights of the ramps into curves, rounded to so many `digits`."""
     curves, used = {}, 0
     for name, term in terms.items():
         values = np.append(0, np.cumsum(heights[used : used + len(term.knots) - 1]))

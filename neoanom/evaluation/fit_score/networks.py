@@ -1,4 +1,4 @@
-"""The generated networks on which the score is fitted. No other data takes part."""
+"""The generated networks on which the default score is fitted. No other data takes part."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,6 +17,7 @@ from neoanom.synthetic.scheme_bank import scheme_bank
 
 
 def _er(seed: int) -> Network:
+    """The paper's weighted Erdős-Rényi model, in one of its regimes of density and weight."""
     return weighted_er(10_000, *regimes()[np.random.default_rng(seed).integers(len(regimes()))], seed)
 
 

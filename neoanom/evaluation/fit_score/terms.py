@@ -1,6 +1,8 @@
-"""The form of the fitted score: which inputs it reads, which way each may pull, and where its curve bends.
+"""The form of the fitted score: which inputs it reads, whether each raises or lowers it, and where its curve
+bends.
 
-docs/findings.md says what each input means, and benchmarks/ablation.py what each term is worth.
+The score has one piecewise-linear curve for each input. docs/findings.md says what each input means, and
+benchmarks/ablation.py measures what each term is worth.
 """
 
 from typing import NamedTuple, TypeAlias
@@ -27,15 +29,20 @@ class ScoreTerms(NamedTuple):
 
 
 def _evidence(*knots: float) -> Term:
-    """Evidence is a log likelihood ratio, so the prior has it count almost in full while it is weak.
+    """The term of a structure's evidence, which is a log likelihood ratio against chance.
 
-    The knots then lie ever further apart: once chance is ruled out, the doubt that is left is about motive.
+    The prior has it count almost in full while it is weak. The knots then lie ever further apart, so that it
+    counts less and less: once chance is ruled out, the question that is left is whether the structure is
+    honest.
     """
     return Term(knots, prior_step=1.5)
 
 
 _SIMILARITY = Term((0, 0.03, 0.1, 0.3, 1), prior_step=1)
+"""The term of how much a structure resembles the strongest of its test, from 0 to 1."""
 _TAIL = Term((0, 2, 4, 6, 8))
+"""The term of one of the paper's modules, whose input is minus the logarithm of an account's rank as a
+share."""
 
 TERMS = ScoreTerms(
     {

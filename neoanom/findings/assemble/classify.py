@@ -1,4 +1,4 @@
-"""The name of a structure's shape, and its accounts in the order of the flow."""
+"""Name the shape of a structure, such as ring or fan-in, and put its accounts in the order of the flow."""
 
 from collections import defaultdict
 from math import inf, isnan
@@ -21,10 +21,13 @@ Kind: TypeAlias = Literal[
     "scheme",
 ]
 Links: TypeAlias = dict[tuple[int, int], float]
-"""Each sender and receiver, with the time of their first transfer or NaN."""
+"""A structure: each sender and receiver, with the time of their first transfer or NaN."""
 
 NEARLY_ALL = 0.9
-"""A clique may lack a tenth of its pairs, and a layered flow may have a tenth that skip a layer."""
+"""A shape keeps its name with a few stray or missing pairs. A clique may lack a tenth of its pairs, and in a
+layered flow a tenth may skip a layer."""
+DENSE_PAIRS_PER_ACCOUNT = 1.5
+"""A group is dense from this many pairs for each account: clearly more than the one of a ring or a tree."""
 
 
 def shape_of(links: Links) -> tuple[Kind, list[list[int]]]:
@@ -58,11 +61,13 @@ def shape_of(links: Links) -> tuple[Kind, list[list[int]]]:
     in_step = sum(depth[target] == depth[source] + 1 for source, target in links) >= NEARLY_ALL * len(links)
     if acyclic and in_step:
         return _layered([len(layer) for layer in layers]), layers
-    return "dense_group" if joined >= 1.5 * len(accounts) and not acyclic else "flow", layers
+    return "dense_group" if joined >= DENSE_PAIRS_PER_ACCOUNT * len(
+        accounts
+    ) and not acyclic else "flow", layers
 
 
 def _star(links: Links, hub: int, payers: list[int], payees: list[int]) -> tuple[Kind, list[list[int]]]:
-    """A star gathers and scatters if nearly all of its receipts come before nearly all of its payments."""
+    """The kind of a star. It is a gather-scatter if nearly all of its receipts come before its payments."""
     layers = [layer for layer in (payers, [hub], sorted({*payees} - {*payers})) if layer]
     if not payers or not payees:
         return "fan_in" if payers else "fan_out", layers
@@ -108,6 +113,7 @@ def _neighbours(links: Links) -> tuple[dict[int, list[int]], dict[int, list[int]
 
 
 def _layered(widths: list[int]) -> Kind:
+    """The kind of an acyclic structure in which money moves layer by layer, from the sizes of its layers."""
     if len(widths) == 2:
         return "bipartite"
     if widths[0] == widths[-1] == 1:

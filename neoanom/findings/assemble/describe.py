@@ -1,4 +1,5 @@
-"""A case as a finding: in the user's own keys, amounts and times."""
+"""Turn a raw finding, which has positions in the graph, into a `Finding` with the user's keys, amounts and
+times."""
 
 import hashlib
 import json
@@ -9,7 +10,7 @@ import numpy as np
 
 from neoanom.core.arrays import Ints
 from neoanom.findings.assemble.classify import Kind, layers_of, shape_of
-from neoanom.findings.assemble.merge import Case
+from neoanom.findings.assemble.merge import RawFinding
 from neoanom.findings.assemble.money import money_entering, roles_of
 from neoanom.findings.assemble.wording import Facts, summary
 from neoanom.findings.finding import Finding, Transfer
@@ -17,14 +18,14 @@ from neoanom.findings.limits import TRANSFERS_LISTED, TRANSFERS_LISTED_PER_ACCOU
 from neoanom.graph import TransactionGraph
 
 LEAST_EXPECTED = 1e-300
-"""Smaller values would soon round to zero."""
+"""The floor of `expected_by_chance`. Much smaller values would round to zero in double precision."""
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
-def described(graph: TransactionGraph, case: Case) -> Finding:
+def describe(graph: TransactionGraph, raw: RawFinding) -> Finding:
     """The finding, with its accounts and transfers in the order of the flow. It has no priority yet."""
-    rows, outside = (np.array(sorted(each), np.int64) for each in (case.transfers, case.outside))
+    rows, outside = (np.array(sorted(each), np.int64) for each in (raw.transfers, raw.outside))
     source, target = graph.source[rows], graph.target[rows]
     time = np.full(len(rows), np.nan) if graph.time is None else graph.time[rows]
     # A pair's transfers are in time order, and reversed so that its first one is written last.
@@ -32,7 +33,7 @@ def described(graph: TransactionGraph, case: Case) -> Finding:
         zip(zip(source[::-1].tolist(), target[::-1].tolist(), strict=True), time[::-1].tolist(), strict=True)
     )
     kind: Kind
-    kind, layers = ("scheme", layers_of(links)[0]) if case.is_scheme else shape_of(links)
+    kind, layers = ("scheme", layers_of(links)[0]) if raw.is_scheme else shape_of(links)
     order = [account for layer in layers for account in layer]
     place = {account: index for index, account in enumerate(order)}
     listed = _listed(graph, rows, len(order))
@@ -48,8 +49,8 @@ def described(graph: TransactionGraph, case: Case) -> Finding:
         currency=graph.currency,
         times=time,
         time_unit=graph.time_unit,
-        evidence=list(case.tests),
-        expected_by_chance=max(exp(-case.evidence), LEAST_EXPECTED),
+        evidence=list(raw.tests),
+        expected_by_chance=max(exp(-raw.evidence), LEAST_EXPECTED),
     )
     keys = graph.accounts[order].tolist()
     return Finding(
@@ -59,7 +60,7 @@ def described(graph: TransactionGraph, case: Case) -> Finding:
         transfers=_transfers(graph, listed),
         expected_by_chance=facts.expected_by_chance,
         summary=summary(facts),
-        evidence=list(case.tests),
+        evidence=list(raw.tests),
         amount=facts.money,
         currency=graph.currency,
         roles=dict(zip(keys, roles_of(order, links, graph.source[leaving].tolist()), strict=True)),
@@ -68,11 +69,14 @@ def described(graph: TransactionGraph, case: Case) -> Finding:
 
 
 def _listed(graph: TransactionGraph, rows: Ints, accounts: int) -> Ints:
-    """As many of a finding's transfers as it lists: every pair's earliest, then every pair's second, ..."""
+    """The transfers that a finding of so many `accounts` lists, if it has too many to list all.
+
+    Every pair of accounts gives its earliest transfer, then every pair its second, and so on up to the limit.
+    """
     pair = graph.source[rows].astype(np.int64) << 32 | graph.target[rows]
-    turn = np.arange(len(rows)) - np.searchsorted(pair, pair)
+    number_in_pair = np.arange(len(rows)) - np.searchsorted(pair, pair)
     most = max(TRANSFERS_LISTED, TRANSFERS_LISTED_PER_ACCOUNT * accounts)
-    return rows[np.sort(np.argsort(turn, kind="stable")[:most])]
+    return rows[np.sort(np.argsort(number_in_pair, kind="stable")[:most])]
 
 
 def _transfers(graph: TransactionGraph, rows: Ints) -> list[Transfer]:
@@ -85,6 +89,8 @@ def _transfers(graph: TransactionGraph, rows: Ints) -> list[Transfer]:
 
 
 def _moment(graph: TransactionGraph, time: float) -> str | float | None:
+    """A time as ISO 8601 in UTC. A step, or a time outside the calendar, stays a number, and a missing one is
+    None."""
     if not np.isfinite(time):
         return None
     if graph.time_unit == "steps":

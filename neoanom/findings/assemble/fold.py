@@ -1,4 +1,8 @@
-"""Turn significant schemes into findings, and fold the smaller findings inside them into them."""
+"""Turn significant schemes into findings, and fold the smaller findings that lie inside a scheme into it.
+
+A scheme is a structure of any size and shape. A named finding is a small one with a name, such as a ring or a
+fan-in. Evidence is minus the logarithm of the number of such structures that chance would give.
+"""
 
 from collections import Counter, defaultdict
 from math import prod
@@ -6,107 +10,118 @@ from math import prod
 import numpy as np
 
 from neoanom.core.arrays import Bools
-from neoanom.findings.assemble.merge import Case, case_of
-from neoanom.findings.candidates import Leads
-from neoanom.findings.index.ranked_transfers import Ledger
-from neoanom.findings.index.subgraphs import Batch
-
-FEWEST_ACCOUNTS = 5
-"""Anything smaller is a short path or a small star, which the other tests name."""
-BEYOND_CHANCE = 20
-"""Two flows are one if they share this many times the accounts that two random sets of their sizes would."""
-NEARLY_ALL, LARGEST_NAMED = 0.75, 24
-"""A finding with this share of a scheme's accounts and pairs is that scheme. It keeps its more telling name,
-such as ring, while it has few enough accounts to be taken in at a glance."""
-
-TELLING_PART = 0.25
-"""A part's evidence, such as large amounts, is said of the scheme if it has this share of the accounts."""
+from neoanom.findings.assemble.merge import RawFinding, raw_finding_of
+from neoanom.findings.candidates import Candidates
+from neoanom.findings.constants import (
+    FLOW_OVERLAP_OVER_CHANCE,
+    MAX_NAMED_ACCOUNTS,
+    MIN_PART_SHARE,
+    MIN_SCHEME_ACCOUNTS,
+    SAME_STRUCTURE_SHARE,
+)
+from neoanom.findings.index.ranked_transfers import RankedTransfers
+from neoanom.findings.index.subgraphs import EdgeSets
 
 
-def with_schemes(ledger: Ledger, service: Bools, named: list[Case], detected: list[Leads]) -> list[Case]:
+def fold_into_schemes(
+    ranked: RankedTransfers, service: Bools, named: list[RawFinding], detected: list[Candidates]
+) -> list[RawFinding]:
     """The findings of named shapes together with the schemes, strongest first.
 
     A named finding folds into a scheme that holds half of its accounts, not counting services.
     """
-    named_of: defaultdict[int, list[Case]] = defaultdict(list)
-    for case in named:
-        for account in case.accounts:
-            named_of[account].append(case)
-    candidates = [each for each in _significant(ledger, detected) if not _has_a_name(each, named_of)]
-    schemes, folded = _joined(candidates, len(service)), set()
+    named_of: defaultdict[int, list[RawFinding]] = defaultdict(list)
+    for raw in named:
+        for account in raw.accounts:
+            named_of[account].append(raw)
+    unnamed = [each for each in _significant(ranked, detected) if not _has_a_name(each, named_of)]
+    schemes, folded = _joined(unnamed, len(service)), set()
     for scheme in schemes:
-        for case, shared in _overlapping(scheme, named_of):
-            if case not in folded and 2 * shared >= np.count_nonzero(~service[list(case.accounts)]):
-                folded.add(case)
-                _take_in(scheme, case, {account for account in case.accounts if not service[account]})
-        _sort_transfers(ledger, scheme)
-    kept = [case for case in named if case not in folded]
-    return sorted(kept + schemes, key=lambda case: -case.evidence)
+        for raw, shared in _overlapping(scheme, named_of):
+            if raw not in folded and 2 * shared >= np.count_nonzero(~service[list(raw.accounts)]):
+                folded.add(raw)
+                _absorb(scheme, raw, {account for account in raw.accounts if not service[account]})
+        _separate_outside_transfers(ranked, scheme)
+    kept = [raw for raw in named if raw not in folded]
+    return sorted(kept + schemes, key=lambda raw: -raw.evidence)
 
 
-def _significant(ledger: Ledger, detected: list[Leads]) -> list[Case]:
+def _significant(ranked: RankedTransfers, detected: list[Candidates]) -> list[RawFinding]:
     """The schemes that chance would give less than once, strongest first."""
-    cases = []
-    for leads in detected:
-        for row in np.flatnonzero(leads.evidence > 0).tolist():
-            case, _ = case_of(ledger, leads, row)
-            case.is_scheme = case.hub is None
-            case.outside = _row(leads.outside, row)
-            cases.append(case)
-    large_enough = (case for case in cases if len(case.accounts) >= FEWEST_ACCOUNTS)
-    return sorted(large_enough, key=lambda case: -case.evidence)
+    raws = []
+    for candidates in detected:
+        for row in np.flatnonzero(candidates.evidence > 0).tolist():
+            raw, _ = raw_finding_of(ranked, candidates, row)
+            raw.is_scheme = raw.hub is None
+            raw.outside = _row(candidates.outside, row)
+            raws.append(raw)
+    large_enough = (raw for raw in raws if len(raw.accounts) >= MIN_SCHEME_ACCOUNTS)
+    return sorted(large_enough, key=lambda raw: -raw.evidence)
 
 
-def _row(batch: Batch | None, row: int) -> set[int]:
-    return set() if batch is None else set(batch.edge[batch.start[row] : batch.start[row + 1]].tolist())
-
-
-def _overlapping(case: Case, cases_of: dict[int, list[Case]]) -> list[tuple[Case, int]]:
-    """The cases that share accounts with this one, and how many, most first."""
-    return Counter(
-        other for account in sorted(case.accounts) for other in cases_of.get(account, ())
-    ).most_common()
-
-
-def _has_a_name(scheme: Case, named_of: dict[int, list[Case]]) -> bool:
-    return any(
-        len(case.accounts) <= LARGEST_NAMED
-        and shared >= NEARLY_ALL * len(scheme.accounts)
-        and len(scheme.pairs & case.pairs) >= NEARLY_ALL * len(scheme.pairs)
-        for case, shared in _overlapping(scheme, named_of)
+def _row(edge_sets: EdgeSets | None, row: int) -> set[int]:
+    return (
+        set()
+        if edge_sets is None
+        else set(edge_sets.edge[edge_sets.start[row] : edge_sets.start[row + 1]].tolist())
     )
 
 
-def _joined(candidates: list[Case], accounts: int) -> list[Case]:
-    """Join the candidates that are parts of one scheme. The strongest comes first."""
-    schemes: list[Case] = []
-    schemes_of: defaultdict[int, list[Case]] = defaultdict(list)
-    for new in candidates:
+def _overlapping(raw: RawFinding, raws_of: dict[int, list[RawFinding]]) -> list[tuple[RawFinding, int]]:
+    """The findings in `raws_of` that share accounts with this one, each with the number shared, most
+    first."""
+    return Counter(
+        other for account in sorted(raw.accounts) for other in raws_of.get(account, ())
+    ).most_common()
+
+
+def _has_a_name(scheme: RawFinding, named_of: dict[int, list[RawFinding]]) -> bool:
+    """Whether a small named finding is nearly the same structure as this scheme, and so stands for it."""
+    return any(
+        len(raw.accounts) <= MAX_NAMED_ACCOUNTS
+        and shared >= SAME_STRUCTURE_SHARE * len(scheme.accounts)
+        and len(scheme.pairs & raw.pairs) >= SAME_STRUCTURE_SHARE * len(scheme.pairs)
+        for raw, shared in _overlapping(scheme, named_of)
+    )
+
+
+def _joined(unnamed: list[RawFinding], accounts: int) -> list[RawFinding]:
+    """Join the schemes that are parts of one. They come strongest first, in a graph of so many `accounts`."""
+    schemes: list[RawFinding] = []
+    schemes_of: defaultdict[int, list[RawFinding]] = defaultdict(list)
+    for new in unnamed:
         related = [
             old for old, shared in _overlapping(new, schemes_of) if _are_one(old, new, shared, accounts)
         ]
         schemes.append(new)
-        home, *others = sorted([*related, new], key=lambda case: -case.evidence)
+        strongest, *others = sorted([*related, new], key=lambda raw: -raw.evidence)
         for part in others or [new]:
             for account in part.accounts:
-                unrelated = [each for each in schemes_of[account] if each not in (home, part)]
-                schemes_of[account] = [*unrelated, home]
+                unrelated = [each for each in schemes_of[account] if each not in (strongest, part)]
+                schemes_of[account] = [*unrelated, strongest]
         for part in others:
-            _take_in(home, part, part.accounts)
+            _absorb(strongest, part, part.accounts)
             schemes.remove(part)
     return schemes
 
 
-def _are_one(old: Case, new: Case, shared: int, accounts: int) -> bool:
-    """They share half of the smaller one. Two flows need share less: money may rest in one account."""
+def _are_one(old: RawFinding, new: RawFinding, shared: int, accounts: int) -> bool:
+    """Whether two schemes with `shared` accounts in common are one.
+
+    They are if those are half of the smaller. Two flows need share far fewer, since a scheme comes apart
+    wherever its money rests for long in one account.
+    """
     sizes = len(old.accounts), len(new.accounts)
     both_flows = "flow" in old.tests and "flow" in new.tests
-    return 2 * shared >= min(sizes) or (both_flows and shared >= BEYOND_CHANCE * prod(sizes) / accounts)
+    return 2 * shared >= min(sizes) or (
+        both_flows and shared >= FLOW_OVERLAP_OVER_CHANCE * prod(sizes) / accounts
+    )
 
 
-def _take_in(scheme: Case, part: Case, members: set[int]) -> None:
+def _absorb(scheme: RawFinding, part: RawFinding, members: set[int]) -> None:
+    """Add a part's evidence and transfers to a scheme, and those of its accounts that are `members`."""
     scheme.evidence = max(scheme.evidence, part.evidence)
-    if len(part.accounts) >= TELLING_PART * len(scheme.accounts):
+    if len(part.accounts) >= MIN_PART_SHARE * len(scheme.accounts):
         scheme.tests += [test for test in part.tests if test not in scheme.tests]
     if scheme.hub != part.hub:
         scheme.hub, scheme.is_scheme = None, True
@@ -115,11 +130,11 @@ def _take_in(scheme: Case, part: Case, members: set[int]) -> None:
     scheme.outside |= part.outside
 
 
-def _sort_transfers(ledger: Ledger, scheme: Case) -> None:
-    """Now that its members are settled, tell the transfers among them from those with one end outside."""
+def _separate_outside_transfers(ranked: RankedTransfers, scheme: RawFinding) -> None:
+    """Divide a finished scheme's transfers into those among its accounts and those with one end outside."""
     rows, members = np.array(sorted(scheme.transfers | scheme.outside)), list(scheme.accounts)
-    ends_inside = np.isin([ledger.graph.source[rows], ledger.graph.target[rows]], members).sum(axis=0)
+    ends_inside = np.isin([ranked.graph.source[rows], ranked.graph.target[rows]], members).sum(axis=0)
     inside = rows[ends_inside == 2]
     scheme.transfers, scheme.outside = set(inside.tolist()), set(rows[ends_inside == 1].tolist())
-    scheme.pairs = set(ledger.pair[inside].tolist())
-    scheme.accounts = {*ledger.graph.source[inside].tolist(), *ledger.graph.target[inside].tolist()}
+    scheme.pairs = set(ranked.pair[inside].tolist())
+    scheme.accounts = {*ranked.graph.source[inside].tolist(), *ranked.graph.target[inside].tolist()}

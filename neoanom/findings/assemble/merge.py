@@ -1,26 +1,29 @@
-"""One structure often passes several tests. An investigator should see it once."""
+"""Merge the significant structures that several tests found, so that an investigator sees each once.
+
+A structure's evidence is minus the logarithm of the number like it that chance would give. A pair is a sender
+and a receiver, with all transfers between them.
+"""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from neoanom.findings.candidates import Leads
-from neoanom.findings.evidence import Evidence
-from neoanom.findings.index.ranked_transfers import Ledger
-from neoanom.findings.limits import FINDINGS, WIDEST, Cuts
-
-WORTH_ADDING = 8.0
-"""The evidence that a weaker structure's further accounts must bring, to join a stronger one."""
+from neoanom.findings.candidates import Candidates
+from neoanom.findings.constants import MIN_EVIDENCE_TO_EXTEND
+from neoanom.findings.index.ranked_transfers import RankedTransfers
+from neoanom.findings.limits import MAX_FINDINGS, MAX_SHAPE_SIZE, LimitCounts
 
 
 @dataclass(eq=False)
-class Case:
-    """A finding before it is put into words."""
+class RawFinding:
+    """A finding whose accounts, pairs and transfers are still positions in the graph."""
 
     evidence: float
-    """That of its strongest part, so merging never makes a finding look less likely than one test found."""
-    tests: list[Evidence]
+    """That of its strongest part, so that merging never makes a finding look less likely than one test found
+    it."""
+    tests: list[str]
+    """The names of the tests that found it, the strongest first."""
     transfers: set[int]
     pairs: set[int]
     accounts: set[int]
@@ -31,74 +34,99 @@ class Case:
     """The transfers by which money entered and left a scheme."""
 
 
-def merged(ledger: Ledger, all_leads: list[Leads], cuts: Cuts) -> list[Case]:
-    """The structures that chance would give less than once, strongest first, each merged with its likes.
+def merge_shapes(
+    ranked: RankedTransfers, all_candidates: list[Candidates], limits_hit: LimitCounts
+) -> list[RawFinding]:
+    """The structures that chance would give less than once, strongest first, each merged with those that
+    overlap it.
 
-    Two are alike if they are stars of one hub, or if they share two accounts that are either half of the
-    weaker one or its two ends: a second route between the same accounts.
+    A weaker structure merges into a stronger one if both are stars of one hub. It also does if they share at
+    least two accounts, and those are either half of the weaker one or its two ends: a second route between
+    the same accounts.
     """
     strong = [
-        (-float(leads.evidence[row]), index, int(row))
-        for index, leads in enumerate(all_leads)
-        for row in np.flatnonzero(leads.evidence > 0)
+        (-float(candidates.evidence[row]), index, int(row))
+        for index, candidates in enumerate(all_candidates)
+        for row in np.flatnonzero(candidates.evidence > 0)
     ]
-    members = [np.argsort(leads.owner, kind="stable") for leads in all_leads]
-    owners = [leads.owner[order] for leads, order in zip(all_leads, members, strict=True)]
-    cases: list[Case] = []
-    cases_of: defaultdict[int, list[Case]] = defaultdict(list)
+    members = [np.argsort(candidates.owner, kind="stable") for candidates in all_candidates]
+    owners = [candidates.owner[order] for candidates, order in zip(all_candidates, members, strict=True)]
+    raws: list[RawFinding] = []
+    raws_of: defaultdict[int, list[RawFinding]] = defaultdict(list)
     for done, (_, index, row) in enumerate(sorted(strong)):
-        if len(cases) == FINDINGS:
-            cuts["findings"] += len(strong) - done
+        if len(raws) == MAX_FINDINGS:
+            limits_hit["findings"] += len(strong) - done
             break
-        leads = all_leads[index]
-        new, ends = case_of(ledger, leads, row)
-        home = _home(new, ends, cases_of)
-        if home is None:
-            cases.append(new)
-            home, further = new, new.accounts
+        candidates = all_candidates[index]
+        new, ends = raw_finding_of(ranked, candidates, row)
+        target = _merge_target(new, ends, raws_of)
+        if target is None:
+            raws.append(new)
+            target, further = new, new.accounts
         else:
             own = members[index][slice(*np.searchsorted(owners[index], [row, row + 1]))]
-            support = dict(zip(leads.account[own].tolist(), leads.support[own].tolist(), strict=True))
-            further = _absorb(home, new, support)
+            support = dict(
+                zip(candidates.account[own].tolist(), candidates.support[own].tolist(), strict=True)
+            )
+            further = _absorb(target, new, support)
         for account in further:
-            cases_of[account].append(home)
-    return cases
+            raws_of[account].append(target)
+    return raws
 
 
-def case_of(ledger: Ledger, leads: Leads, row: int) -> tuple[Case, set[int]]:
-    """One structure as a case, and the accounts that only one of its pairs touches."""
-    transfers = leads.transfers.edge[leads.transfers.start[row] : leads.transfers.start[row + 1]]
-    pairs = list(set(ledger.pair[transfers].tolist()))
-    touched = Counter(ledger.wiring.source[pairs].tolist() + ledger.wiring.target[pairs].tolist())
+def raw_finding_of(ranked: RankedTransfers, candidates: Candidates, row: int) -> tuple[RawFinding, set[int]]:
+    """One candidate as a raw finding, and its ends: the accounts that only one of its pairs touches."""
+    transfers = candidates.transfers.edge[
+        candidates.transfers.start[row] : candidates.transfers.start[row + 1]
+    ]
+    pairs = list(set(ranked.pair[transfers].tolist()))
+    touched = Counter(ranked.pair_graph.source[pairs].tolist() + ranked.pair_graph.target[pairs].tolist())
     hub = next((account for account, count in touched.items() if count == len(pairs) > 2), None)
-    case = Case(
-        float(leads.evidence[row]), [leads.test], set(transfers.tolist()), set(pairs), set(touched), hub
+    raw = RawFinding(
+        float(candidates.evidence[row]),
+        [candidates.test],
+        set(transfers.tolist()),
+        set(pairs),
+        set(touched),
+        hub,
     )
-    return case, {account for account, count in touched.items() if count == 1}
+    return raw, {account for account, count in touched.items() if count == 1}
 
 
-def _home(new: Case, ends: set[int], cases_of: dict[int, list[Case]]) -> Case | None:
-    shared = Counter(case for account in sorted(new.accounts) for case in cases_of.get(account, ()))
-    for case, count in shared.most_common():
-        same_hub = new.hub is not None and new.hub == case.hub
-        same_ends = len(ends) == 2 and ends <= case.accounts
+def _merge_target(new: RawFinding, ends: set[int], raws_of: dict[int, list[RawFinding]]) -> RawFinding | None:
+    """The stronger finding into which `new` merges, if there is one. `raws_of` has the findings of each
+    account."""
+    shared = Counter(raw for account in sorted(new.accounts) for raw in raws_of.get(account, ()))
+    for raw, count in shared.most_common():
+        same_hub = new.hub is not None and new.hub == raw.hub
+        same_ends = len(ends) == 2 and ends <= raw.accounts
         alike = same_hub or same_ends or count >= max(2, len(new.accounts) / 2)
-        if alike and len(case.accounts) + len(new.accounts) - count <= 2 * WIDEST:
-            return case
+        # The size is capped, so that overlapping shapes cannot merge into one that covers a whole region.
+        if alike and len(raw.accounts) + len(new.accounts) - count <= 2 * MAX_SHAPE_SIZE:
+            return raw
     return None
 
 
-def _absorb(home: Case, new: Case, support: dict[int, float]) -> set[int]:
-    """Add to `home` what `new` knows better, and return the accounts that it gains."""
-    further = new.accounts - home.accounts
-    worth = sum(min(support[account], WORTH_ADDING / 2) for account in further) >= WORTH_ADDING
-    grows = worth or (not further and new.pairs > home.pairs) or (not further and not new.pairs & home.pairs)
-    if new.tests[0] not in home.tests and (grows or 2 * len(new.pairs & home.pairs) >= len(home.pairs)):
-        home.tests.append(new.tests[0])
+def _absorb(target: RawFinding, new: RawFinding, support: dict[int, float]) -> set[int]:
+    """Merge `new` into `target`, and return the accounts that `target` gains.
+
+    `target` grows only if the further accounts bring enough evidence, which `support` gives for each, or if
+    `new` adds pairs among accounts that it has already. Otherwise at most the name of the test is added.
+    """
+    further = new.accounts - target.accounts
+    worth = (
+        sum(min(support[account], MIN_EVIDENCE_TO_EXTEND / 2) for account in further)
+        >= MIN_EVIDENCE_TO_EXTEND
+    )
+    grows = (
+        worth or (not further and new.pairs > target.pairs) or (not further and not new.pairs & target.pairs)
+    )
+    if new.tests[0] not in target.tests and (grows or 2 * len(new.pairs & target.pairs) >= len(target.pairs)):
+        target.tests.append(new.tests[0])
     if not grows:
         return set()
-    home.hub = home.hub if home.hub == new.hub else None
-    home.transfers |= new.transfers
-    home.pairs |= new.pairs
-    home.accounts |= further
+    target.hub = target.hub if target.hub == new.hub else None
+    target.transfers |= new.transfers
+    target.pairs |= new.pairs
+    target.accounts |= further
     return further

@@ -1,4 +1,4 @@
-"""The sentences that describe a finding."""
+"""Write the summary of a finding: what happened, and how unlikely it is, in plain sentences."""
 
 from math import floor, log10
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from neoanom.core.arrays import Floats
 from neoanom.findings.assemble.classify import Kind
-from neoanom.findings.evidence import Evidence
+from neoanom.findings.detectors.registry import DETECTORS
 from neoanom.graph import TimeUnit
 
 NOUNS: dict[Kind, str] = {
@@ -26,21 +26,10 @@ NOUNS: dict[Kind, str] = {
     "flow": "flow",
     "scheme": "scheme",
 }
-PHRASES: dict[Evidence, str] = {
-    "large": "unusually large amounts",
-    "small": "unusually small amounts",
-    "large_total": "unusually large totals",
-    "small_total": "unusually small totals",
-    "above_usual": "more than usual for these accounts",
-    "below_usual": "less than usual for these accounts",
-    "alike": "nearly equal amounts",
-    "burst": "all in a short time",
-    "passed_on": "passed on soon after arriving",
-    "flow": "money passed on through many accounts",
-    "shared_counterparties": "two accounts that deal with the same many others",
-}
+PHRASES = {test: phrase for detector in DETECTORS for test, phrase in detector.phrases.items()}
+"""The words for each kind of evidence."""
 MOST_REASONS = 3
-"""A summary names so many kinds of evidence. A large scheme may have them all."""
+"""A summary names at most this many kinds of evidence, to stay short. A large scheme may have them all."""
 NEVER = 1e-6
 """Under this `expected_by_chance` a figure would claim more than the null model can know."""
 
@@ -72,13 +61,13 @@ class Facts(NamedTuple):
     hub_payees: int
     """How many accounts the centre of a star pays."""
     money: float
-    """Each unit counted once."""
+    """The money that enters the finding, with each unit counted once however many hops it makes."""
     amounts: Floats
     currency: str | None
     times: Floats
     """NaN where unknown."""
     time_unit: TimeUnit
-    evidence: list[Evidence]
+    evidence: list[str]
     expected_by_chance: float
 
 

@@ -1,117 +1,176 @@
-"""Structures whose amounts are all extreme: every shape, among ever more of the most extreme pairs."""
+"""Find shapes in which every pair of accounts moved an extreme amount.
 
+A pair is a sender and a receiver, with all transfers between them. The search keeps only the pairs beyond a
+threshold, and looks for dense groups, stars, paths and rings among them. It repeats this for a series of
+thresholds. A structure's evidence is minus the logarithm of the chance that all its pairs are so extreme,
+less a penalty for the number of structures of its shape.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
 from math import log
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import gammaln
 
 from neoanom.core.arrays import Bools, Floats, Ints
 from neoanom.core.grouping import grouped, spans, starts
-from neoanom.findings.candidates import Leads, Scene
-from neoanom.findings.index.subgraphs import Batch, Local
-from neoanom.findings.limits import WIDEST, Cuts
-from neoanom.findings.null_model.amount_tails import Lens
-from neoanom.findings.null_model.search_cost import prices
-from neoanom.findings.subgraph_search.dense_groups import one_way, tied_groups
-from neoanom.findings.subgraph_search.trimming import Refiner
-from neoanom.findings.subgraph_search.walks import Steps, best_walks, promising
+from neoanom.findings.candidates import Candidates
+from neoanom.findings.constants import (
+    EXTREME_STEP_ALLOWANCE,
+    EXTREME_STEP_COST,
+    EXTREME_WALK_CREDIT,
+    STRICT_THRESHOLD_SHARE,
+    THRESHOLD_GROWTH,
+)
+from neoanom.findings.context import SearchContext
+from neoanom.findings.detectors.protocol import Family, Test
+from neoanom.findings.index.subgraphs import EdgeSets, Subgraphs
+from neoanom.findings.limits import MAX_SHAPE_SIZE, LimitCounts
+from neoanom.findings.null_model.amount_tails import AmountTail
+from neoanom.findings.null_model.search_cost import log_search_cost
+from neoanom.findings.subgraph_search.dense_groups import dense_groups, drop_reverse_pairs
+from neoanom.findings.subgraph_search.trimming import Trimmer
+from neoanom.findings.subgraph_search.walks import Steps, best_candidates, best_walks
 
-_GROWTH = 1.5
-"""Each level has this many times the pairs of the one before."""
-_TIGHT = 1 / 64
-"""At looser levels than this share of the pairs, a giant group is what chance gives, and no loss."""
-_TOLL = 0.3
-"""A step that gains less than this is as good as chance, and there would be no end of such walks."""
-_OPENING, _DOUBT = 2.0, 0.5
-"""What a walk may lose at first, and at each step because its own pairs make its accounts look larger."""
+
+class ExtremeAmounts:
+    """The detector of shapes whose amounts are all very large, or all very small."""
+
+    name: ClassVar = "extreme_amounts"
+    family: ClassVar[Family] = "shapes"
+    runs_last: ClassVar = False
+    phrases: ClassVar[Mapping[str, str]] = {
+        "large": "unusually large amounts",
+        "small": "unusually small amounts",
+        "large_total": "unusually large totals",
+        "small_total": "unusually small totals",
+        "above_usual": "more than usual for these accounts",
+        "below_usual": "less than usual for these accounts",
+    }
+
+    def tests(self, context: SearchContext, earlier: Sequence[Candidates]) -> list[Test]:
+        """One test for each way in which this graph's amounts can be extreme, in the model's order."""
+        return [Test(partial(_search, context, tail)) for tail in context.amounts.tails]
 
 
-def extreme_structures(scene: Scene, lens: Lens) -> Leads:
-    """Dense groups come first, since walks would lose their way in them. Then stars, paths and rings."""
-    wiring, cuts = scene.ledger.wiring, Cuts()
-    pairs = len(wiring.source)
-    ranked, counts = lens.ranked, _levels(lens)
-    tied = {count: tied_groups(wiring, ranked[:count]) for count in counts}
-    cuts["groups"] += max((tied[count][1] for count in counts if count < _TIGHT * pairs), default=0)
+def _search(context: SearchContext, tail: AmountTail, log_tests: float) -> Candidates:
+    """Search one tail of the amounts. Dense groups come first, and their pairs are left out of the search for
+    paths and rings, which would otherwise be lost among the many walks through them."""
+    pair_graph, limits_hit = context.ranked.pair_graph, LimitCounts()
+    pairs = len(pair_graph.source)
+    extreme_pairs, counts = tail.extreme_pairs, _threshold_counts(tail)
+    tied = {count: dense_groups(pair_graph, extreme_pairs[:count]) for count in counts}
+    limits_hit["groups"] += max(
+        (tied[count][1] for count in counts if count < STRICT_THRESHOLD_SHARE * pairs), default=0
+    )
     explained = np.zeros(pairs, bool)
-    refiner = _refiner(scene, lens, explained)
-    groups = refiner.choose(Batch.joined([batch for batch, _ in tied.values()]))
-    explained[groups.take(refiner.weigh(groups) > 0).edge] = True
+    trimmer = _trimmer(context, tail, explained, log_tests)
+    groups = trimmer.choose(EdgeSets.joined([edge_sets for edge_sets, _ in tied.values()]))
+    explained[groups.take(trimmer.weigh(groups) > 0).edge] = True
 
-    proposed, single = [groups], np.isin(ranked, one_way(wiring, ranked), kind="table")
+    proposed, single = (
+        [groups],
+        np.isin(extreme_pairs, drop_reverse_pairs(pair_graph, extreme_pairs), kind="table"),
+    )
     for count in counts:
-        within, gain = ranked[:count], log(pairs / count)
-        proposed.append(_stars(scene, within[single[:count]], gain, cuts))
-        proposed.append(_walks(scene, lens, np.sort(within[~explained[within]]), gain, cuts))
-    refiner = _refiner(scene, lens, explained)
-    chosen = refiner.choose(Batch.joined(proposed))
-    local, evidence = refiner.local(chosen), refiner.weigh(chosen)
-    level, owner = lens.level(local), local.node_owner()
-    cuts["hubs"] += int(np.count_nonzero((local.degree.sum(axis=0) >= WIDEST) & (evidence[owner] > 0)))
-    rarity = np.log(pairs / np.searchsorted(-lens.peak[ranked], -level, "right"))
-    transfers = _transfers(scene, lens, chosen, level)
-    return Leads(lens.test, transfers, evidence, rarity, owner, local.node, refiner.support(local), cuts)
+        within, gain = extreme_pairs[:count], log(pairs / count)
+        proposed.append(_stars(context, within[single[:count]], gain, limits_hit))
+        proposed.append(_walks(context, tail, np.sort(within[~explained[within]]), gain, limits_hit))
+    trimmer = _trimmer(context, tail, explained, log_tests)
+    chosen = trimmer.choose(EdgeSets.joined(proposed))
+    subgraphs, evidence = trimmer.subgraphs(chosen), trimmer.weigh(chosen)
+    level, owner = tail.level(subgraphs), subgraphs.node_owner()
+    limits_hit["hubs"] += int(
+        np.count_nonzero((subgraphs.degree.sum(axis=0) >= MAX_SHAPE_SIZE) & (evidence[owner] > 0))
+    )
+    rarity = np.log(pairs / np.searchsorted(-tail.upper_quartile[extreme_pairs], -level, "right"))
+    transfers = _transfers(context, tail, chosen, level)
+    return Candidates(
+        tail.test, transfers, evidence, rarity, owner, subgraphs.node, trimmer.support(subgraphs), limits_hit
+    )
 
 
-def _refiner(scene: Scene, lens: Lens, explained: Bools) -> Refiner:
-    wiring, rest = scene.ledger.wiring, lens.without(np.flatnonzero(explained))
+def _trimmer(context: SearchContext, tail: AmountTail, explained: Bools, log_tests: float) -> Trimmer:
+    """Weighs and trims candidates. One that has none of the `explained` pairs is judged as if those did not
+    exist."""
+    pair_graph, rest = context.ranked.pair_graph, tail.without(np.flatnonzero(explained))
 
-    def evidence(local: Local) -> Floats:
-        surprise = lens.surprise(local)
-        if rest is not lens:
-            inside = np.logical_or.reduceat(explained[local.edge], local.start[:-1])
-            surprise = np.where(inside, surprise, rest.surprise(local))
-        return surprise - prices(local, wiring, scene.census) - scene.test_price
+    def evidence(subgraphs: Subgraphs) -> Floats:
+        surprisal = tail.surprisal(subgraphs)
+        if rest is not tail:
+            inside = np.logical_or.reduceat(explained[subgraphs.edge], subgraphs.start[:-1])
+            surprisal = np.where(inside, surprisal, rest.surprisal(subgraphs))
+        return surprisal - log_search_cost(subgraphs, pair_graph, context.graph_counts) - log_tests
 
-    return Refiner(wiring.source, wiring.target, evidence)
+    return Trimmer(pair_graph.source, pair_graph.target, evidence)
 
 
-def _levels(lens: Lens) -> list[int]:
-    """How many of the most extreme pairs each level has. Ties stay together."""
-    falling = -lens.peak[lens.ranked]
-    wanted = (len(falling) / _GROWTH ** np.arange(40)).astype(int)
+def _threshold_counts(tail: AmountTail) -> list[int]:
+    """How many of the most extreme pairs each threshold admits. Pairs with equal amounts stay together."""
+    falling = -tail.upper_quartile[tail.extreme_pairs]
+    # Forty thresholds reach down from any number of extreme pairs to three, the fewest that are searched.
+    wanted = (len(falling) / THRESHOLD_GROWTH ** np.arange(40)).astype(int)
     return np.unique(np.searchsorted(falling, falling[wanted[wanted > 2] - 1], "right")).tolist()
 
 
-def _stars(scene: Scene, pairs: Ints, gain: float, cuts: Cuts) -> Batch:
-    """All that an account has among `pairs`, most extreme first: what it paid, received, and both."""
-    wiring, found = scene.ledger.wiring, []
-    accounts = wiring.degree.shape[1]
+def _stars(context: SearchContext, pairs: Ints, gain: float, limits_hit: LimitCounts) -> EdgeSets:
+    """The stars among `pairs`: each account's payments, its receipts, and both together.
+
+    `pairs` are sorted from the most extreme, and `gain` is the surprisal of a pair being among them.
+    """
+    pair_graph, found = context.ranked.pair_graph, []
+    accounts = pair_graph.degree.shape[1]
     for sides in ([0], [1], [0, 1]):
-        hub = np.column_stack([(wiring.source, wiring.target)[side][pairs] for side in sides]).ravel()
+        hub = np.column_stack([(pair_graph.source, pair_graph.target)[side][pairs] for side in sides]).ravel()
         crowded = np.flatnonzero(np.bincount(hub)[hub] > 2)
         hubs, hub = np.unique(hub[crowded], return_inverse=True)
         start, order = grouped(hub, np.arange(len(hub)), len(hubs))
         own = pairs[crowded[order] // len(sides)]
-        size, among = np.diff(start), wiring.degree[:, hubs][sides].sum(axis=0)
+        size, among = np.diff(start), pair_graph.degree[:, hubs][sides].sum(axis=0)
+        # The surprisal of so many extreme pairs, less the log number of ways to choose them from the hub's.
         merit = size * gain - gammaln(among + 1) + gammaln(size + 1) + gammaln(among - size + 1)
-        best = promising(merit, log(accounts), scene.quota, cuts)
-        size = np.minimum(size[best], WIDEST)
-        found.append(Batch.of(size, own[spans(start[best], size)]))
-    return Batch.joined(found)
+        best = best_candidates(merit, log(accounts), context.quota, limits_hit)
+        size = np.minimum(size[best], MAX_SHAPE_SIZE)
+        found.append(EdgeSets.of(size, own[spans(start[best], size)]))
+    return EdgeSets.joined(found)
 
 
-def _walks(scene: Scene, lens: Lens, pairs: Ints, gain: float, cuts: Cuts) -> Batch:
-    """Paths and rings along the sorted `pairs`. A step gains little between accounts used to such amounts."""
-    wiring = scene.ledger.wiring
-    source, target, accounts = wiring.source[pairs], wiring.target[pairs], wiring.degree.shape[1]
+def _walks(
+    context: SearchContext, tail: AmountTail, pairs: Ints, gain: float, limits_hit: LimitCounts
+) -> EdgeSets:
+    """The paths and rings along `pairs`, which are sorted by sender.
+
+    `gain` is the surprisal of a pair being among them. A step gains less between accounts for which such
+    amounts are usual.
+    """
+    pair_graph = context.ranked.pair_graph
+    source, target, accounts = pair_graph.source[pairs], pair_graph.target[pairs], pair_graph.degree.shape[1]
     start = starts(np.bincount(source, minlength=accounts))
     first, last = start[target], start[target + 1]
-    last = np.where(last - first > WIDEST, first, last)
+    last = np.where(last - first > MAX_SHAPE_SIZE, first, last)
     own = np.minimum(
-        gain, lens.alone(pairs, np.full(len(pairs), lens.peak[pairs].min(initial=np.inf))) + _DOUBT
+        gain,
+        tail.pair_surprisal(pairs, np.full(len(pairs), tail.upper_quartile[pairs].min(initial=np.inf)))
+        + EXTREME_STEP_ALLOWANCE,
     )
-    onto, gains = np.arange(len(pairs), dtype=np.int32), own - np.log(wiring.degree[0, source]) - _TOLL
-    steps = Steps(source, target, first, last, onto, gains, min(gain, _OPENING), log(accounts))
-    origins, taken = best_walks(steps, log(len(wiring.source)) - gain + _OPENING, scene.quota, cuts)
-    return Batch.of(taken.sizes() + 1, pairs[np.insert(taken.edge, taken.start[:-1], origins)])
+    onto, gains = (
+        np.arange(len(pairs), dtype=np.int32),
+        own - np.log(pair_graph.degree[0, source]) - EXTREME_STEP_COST,
+    )
+    steps = Steps(source, target, first, last, onto, gains, min(gain, EXTREME_WALK_CREDIT), log(accounts))
+    origins, taken = best_walks(
+        steps, log(len(pair_graph.source)) - gain + EXTREME_WALK_CREDIT, context.quota, limits_hit
+    )
+    return EdgeSets.of(taken.sizes() + 1, pairs[np.insert(taken.edge, taken.start[:-1], origins)])
 
 
-def _transfers(scene: Scene, lens: Lens, batch: Batch, level: Floats) -> Batch:
-    """The transfers of each structure's pairs that reach its level."""
-    start = scene.ledger.graph.pair_start
-    repeats = start[batch.edge + 1] - start[batch.edge]
-    transfer, owner = spans(start[batch.edge], repeats), np.repeat(batch.owner(), repeats)
-    if len(lens.value) == start[-1]:
-        transfer, owner = (each[lens.value[transfer] >= level[owner]] for each in (transfer, owner))
-    return Batch.of(np.bincount(owner, minlength=len(level)), transfer)
+def _transfers(context: SearchContext, tail: AmountTail, edge_sets: EdgeSets, level: Floats) -> EdgeSets:
+    """The transfers of each structure's pairs that are at least as extreme as the structure's `level`."""
+    start = context.ranked.graph.pair_start
+    repeats = start[edge_sets.edge + 1] - start[edge_sets.edge]
+    transfer, owner = spans(start[edge_sets.edge], repeats), np.repeat(edge_sets.owner(), repeats)
+    if len(tail.value) == start[-1]:
+        transfer, owner = (each[tail.value[transfer] >= level[owner]] for each in (transfer, owner))
+    return EdgeSets.of(np.bincount(owner, minlength=len(level)), transfer)

@@ -1,93 +1,125 @@
-"""Stars with more counterparties than the other tests take: many payers of one account, or many payees."""
+"""Find stars with more counterparties than the tests for named shapes take: smurfing into one account, or out
+of one.
 
+A pair is a sender and a receiver, with all transfers between them. A star is a finding if most of its pairs
+moved large amounts that are nearly equal (`alike`), or moved them in a short time (`burst`). Under the null,
+a pair falls in a window with the chance of the window's share of all amounts, or times. With ordinary amounts
+such a star is taken for a shop, a payout or a sale.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
 from math import log
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import rel_entr
 
 from neoanom.core.arrays import Bools, Floats, Ints
 from neoanom.core.grouping import grouped, spans
-from neoanom.findings.candidates import Leads
-from neoanom.findings.evidence import Evidence
-from neoanom.findings.index.ranked_transfers import Ledger, Ranks
-from neoanom.findings.index.subgraphs import Batch
-from neoanom.findings.limits import LOOSEST_SHARE, WIDEST, Cuts
-
-ALIKE = 1.25
-"""Amounts are alike if the largest is at most this many times the smallest, as just under a threshold."""
-FEWEST_DISTINCT = 0.1
-"""With fewer different amounts than this share of its pairs, a star is a shop with fixed prices."""
+from neoanom.findings.candidates import Candidates
+from neoanom.findings.constants import MIN_DISTINCT_AMOUNT_SHARE, WIDE_STAR_ALIKE_RATIO
+from neoanom.findings.context import SearchContext
+from neoanom.findings.detectors.protocol import Family, Test
+from neoanom.findings.index.ranked_transfers import PairGraph, RankedTransfers, Ranks
+from neoanom.findings.index.subgraphs import EdgeSets
+from neoanom.findings.limits import MAX_SHAPE_SIZE, MAX_UNUSUAL_SHARE, LimitCounts
+from neoanom.graph import TransactionGraph
 
 
-def wide_stars(ledger: Ledger, in_scheme: Bools, log_tests: float) -> list[Leads]:
-    """The accounts most of whose many payers, or payees, moved large amounts that are alike or in one burst.
+class WideStars:
+    """The detector of accounts with very many payers, or payees, that all act alike."""
 
-    Under the null a pair falls in a window with the chance of the window's share of all amounts, or times.
-    With ordinary amounts such a star is a shop, a payout or a sale. It is no finding, but a burst is counted
-    for the run's warning, unless most of its transfers are between accounts that are `in_scheme`, and so are
-    reported after all. `log_tests` is the cost of there being several detectors.
-    """
-    source, target, _, degree = ledger.wiring
+    name: ClassVar = "wide_stars"
+    family: ClassVar[Family] = "schemes"
+    runs_last: ClassVar = True
+    phrases: ClassVar[Mapping[str, str]] = {}
+
+    def tests(self, context: SearchContext, earlier: Sequence[Candidates]) -> list[Test]:
+        """The test of amounts, and that of times if there are any."""
+        ranked = context.ranked
+        scales = {"alike": ranked.by_amount, "burst": ranked.by_time}
+        return [
+            Test(partial(_search, ranked, earlier, test, ranks))
+            for test, ranks in scales.items()
+            if ranks is not None
+        ]
+
+
+def _stars(pair_graph: PairGraph) -> list[Ints]:
+    """The pairs of each account that has too many payees for the other tests, and likewise with payers."""
+    source, target, _, degree = pair_graph
     stars = []
     for side, hub in enumerate((source, target)):
-        wide = np.flatnonzero(degree[side] > WIDEST)
-        start, pairs = grouped(hub, np.flatnonzero(degree[side, hub] > WIDEST), degree.shape[1])
+        wide = np.flatnonzero(degree[side] > MAX_SHAPE_SIZE)
+        start, pairs = grouped(hub, np.flatnonzero(degree[side, hub] > MAX_SHAPE_SIZE), degree.shape[1])
         stars += [pairs[start[account] : start[account + 1]] for account in wide]
-    scales: dict[Evidence, Ranks | None] = {"alike": ledger.by_amount, "burst": ledger.by_time}
-    cost = log(len(scales) * max(len(stars), 1)) + log_tests
-    return [
-        _test(ledger, in_scheme, test, ranks, stars, cost)
-        for test, ranks in scales.items()
-        if ranks is not None
-    ]
+    return stars
 
 
-def _test(
-    ledger: Ledger, in_scheme: Bools, test: Evidence, ranks: Ranks, stars: list[Ints], cost: float
-) -> Leads:
-    graph, none = ledger.graph, np.zeros(0, np.int64)
-    transfers, accounts, evidence, cuts = [], [], [], Cuts()
+def _accounts_in_findings(graph: TransactionGraph, earlier: Sequence[Candidates]) -> Bools:
+    member = np.zeros(len(graph.accounts), bool)
+    for candidates in earlier:
+        transfers = candidates.transfers.take(candidates.evidence > 0).edge
+        member[graph.source[transfers]] = member[graph.target[transfers]] = True
+    return member
+
+
+def _search(
+    ranked: RankedTransfers, earlier: Sequence[Candidates], test: str, ranks: Ranks, log_tests: float
+) -> Candidates:
+    """The wide stars of large amounts whose pairs crowd into one window of `ranks`.
+
+    A burst of ordinary amounts is counted for the run's warning, unless an `earlier` scheme reports most of
+    it. `log_tests` is the penalty for there being several tests.
+    """
+    stars, in_scheme = _stars(ranked.pair_graph), _accounts_in_findings(ranked.graph, earlier)
+    cost = log(max(len(stars), 1)) + log_tests
+    graph, none = ranked.graph, np.zeros(0, np.int64)
+    transfers, accounts, evidence, limits_hit = [], [], [], LimitCounts()
     for pairs in stars:
         first = graph.pair_start[pairs]
         repeats = graph.pair_start[pairs + 1] - first
         own, offset = spans(first, repeats), np.cumsum(repeats) - repeats
         low, high = np.minimum.reduceat(ranks.low[own], offset), np.maximum.reduceat(ranks.high[own], offset)
-        own_share = len(pairs) / len(ledger.wiring.source)
-        within, surprise = _densest_window(low, high, own_share)
-        if surprise <= cost:
+        own_share = len(pairs) / len(ranked.pair_graph.source)
+        within, surprisal = _densest_window(low, high, own_share)
+        if surprisal <= cost:
             continue
         tested = own[np.repeat(within, repeats)]
         # The share of the graph's other pairs that are larger than the star's median.
-        larger = 1 - np.median(ledger.by_amount.low[tested]) - own_share / 2
-        if larger > LOOSEST_SHARE * (1 - own_share):
+        larger = 1 - np.median(ranked.by_amount.low[tested]) - own_share / 2
+        if larger > MAX_UNUSUAL_SHARE * (1 - own_share):
             reported = in_scheme[graph.source[tested]] & in_scheme[graph.target[tested]]
-            cuts["payouts"] += test == "burst" and bool(reported.mean() <= 1 / 2)
-        elif test == "burst" or _alike_but_not_fixed(ledger.amount[tested], int(within.sum())):
+            limits_hit["payouts"] += test == "burst" and bool(reported.mean() <= 1 / 2)
+        elif test == "burst" or _alike_but_not_fixed(ranked.amount[tested], int(within.sum())):
             own = own[np.repeat(_widened(low, high, within), repeats)]
             transfers.append(own)
             accounts.append(np.union1d(graph.source[own], graph.target[own]))
-            evidence.append(surprise - cost)
+            evidence.append(surprisal - cost)
     owner = np.repeat(np.arange(len(accounts)), [len(each) for each in accounts])
-    return Leads(
+    return Candidates(
         test,
-        Batch.of(np.array([len(each) for each in transfers], np.int64), np.concatenate([none, *transfers])),
+        EdgeSets.of(
+            np.array([len(each) for each in transfers], np.int64), np.concatenate([none, *transfers])
+        ),
         np.array(evidence),
         np.zeros(len(evidence)),
         owner,
         np.concatenate([none, *accounts]),
         np.full(len(owner), np.inf),
-        cuts,
+        limits_hit,
     )
 
 
 def _densest_window(low: Floats, high: Floats, own_share: float) -> tuple[Bools, float]:
-    """The pairs in the most surprising window that holds more than `WIDEST` of them and at least half.
+    """The pairs in the least likely window that holds over `MAX_SHAPE_SIZE` of them, and over half.
 
     The surprise is minus the logarithm of Chernoff's bound, less the cost of choosing among the windows.
     A star that is the share `own_share` of all pairs fits in no narrower window, so wider ones are tried too.
     """
     total, best = len(low), (np.zeros(len(low), bool), -np.inf)
-    width = LOOSEST_SHARE
+    width = MAX_UNUSUAL_SHARE
     while width < min(2 * own_share, 1 / 2):
         width *= 2
     while True:
@@ -95,13 +127,13 @@ def _densest_window(low: Floats, high: Floats, own_share: float) -> tuple[Bools,
         fits = high - low <= width
         opens, closes = np.sort(high[fits] - width), np.sort(low[fits])
         held = np.searchsorted(opens, opens, "right") - np.searchsorted(closes, opens, "left")
-        if (count := held.max(initial=0)) <= max(WIDEST, total / 2):
+        if (count := held.max(initial=0)) <= max(MAX_SHAPE_SIZE, total / 2):
             return best
-        surprise = rel_entr(count, total * width) + rel_entr(total - count, total * (1 - width))
-        surprise -= log(total / width)
-        if surprise > best[1]:
+        surprisal = rel_entr(count, total * width) + rel_entr(total - count, total * (1 - width))
+        surprisal -= log(total / width)
+        if surprisal > best[1]:
             begin = opens[held.argmax()]
-            best = fits & (high - width <= begin) & (begin <= low), surprise
+            best = fits & (high - width <= begin) & (begin <= low), surprisal
         width /= 2
 
 
@@ -124,5 +156,9 @@ def _widened(low: Floats, high: Floats, within: Bools) -> Bools:
 
 
 def _alike_but_not_fixed(amount: Floats, pairs: int) -> bool:
+    """Whether nine in ten amounts are nearly equal, without being a few fixed prices."""
     lowest, highest = np.quantile(amount, [0.05, 0.95])  # A few ordinary payments may have come along.
-    return bool(highest <= ALIKE * lowest and len(np.unique(amount)) >= FEWEST_DISTINCT * pairs)
+    return bool(
+        highest <= WIDE_STAR_ALIKE_RATIO * lowest
+        and len(np.unique(amount)) >= MIN_DISTINCT_AMOUNT_SHARE * pairs
+    )

@@ -1,4 +1,7 @@
-"""A graph as the search reads it: amounts and times as ranks, so that neither has a unit."""
+"""A transaction graph as the search reads it: amounts and times as ranks, so that their units do not matter.
+
+A pair is a sender and a receiver, with all transfers between them.
+"""
 
 from __future__ import annotations
 
@@ -14,11 +17,15 @@ from neoanom.core.grouping import starts
 from neoanom.graph import TransactionGraph
 from neoanom.runtime.parallel import Workers
 
-_ALONE = Workers(1)
+_ONE_THREAD = Workers(1)
 
 
 class Ranks(NamedTuple):
-    """Each value as the stretch of 0..1 that it and its ties take up. A missing value takes up all of it."""
+    """The rank of each value as a range within 0..1, which is wide if the value has many ties.
+
+    `low` is the share of values that are smaller, and `high` the share that are at most as large. A missing
+    value has the whole range.
+    """
 
     low: Floats
     high: Floats
@@ -26,31 +33,34 @@ class Ranks(NamedTuple):
     """The positions of the values that are not missing, by rising value."""
 
 
-class Wiring(NamedTuple):
+class PairGraph(NamedTuple):
     """Who pays whom: a row per pair, sorted by sender and receiver."""
 
     source: Ints
     target: Ints
     out_start: Ints
+    """Account a is the sender of the pairs from `out_start[a]` up to `out_start[a + 1]`."""
     degree: Ints
     """Row 0 has each account's number of payees, and row 1 its number of payers."""
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
-    """In its ranks every pair weighs the same, however many transfers it has."""
+class RankedTransfers:
+    """A graph with its pairs and ranks. In the ranks every pair weighs the same, however many transfers it
+    has."""
 
     graph: TransactionGraph
-    wiring: Wiring
+    pair_graph: PairGraph
     pair: Ints
-    """Each transfer's row in `wiring`."""
+    """Each transfer's row in `pair_graph`."""
     amount: Floats
     """Each transfer's amount, free of the currency unit."""
     by_amount: Ranks
     by_time: Ranks | None
+    """None if no transfer has a time."""
 
     @classmethod
-    def of(cls, graph: TransactionGraph, workers: Workers = _ALONE) -> Ledger:
+    def of(cls, graph: TransactionGraph, workers: Workers = _ONE_THREAD) -> RankedTransfers:
         """Rank a graph's transfers."""
         n, source, target, _ = graph.edges
         degree = np.stack([np.bincount(end, minlength=n) for end in (source, target)])
@@ -58,20 +68,26 @@ class Ledger:
         pair = np.repeat(np.arange(len(source), dtype=np.int32), repeats)
         weight, amount = (1 / repeats)[pair], unit_free(graph.amount)
         columns = [amount] if graph.time is None else [amount, graph.time]
-        ranked = list(workers.run("Ranks", [partial(ranks, column, weight) for column in columns]))
-        wiring = Wiring(source, target, starts(degree[0]), degree)
-        return cls(graph, wiring, pair, amount, ranked[0], None if graph.time is None else ranked[1])
+        column_ranks = list(
+            workers.tie_start("Ranks", [partial(ranks, column, weight) for column in columns])
+        )
+        pair_graph = PairGraph(source, target, starts(degree[0]), degree)
+        return cls(
+            graph, pair_graph, pair, amount, column_ranks[0], None if graph.time is None else column_ranks[1]
+        )
 
     @cached_property
     def pair_totals(self) -> Floats:
         """The sum of each pair's amounts, free of the currency unit."""
         return (
-            self.amount if len(self.amount) == len(self.wiring.source) else unit_free(self.graph.edges.weight)
+            self.amount
+            if len(self.amount) == len(self.pair_graph.source)
+            else unit_free(self.graph.edges.weight)
         )
 
     def per_pair(self, reduction: np.ufunc, values: Floats) -> Floats:
-        """The sum, least or greatest of each pair's values."""
-        if len(values) == len(self.wiring.source):
+        """Reduce values of transfers to one for each pair, with `np.add`, `np.minimum` or `np.maximum`."""
+        if len(values) == len(self.pair_graph.source):
             return values
         return reduction.reduceat(values, self.graph.pair_start[:-1])
 
@@ -83,14 +99,15 @@ def ranks(values: Floats, weight: Floats) -> Ranks:
     low, high = np.zeros(len(values)), np.ones(len(values))
     # Whole-number weights add up to the same sum in any order, so the sort need not be stable.
     units = np.ceil(weight * 2**24).astype(np.int64)
-    run = _stretches(values[order], units[order], order, low, high)
-    return Ranks(low, high, (np.sort(run << 32 | order) & 0xFFFFFFFF).astype(np.int32))
+    tie_start = _fill_rank_ranges(values[order], units[order], order, low, high)
+    # Sorting by the start of each run of ties, and then by position, puts ties in the order of the graph.
+    return Ranks(low, high, (np.sort(tie_start << 32 | order) & 0xFFFFFFFF).astype(np.int32))
 
 
 @kernel
-def _stretches(rising: Floats, units: Ints, order: Ints, low: Floats, high: Floats) -> Ints:
-    """Fill `low` and `high`, and give each value the position at which its ties begin."""
-    run = np.empty(len(rising), np.int64)
+def _fill_rank_ranges(rising: Floats, units: Ints, order: Ints, low: Floats, high: Floats) -> Ints:
+    """Fill `low` and `high` from sorted values, and return for each the position at which its ties begin."""
+    tie_start = np.empty(len(rising), np.int64)
     total, below, first = units.sum(), 0, 0
     while first < len(rising):
         last, upto = first, below
@@ -98,6 +115,6 @@ def _stretches(rising: Floats, units: Ints, order: Ints, low: Floats, high: Floa
             upto += units[last]
             last += 1
         for place in range(first, last):
-            low[order[place]], high[order[place]], run[place] = below / total, upto / total, first
+            low[order[place]], high[order[place]], tie_start[place] = below / total, upto / total, first
         below, first = upto, last
-    return run
+    return tie_start

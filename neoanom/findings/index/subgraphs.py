@@ -1,4 +1,4 @@
-"""Many small subgraphs in flat arrays, so that one compiled loop handles them all."""
+"""Hold many small subgraphs of one graph in flat arrays, so that one compiled loop can handle them all."""
 
 from __future__ import annotations
 
@@ -11,40 +11,46 @@ from neoanom.core.arrays import Bools, Ints, kernel
 from neoanom.core.grouping import root, spans, starts
 
 
-class Batch(NamedTuple):
-    """Subgraph i has the edges `edge[start[i]:start[i + 1]]`. Both arrays are int64."""
+class EdgeSets(NamedTuple):
+    """Sets of edge numbers: set i is `edge[start[i]:start[i + 1]]`. Both arrays are int64.
+
+    The edges may be transfers, pairs of accounts or hops, as the caller decides.
+    """
 
     start: Ints
     edge: Ints
 
     @classmethod
-    def of(cls, sizes: Ints, edge: Ints) -> Batch:
-        """Cut a run of edges into subgraphs of these sizes."""
+    def of(cls, sizes: Ints, edge: Ints) -> EdgeSets:
+        """Cut a list of edges into consecutive sets of these sizes."""
         return cls(starts(sizes), edge.astype(np.int64))
 
     @classmethod
-    def joined(cls, batches: Sequence[Batch]) -> Batch:
-        """The subgraphs of all, in order."""
+    def joined(cls, parts: Sequence[EdgeSets]) -> EdgeSets:
+        """The sets of all parts, in order."""
         none = np.zeros(0, np.int64)
-        sizes = np.concatenate([none, *(each.sizes() for each in batches)])
-        return cls.of(sizes, np.concatenate([none, *(each.edge for each in batches)]))
+        sizes = np.concatenate([none, *(each.sizes() for each in parts)])
+        return cls.of(sizes, np.concatenate([none, *(each.edge for each in parts)]))
 
     def sizes(self) -> Ints:
-        """The number of edges of each subgraph."""
+        """The number of edges in each set."""
         return np.diff(self.start)
 
     def owner(self) -> Ints:
-        """The subgraph of each entry of `edge`."""
+        """For each entry of `edge`, the number of its set."""
         return np.repeat(np.arange(len(self.start) - 1), self.sizes())
 
-    def take(self, rows: Ints | Bools) -> Batch:
-        """Some of the subgraphs."""
+    def take(self, rows: Ints | Bools) -> EdgeSets:
+        """The sets with these numbers, or those that this mask selects."""
         sizes = self.sizes()[rows]
-        return Batch.of(sizes, self.edge[spans(self.start[:-1][rows], sizes)])
+        return EdgeSets.of(sizes, self.edge[spans(self.start[:-1][rows], sizes)])
 
 
-class Local(NamedTuple):
-    """A batch with its nodes: subgraph i has `node[node_start[i]:node_start[i + 1]]`."""
+class Subgraphs(NamedTuple):
+    """Edge sets together with their nodes: subgraph i has `node[node_start[i]:node_start[i + 1]]`.
+
+    `start` and `edge` are as in `EdgeSets`. A node that is in several subgraphs has an entry for each.
+    """
 
     start: Ints
     edge: Ints
@@ -56,28 +62,34 @@ class Local(NamedTuple):
     """Rows 0 and 1 have each node's out-degree and in-degree within its subgraph."""
 
     @classmethod
-    def of(cls, batch: Batch, source: Ints, target: Ints) -> Local:
+    def of(cls, edge_sets: EdgeSets, source: Ints, target: Ints) -> Subgraphs:
         """Number the nodes of each subgraph in the order in which its edges reach them."""
-        ends = np.stack([source[batch.edge], target[batch.edge]])
+        ends = np.stack([source[edge_sets.edge], target[edge_sets.edge]])
         slot = np.zeros(ends.max(initial=0) + 1, np.int64)
-        node_start, node, end = _numbered(batch.start, ends, slot)
+        node_start, node, end = _numbered(edge_sets.start, ends, slot)
         degree = np.stack([np.bincount(side, minlength=len(node)) for side in end])
-        return cls(*batch, node_start, node, end, degree)
+        return cls(*edge_sets, node_start, node, end, degree)
 
     def node_owner(self) -> Ints:
         """The subgraph of each entry of `node`."""
         return np.repeat(np.arange(len(self.start) - 1), np.diff(self.node_start))
 
-    def largest_pieces(self, rows: Ints, without_node: Ints, usable: Bools) -> Batch:
-        """For each of `rows`, the largest connected piece of usable edges that avoids that node (or -1)."""
-        room = int(np.diff(self.start)[rows].sum())
-        start, kept = _largest_pieces(self, rows, without_node, usable, room)
-        return Batch(start, self.edge[kept])
+    def largest_pieces(self, rows: Ints, without_node: Ints, usable: Bools) -> EdgeSets:
+        """For each subgraph in `rows`, its largest connected component once a node and some edges are
+        removed.
+
+        `without_node` has the position in `node` to remove from each, or -1. `usable` marks the entries of
+        `edge` that stay.
+        """
+        capacity = int(np.diff(self.start)[rows].sum())
+        start, kept = _largest_pieces(self, rows, without_node, usable, capacity)
+        return EdgeSets(start, self.edge[kept])
 
 
 @kernel
 def _numbered(start: Ints, ends: Ints, slot: Ints) -> tuple[Ints, Ints, Ints]:
-    """`slot` holds one more than the latest position of each node."""
+    """The fields `node_start`, `node` and `end`. The scratch array `slot` holds each node's latest position
+    plus 1."""
     node_start = np.zeros(len(start), np.int64)
     node, end = np.empty(ends.size, np.int64), np.empty(ends.shape, np.int64)
     count = 0
@@ -95,15 +107,19 @@ def _numbered(start: Ints, ends: Ints, slot: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 @kernel
-def _largest_pieces(local: Local, rows: Ints, without: Ints, usable: Bools, room: int) -> tuple[Ints, Ints]:
-    start, kept = np.zeros(len(rows) + 1, np.int64), np.empty(room, np.int64)
-    parent, size = np.empty(len(local.node), np.int64), np.empty(len(local.node), np.int64)
-    source, target, count = local.end[0], local.end[1], 0
+def _largest_pieces(
+    subgraphs: Subgraphs, rows: Ints, without: Ints, usable: Bools, capacity: int
+) -> tuple[Ints, Ints]:
+    """Union-find within each subgraph. Returns where each component begins, and its edges as positions in
+    `edge`."""
+    start, kept = np.zeros(len(rows) + 1, np.int64), np.empty(capacity, np.int64)
+    parent, size = np.empty(len(subgraphs.node), np.int64), np.empty(len(subgraphs.node), np.int64)
+    source, target, count = subgraphs.end[0], subgraphs.end[1], 0
     for index in range(len(rows)):
         row, first, best = rows[index], count, -1
-        for node in range(local.node_start[row], local.node_start[row + 1]):
+        for node in range(subgraphs.node_start[row], subgraphs.node_start[row + 1]):
             parent[node], size[node] = node, 0
-        for place in range(local.start[row], local.start[row + 1]):
+        for place in range(subgraphs.start[row], subgraphs.start[row + 1]):
             if usable[place] and source[place] != without[index] and target[place] != without[index]:
                 one, other = root(parent, source[place]), root(parent, target[place])
                 size[one] += 1 if one == other else 1 + size[other]

@@ -1,4 +1,9 @@
-"""How much accounts of each size tend to repeat an amount, or to deal with many others at once."""
+"""Measure how often accounts of each size repeat an amount, or deal with many others at one time.
+
+A pair is a sender and a receiver. Each pair has a range of ranks from 0 to 1, of its amounts or of its times.
+The rate of repetition is how much more often than by chance two pairs of one account lie within a given width
+of ranks. It is measured for each width, and for each stratum of accounts with a similar number of pairs.
+"""
 
 from __future__ import annotations
 
@@ -9,39 +14,45 @@ import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.core.grouping import grouped
-from neoanom.findings.index.ranked_transfers import Wiring
+from neoanom.findings.constants import EXEMPT_ACCOUNTS, MIN_PEERS
+from neoanom.findings.index.ranked_transfers import PairGraph
 
 CELLS = 24
-"""Widths of 1, 1/2, 1/4 and so on."""
-PEERS = 40
-"""An account is compared with at least this many, the next less busy if need be."""
-EXCEPTIONS = 1.5
-"""So many accounts' worth of a habit is no custom: it may be what is being looked for."""
+"""The number of widths: 1, 1/2, 1/4 and so on. The last is about one pair in ten million."""
 
 _STRATA = 32
+"""Strata are powers of two of the degree, and a degree has at most 32 bits."""
 _PARTNERS = 4
+"""Each pair is compared with this many others of its account, so that a hub takes linear time."""
+_STRIDE = 7919
+"""A prime that scatters those partners over the account's pairs."""
 
 
-class Side(NamedTuple):
-    """All accounts as payers, or as payees. Account i has the pairs from `start[i]` on, by rising `low`."""
+class AccountPairs(NamedTuple):
+    """The pairs of all accounts as payers, or as payees. Account i has those from `start[i]` on, by rising
+    `low`."""
 
     start: Ints
     pair: Ints
     low: Floats
+    """Each pair's range of ranks runs from `low` to `high`."""
     high: Floats
     farthest: Floats
-    """Where a window that opens with each pair must end."""
+    """The highest rank that a window may reach if it begins with this pair."""
     degree: Ints
     stratum: Ints
     """The binary logarithm of each degree, rounded down."""
-    habit: Floats
-    """By stratum and cell, the chance beyond luck that two pairs of one account lie within that width."""
+    repetition: Floats
+    """By stratum and width, the odds beyond chance that two pairs of one account lie within that width."""
 
     @classmethod
-    def of(cls, wiring: Wiring, side: int, narrow: Ints, low: Floats, high: Floats, farthest: Floats) -> Side:
-        """Sort the `narrow` pairs by account, and measure the habits."""
-        degree = wiring.degree[side]
-        start, pair = grouped((wiring.source, wiring.target)[side], narrow, len(degree))
+    def of(
+        cls, pair_graph: PairGraph, side: int, narrow: Ints, low: Floats, high: Floats, farthest: Floats
+    ) -> AccountPairs:
+        """Sort the `narrow` pairs by their sender (`side` 0) or receiver (1), and measure the rates of
+        repetition."""
+        degree = pair_graph.degree[side]
+        start, pair = grouped((pair_graph.source, pair_graph.target)[side], narrow, len(degree))
         stratum = np.log2(np.maximum(degree, 1)).astype(np.int64)
         own = cls(
             start, pair, low[pair], high[pair], farthest[pair], degree, stratum, np.zeros((_STRATA, CELLS))
@@ -53,22 +64,22 @@ class Side(NamedTuple):
         peers = np.bincount(stratum[degree > 1], minlength=_STRATA)
         for level in range(1, _STRATA):
             lowest = level
-            while lowest > 1 and peers[lowest:].sum() < PEERS:
+            while lowest > 1 and peers[lowest:].sum() < MIN_PEERS:
                 lowest -= 1
-            pool = slice(level, level + 1) if peers[level] >= PEERS else slice(lowest, None)
-            excess = (close[pool].sum(axis=0) - EXCEPTIONS) / max(peers[pool].sum(), 1)
-            own.habit[level] = excess.clip(0) / (1 - excess).clip(1e-3)
+            pool = slice(level, level + 1) if peers[level] >= MIN_PEERS else slice(lowest, None)
+            excess = (close[pool].sum(axis=0) - EXEMPT_ACCOUNTS) / max(peers[pool].sum(), 1)
+            own.repetition[level] = excess.clip(0) / (1 - excess).clip(1e-3)
         return own
 
 
 @kernel
-def habit_cell(width: float) -> int:
-    """The narrowest cell that holds a width."""
+def width_cell(width: float) -> int:
+    """The position of the narrowest of the widths 1, 1/2, 1/4 and so on that is at least `width`."""
     return min(int(-log2(width)), CELLS - 1)
 
 
 @kernel
-def _closeness(side: Side) -> Floats:
+def _closeness(side: AccountPairs) -> Floats:
     """By stratum and cell, the accounts' summed chances that two of their pairs span that width."""
     close = np.zeros((_STRATA, CELLS))
     for account in range(len(side.start) - 1):
@@ -78,10 +89,10 @@ def _closeness(side: Side) -> Floats:
         for one in range(count):
             for turn in range(partners):
                 # Evenly spaced offsets, shifted from one pair to the next, cover all offsets alike.
-                other = (one + 1 + (one + turn * (count - 1) // partners) * 7919 % (count - 1)) % count
+                other = (one + 1 + (one + turn * (count - 1) // partners) * _STRIDE % (count - 1)) % count
                 low, other_low = side.low[first + one], side.low[first + other]
                 width = max(side.high[first + one], side.high[first + other]) - min(low, other_low)
                 # The more pairs share one value, the wider its ranks: a tie must count at every width.
-                cell = CELLS - 1 if low == other_low else habit_cell(width)
+                cell = CELLS - 1 if low == other_low else width_cell(width)
                 close[side.stratum[account], cell] += (count - 1) / (partners * degree * (degree - 1))
     return close

@@ -1,7 +1,8 @@
-"""How unlikely it is for pairs to crowd into one window of ranks, and where each account's do.
+"""Compute how unlikely it is that pairs crowd into one window of ranks, and find each account's best window.
 
-Chance follows a Polya urn: once an account has j pairs in a window of width w, the next falls there with
-the chance (w + j h) / (1 + j h). The habit h is measured on accounts about as busy.
+A pair is a sender and a receiver, and the ranks are those of its amounts or of its times, from 0 to 1. The
+null model is a Polya urn: once an account has j pairs in a window of width w, its next pair falls there with
+the chance (w + j h) / (1 + j h). Here h is the rate of repetition among accounts that are about as busy.
 """
 
 from math import log
@@ -9,32 +10,34 @@ from math import log
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
-from neoanom.findings.index.subgraphs import Local
-from neoanom.findings.null_model.repetition_rates import Side, habit_cell
-
-_FLANK, _CONTRAST = 2.0, 5.0
-"""A window must be five times as crowded as the two widths on either side of it."""
+from neoanom.findings.constants import FLANK_WIDTHS, MIN_WINDOW_CONTRAST
+from neoanom.findings.index.subgraphs import Subgraphs
+from neoanom.findings.null_model.repetition_rates import AccountPairs, width_cell
 
 
 @kernel
-def urn(local: Local, width: Floats, paying: Side, paid: Side) -> Floats:
+def window_surprisal(subgraphs: Subgraphs, width: Floats, paying: AccountPairs, paid: AccountPairs) -> Floats:
     """Minus the logarithm of the chance that all pairs of each subgraph fall in its window."""
-    surprise, before = np.zeros(len(width)), np.zeros((2, len(local.node)))
+    surprisal, before = np.zeros(len(width)), np.zeros((2, len(subgraphs.node)))
     for row in range(len(width)):
-        cell = habit_cell(width[row])
-        for place in range(local.start[row], local.start[row + 1]):
-            payer, payee = local.end[0, place], local.end[1, place]
-            pull = before[0, payer] * paying.habit[paying.stratum[local.node[payer]], cell]
-            pull += before[1, payee] * paid.habit[paid.stratum[local.node[payee]], cell]
-            surprise[row] += log((1 + pull) / (width[row] + pull))
+        cell = width_cell(width[row])
+        for place in range(subgraphs.start[row], subgraphs.start[row + 1]):
+            payer, payee = subgraphs.end[0, place], subgraphs.end[1, place]
+            extra_weight = before[0, payer] * paying.repetition[paying.stratum[subgraphs.node[payer]], cell]
+            extra_weight += before[1, payee] * paid.repetition[paid.stratum[subgraphs.node[payee]], cell]
+            surprisal[row] += log((1 + extra_weight) / (width[row] + extra_weight))
             before[0, payer] += 1
             before[1, payee] += 1
-    return surprise
+    return surprisal
 
 
 @kernel
-def best_windows(side: Side, longest: int) -> tuple[Floats, Ints, Ints]:
-    """Each account's least likely window of three pairs or more: its merit, and where it starts and ends."""
+def best_windows(side: AccountPairs, longest: int) -> tuple[Floats, Ints, Ints]:
+    """Each account's least likely window of three to `longest` pairs.
+
+    Returns its surprisal less the log number of ways to choose its pairs, which is minus infinity if the
+    account has none; and where it begins and ends in `side`.
+    """
     accounts, low, high = len(side.start) - 1, side.low, side.high
     merit = np.full(accounts, -np.inf)
     first, last = np.zeros(accounts, np.int64), np.zeros(accounts, np.int64)
@@ -45,34 +48,41 @@ def best_windows(side: Side, longest: int) -> tuple[Floats, Ints, Ints]:
             for size in range(2, min(end - one, longest) + 1):
                 top = max(top, high[one + size - 1])
                 width = top - low[one]
+                # Stop once the window is too wide, or would hold about as many pairs by chance.
                 if top > side.farthest[one] or width * degree > size + 2:
                     break
                 choices += log((degree - size + 1) / (size - 1))
                 own = -(size - 1) * log(width) - choices
                 if size > 2 and own > merit[account]:
                     merit[account], first[account], last[account] = own, one, one + size
-        if last[account] > first[account] and _is_custom(side, account, first[account], last[account]):
+        if last[account] > first[account] and _is_usual_for_account(
+            side, account, first[account], last[account]
+        ):
             merit[account] = -np.inf
     return merit, first, last
 
 
 @kernel
-def _is_custom(side: Side, account: int, first: int, last: int) -> bool:
-    """Whether the account's other pairs explain a window.
+def _is_usual_for_account(side: AccountPairs, account: int, first: int, last: int) -> bool:
+    """Whether the account's other pairs show that the window from `first` up to `last` is nothing special.
 
-    They do if they crowd its flanks, or crowd together elsewhere: three prices, or a run every month.
+    They do if they are nearly as dense on either side of it. They also do if they crowd together elsewhere,
+    as with a shop that has three prices, or a payroll that runs every month.
     """
     low, high, begin, end = side.low, side.high, side.start[account], side.start[account + 1]
     size, bottom, top = last - first, low[first], high[first:last].max()
     width, close, beside, reach = top - bottom, 0, 0, begin
-    flanks = min(bottom, _FLANK * width) + min(1 - top, _FLANK * width)
+    flanks = min(bottom, FLANK_WIDTHS * width) + min(1 - top, FLANK_WIDTHS * width)
     for one in range(begin, end):
         if not first <= one < last:
             reach = max(reach, one + 1)
             while reach < end and high[reach] - low[one] <= width:
                 reach += 1
             close += reach - one - 1 - max(0, min(reach, last) - max(one + 1, first))
-            beside += low[one] >= bottom - _FLANK * width and high[one] <= top + _FLANK * width
-    if _CONTRAST * (beside - 2) * width > size * flanks:
+            beside += low[one] >= bottom - FLANK_WIDTHS * width and high[one] <= top + FLANK_WIDTHS * width
+    # Two pairs in the flanks are allowed for, as chance.
+    if MIN_WINDOW_CONTRAST * (beside - 2) * width > size * flanks:
         return True
+    # `close` counts the twos of other pairs that lie within one width. It must exceed a margin of 2, plus
+    # four times what chance would give, plus an eighth of the window's own number.
     return close > 2 + 4 * width * (side.degree[account] - size) ** 2 + size * (size - 1) / 16

@@ -1,17 +1,24 @@
-"""Cliques, dense groups and layered flows: the edges that short loops tie together."""
+"""Find dense groups, such as cliques and layered flows, as sets of edges that are linked by short cycles.
+
+The edges are pairs: a sender and a receiver, with all transfers between them.
+"""
 
 import numpy as np
 
 from neoanom.core.arrays import Ints, kernel
 from neoanom.core.grouping import grouped, root
-from neoanom.findings.index.ranked_transfers import Wiring
-from neoanom.findings.index.subgraphs import Batch, Local
-from neoanom.findings.limits import WIDEST
+from neoanom.findings.index.ranked_transfers import PairGraph
+from neoanom.findings.index.subgraphs import EdgeSets, Subgraphs
+from neoanom.findings.limits import MAX_SHAPE_SIZE
+
+_PRUNING_ROUNDS = 4
+"""Leaves lie on no cycle, and are pruned only to save time. A few rounds remove most of them."""
 
 
-def one_way(wiring: Wiring, pairs: Ints) -> Ints:
-    """Of two accounts that pay each other keep the pair listed first: a refund is no further evidence."""
-    source, target = wiring.source[pairs].astype(np.int64), wiring.target[pairs].astype(np.int64)
+def drop_reverse_pairs(pair_graph: PairGraph, pairs: Ints) -> Ints:
+    """Where two accounts pay each other, keep only the pair that is listed first: a refund is no further
+    evidence."""
+    source, target = pair_graph.source[pairs].astype(np.int64), pair_graph.target[pairs].astype(np.int64)
     key = np.minimum(source, target) << 32 | np.maximum(source, target)
     rising = np.sort(key)
     twice = np.flatnonzero(np.isin(key, rising[1:][rising[1:] == rising[:-1]]))
@@ -21,36 +28,38 @@ def one_way(wiring: Wiring, pairs: Ints) -> Ints:
     return pairs[keep]
 
 
-def tied_groups(wiring: Wiring, pairs: Ints) -> tuple[Batch, int]:
-    """The sets of `pairs` that loops of three or four accounts link, and how many were too large to keep.
+def dense_groups(pair_graph: PairGraph, pairs: Ints) -> tuple[EdgeSets, int]:
+    """The sets of `pairs` that cycles of three or four accounts link, and how many sets were too large to
+    keep.
 
-    Directions are ignored. Two groups that share only an account stay apart, and hubs take no part.
+    Directions are ignored, and hubs take no part. Two groups that share only an account stay apart. A group
+    has at least four pairs, since a lone triangle is found as a ring or a path.
     """
-    ends = np.stack([wiring.source[pairs], wiring.target[pairs]])
-    kept = np.flatnonzero(_core(ends, np.zeros(wiring.degree.shape[1], np.int32)))
-    pairs = one_way(wiring, pairs[kept])
-    whole = Local.of(Batch.of(np.array([len(pairs)]), pairs), wiring.source, wiring.target)
+    ends = np.stack([pair_graph.source[pairs], pair_graph.target[pairs]])
+    kept = np.flatnonzero(_without_hubs_and_leaves(ends, np.zeros(pair_graph.degree.shape[1], np.int32)))
+    pairs = drop_reverse_pairs(pair_graph, pairs[kept])
+    whole = Subgraphs.of(EdgeSets.of(np.array([len(pairs)]), pairs), pair_graph.source, pair_graph.target)
     start, order = grouped(whole.end.ravel(), np.arange(2 * len(pairs)), len(whole.node))
-    group = _tie(start, whole.end[::-1].ravel()[order], order % max(len(pairs), 1))
+    group = _label_by_short_cycles(start, whole.end[::-1].ravel()[order], order % max(len(pairs), 1))
     start, order = grouped(group, np.arange(len(pairs)), len(pairs))
-    batch = Batch(start, pairs[order].astype(np.int64)).take(np.diff(start) > 3)
-    fits = np.diff(Local.of(batch, wiring.source, wiring.target).node_start) <= WIDEST
-    return batch.take(fits), int(np.count_nonzero(~fits))
+    edge_sets = EdgeSets(start, pairs[order].astype(np.int64)).take(np.diff(start) > 3)
+    fits = np.diff(Subgraphs.of(edge_sets, pair_graph.source, pair_graph.target).node_start) <= MAX_SHAPE_SIZE
+    return edge_sets.take(fits), int(np.count_nonzero(~fits))
 
 
 @kernel
-def _core(ends: Ints, degree: Ints) -> Ints:
-    """Flag the edges that are left once hubs are dropped, and then leaves, a few times over."""
+def _without_hubs_and_leaves(ends: Ints, degree: Ints) -> Ints:
+    """Mark the edges that are left once hubs are removed, and then leaves. `degree` starts as zeros."""
     kept = np.ones(ends.shape[1], np.int8)
     for edge in range(len(kept)):
         degree[ends[0, edge]] += 1
         degree[ends[1, edge]] += 1
     for edge in range(len(kept)):
-        kept[edge] = max(degree[ends[0, edge]], degree[ends[1, edge]]) <= WIDEST
+        kept[edge] = max(degree[ends[0, edge]], degree[ends[1, edge]]) <= MAX_SHAPE_SIZE
     for edge in range(len(kept)):
         degree[ends[0, edge]] -= 1 - kept[edge]
         degree[ends[1, edge]] -= 1 - kept[edge]
-    for _ in range(4):
+    for _ in range(_PRUNING_ROUNDS):
         for edge in range(len(kept)):
             if kept[edge] and min(degree[ends[0, edge]], degree[ends[1, edge]]) < 2:
                 kept[edge] = 0
@@ -60,8 +69,13 @@ def _core(ends: Ints, degree: Ints) -> Ints:
 
 
 @kernel
-def _tie(start: Ints, neighbour: Ints, edge: Ints) -> Ints:
-    """Label the edges. Each loop is met from its lowest node, as two ways to reach one other node."""
+def _label_by_short_cycles(start: Ints, neighbour: Ints, edge: Ints) -> Ints:
+    """Give edges the same label if a cycle of three or four nodes holds both, directly or through other
+    edges.
+
+    The graph is undirected and in compressed rows. Each cycle is met from its lowest node, as two ways to
+    reach one other node.
+    """
     parent = np.arange(len(edge) // 2)
     seen_from = np.full(len(start), -1)
     way = np.empty((len(start), 2), np.int64)

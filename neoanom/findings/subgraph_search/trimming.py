@@ -1,4 +1,7 @@
-"""From overlapping candidates to structures that share no edge, each trimmed to its core."""
+"""Reduce overlapping candidate subgraphs to structures that share no edge and have no accidental members.
+
+A subgraph's evidence is minus the logarithm of the number of such subgraphs that chance would give.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,88 +9,99 @@ from dataclasses import dataclass
 import numpy as np
 
 from neoanom.core.arrays import Bools, Floats, Ints, kernel
-from neoanom.findings.index.subgraphs import Batch, Local
-from neoanom.findings.limits import TRIMS
-
-FAINTEST = -14.0
-"""Candidates with less evidence do not even help to order the accounts."""
+from neoanom.findings.constants import MAX_REMOVABLE_DEGREE, MIN_SHAPE_EVIDENCE
+from neoanom.findings.index.subgraphs import EdgeSets, Subgraphs
+from neoanom.findings.limits import MAX_TRIMS
 
 _ROUNDS = 6
-_LOOSE = 3
-"""A node with more edges in a structure than this is part of its core."""
+"""How often the candidates compete for edges. Each round settles all that overlap no stronger one, so few are
+left after a handful of rounds."""
+_GREEDY_ROUNDS = 2
+"""In this many last rounds a candidate need only avoid the winners, so that long runs of overlaps are settled
+too."""
 
 
 @dataclass(frozen=True, eq=False)
-class Refiner:
-    """Chooses among subgraphs of the graph with the edges `source` to `target`."""
+class Trimmer:
+    """Chooses and trims subgraphs of the graph whose edges lead from `source` to `target`."""
 
     source: Ints
     target: Ints
-    evidence: Callable[[Local], Floats]
+    evidence: Callable[[Subgraphs], Floats]
     """Minus the logarithm of how many such subgraphs chance would give."""
 
-    def local(self, batch: Batch) -> Local:
-        """The batch with its nodes."""
-        return Local.of(batch, self.source, self.target)
+    def subgraphs(self, edge_sets: EdgeSets) -> Subgraphs:
+        """The edge sets together with their nodes."""
+        return Subgraphs.of(edge_sets, self.source, self.target)
 
-    def weigh(self, batch: Batch) -> Floats:
-        """The evidence of each subgraph. An empty one has none."""
-        evidence, filled = np.full(len(batch.start) - 1, -np.inf), batch.sizes() > 0
+    def weigh(self, edge_sets: EdgeSets) -> Floats:
+        """The evidence of each edge set. An empty one has minus infinity."""
+        evidence, filled = np.full(len(edge_sets.start) - 1, -np.inf), edge_sets.sizes() > 0
         if filled.any():
-            evidence[filled] = self.evidence(self.local(Batch.of(batch.sizes()[filled], batch.edge)))
+            evidence[filled] = self.evidence(
+                self.subgraphs(EdgeSets.of(edge_sets.sizes()[filled], edge_sets.edge))
+            )
         return evidence
 
-    def choose(self, candidates: Batch) -> Batch:
-        """Strongest first, a candidate takes its edges. The others go on with what is left of them."""
+    def choose(self, candidates: EdgeSets) -> EdgeSets:
+        """Pick candidates that share no edge, strongest first, and trim each.
+
+        A candidate that loses edges to a stronger one competes again with its largest remaining component.
+        """
         chosen, used = [], np.zeros(len(self.source), bool)
         for turn in range(_ROUNDS):
             evidence = self.weigh(candidates)
             order = np.argsort(-evidence, kind="stable")
-            candidates = candidates.take(order[evidence[order] > FAINTEST])
-            wins = _claim(candidates, np.zeros(len(used), bool), turn < _ROUNDS - 2)
+            candidates = candidates.take(order[evidence[order] > MIN_SHAPE_EVIDENCE])
+            wins = _claim(candidates, np.zeros(len(used), bool), turn < _ROUNDS - _GREEDY_ROUNDS)
             chosen.append(self.trim(candidates.take(wins)))
             used[chosen[-1].edge] = True
-            rest, rows = self.local(candidates), np.arange(len(wins))
+            rest, rows = self.subgraphs(candidates), np.arange(len(wins))
             candidates = rest.largest_pieces(rows, np.full(len(rows), -1), ~used[rest.edge])
-        return Batch.joined(chosen)
+        return EdgeSets.joined(chosen)
 
-    def trim(self, batch: Batch) -> Batch:
-        """Drop the node whose loss adds most evidence, for as long as there is one."""
+    def trim(self, edge_sets: EdgeSets) -> EdgeSets:
+        """From each subgraph, drop the node whose removal raises the evidence most, for as long as one
+        does."""
         done = []
-        for _ in range(TRIMS):
-            local = self.local(batch)
-            support, loose, pieces = self._without_each(local)
-            owner = local.node_owner()[loose]
-            order = np.lexsort((support[loose], owner))
+        for _ in range(MAX_TRIMS):
+            subgraphs = self.subgraphs(edge_sets)
+            support, removable, pieces = self._without_each(subgraphs)
+            owner = subgraphs.node_owner()[removable]
+            order = np.lexsort((support[removable], owner))
             worst = order[np.unique(owner[order], return_index=True)[1]]
-            worst = worst[support[loose[worst]] < 0]
-            done.append(batch.take(~np.isin(np.arange(len(batch.start) - 1), owner[worst])))
-            batch = pieces.take(worst)
+            worst = worst[support[removable[worst]] < 0]
+            done.append(edge_sets.take(~np.isin(np.arange(len(edge_sets.start) - 1), owner[worst])))
+            edge_sets = pieces.take(worst)
             if not len(worst):
                 break
-        return Batch.joined([*done, batch])
+        return EdgeSets.joined([*done, edge_sets])
 
-    def support(self, local: Local) -> Floats:
-        """For each node, the evidence that its subgraph would lose without it. Infinite in the core."""
-        return self._without_each(local)[0]
+    def support(self, subgraphs: Subgraphs) -> Floats:
+        """For each node, the evidence that its subgraph would lose without it. Infinite if it is not
+        removable."""
+        return self._without_each(subgraphs)[0]
 
-    def _without_each(self, local: Local) -> tuple[Floats, Ints, Batch]:
-        loose = np.flatnonzero(local.degree.sum(axis=0) <= _LOOSE)
-        owner = local.node_owner()[loose]
-        pieces = local.largest_pieces(owner, loose, np.ones(len(local.edge), bool))
-        support = np.full(len(local.node), np.inf)
-        support[loose] = self.weigh(Batch(local.start, local.edge))[owner] - self.weigh(pieces)
-        return support, loose, pieces
+    def _without_each(self, subgraphs: Subgraphs) -> tuple[Floats, Ints, EdgeSets]:
+        """Each node's support, the removable nodes, and what is left of the subgraph without each of
+        those."""
+        removable = np.flatnonzero(subgraphs.degree.sum(axis=0) <= MAX_REMOVABLE_DEGREE)
+        owner = subgraphs.node_owner()[removable]
+        pieces = subgraphs.largest_pieces(owner, removable, np.ones(len(subgraphs.edge), bool))
+        support = np.full(len(subgraphs.node), np.inf)
+        support[removable] = self.weigh(EdgeSets(subgraphs.start, subgraphs.edge))[owner] - self.weigh(pieces)
+        return support, removable, pieces
 
 
 @kernel
-def _claim(batch: Batch, claimed: Bools, losers_claim: bool) -> Bools:
-    """Which subgraphs meet no earlier claim. A loser's claim holds its edges for the next round."""
-    wins = np.ones(len(batch.start) - 1, np.bool_)
+def _claim(edge_sets: EdgeSets, claimed: Bools, losers_claim: bool) -> Bools:
+    """Mark the edge sets that overlap no earlier claim. Winners claim their edges, and so do losers if
+    `losers_claim`."""
+    wins = np.ones(len(edge_sets.start) - 1, np.bool_)
     for row in range(len(wins)):
-        for place in range(batch.start[row], batch.start[row + 1]):
-            wins[row] &= not claimed[batch.edge[place]]
+        for place in range(edge_sets.start[row], edge_sets.start[row + 1]):
+            wins[row] &= not claimed[edge_sets.edge[place]]
         if wins[row] or losers_claim:
-            for place in range(batch.start[row], batch.start[row + 1]):
-                claimed[batch.edge[place]] = True
+            for place in range(edge_sets.start[row], edge_sets.start[row + 1]):
+                claimed[edge_sets.edge[place]] = True
     return wins

@@ -16,9 +16,11 @@ from neoanom.core.arrays import Floats
 from neoanom.errors import InputError
 
 FORMAT_VERSION = 1
+"""The version of the model file's layout."""
 SHIPPED = Path(__file__).with_name("shipped_score.json")
 SUREST_SUPPORT = 12.0
-"""No account's membership is surer than these log odds. So no structure adds more than this to a score."""
+"""The log odds that an account belongs to a structure are clipped at this, which keeps every share finite and
+at most this large."""
 
 
 class Curve(NamedTuple):

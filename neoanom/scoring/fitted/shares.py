@@ -1,4 +1,5 @@
-"""The default score: one fitted model for all data, whose shares add up to it."""
+"""Apply the fitted model to a graph's inputs. The score is a sum of shares, so each can be shown by
+itself."""
 
 from typing import NamedTuple
 
@@ -12,15 +13,16 @@ from neoanom.scoring.fitted.model import LogOdds, ScoreModel, share_of
 from neoanom.scoring.fitted.structure_inputs import Memberships
 
 LABELLED_WEIGHT = 16.0
-"""The share of an account of which a forest trained on the user's labels is sure. No generator can say what
-those labels are worth, so this is not fitted: it is set to outweigh the strongest finding."""
+"""The share of an account that a forest trained on the user's labels is sure of. No generated network can say
+what those labels are worth, so this is not fitted: it is set to outweigh the strongest finding."""
 
 _SHARE_OF = {"shapes": "findings"} | dict.fromkeys(amounts.INPUTS, "amounts")
-"""The share to which a detector or an input adds. Other detectors add to `schemes`."""
+"""The share to which a detector or an input adds. Other detectors add to `schemes`, and other inputs have
+their own."""
 
 
 class BestStructure(NamedTuple):
-    """For each account, the structure that speaks most against it."""
+    """For each account, the structure that adds most to its score."""
 
     share: Floats
     """What it adds to the score, which is 0 for an account in no structure."""

@@ -1,8 +1,10 @@
-"""Find the connected sets of episodes that are likelier to be a scheme than to be chance.
+"""Find the cores of schemes: connected sets of episodes that are likelier to be a scheme than to be chance.
 
-The model: a scheme starts at one episode and spreads along links, the likelier the more that a link matters
-to both of its ends. A set's log likelihood ratio is the sum of its episodes' own, plus the log probability
-that the scheme spread to exactly this set. On a forest, dynamic programming finds the best sets exactly.
+An episode is one spell of activity of one account, and a link is the money that one episode pays another. In
+the model, a scheme starts at one episode and spreads along links, the more likely the larger a link's share
+of the money of both its ends. A set's log likelihood ratio is the sum of its episodes' own, plus the log
+probability that the scheme spread to exactly this set. The links are first reduced to a spanning forest, on
+which dynamic programming finds the best sets exactly.
 """
 
 from typing import NamedTuple
@@ -11,15 +13,8 @@ import numpy as np
 
 from neoanom.core.arrays import Bools, Floats, Ints, kernel
 from neoanom.core.grouping import root
+from neoanom.findings.constants import SEPARATE_CORE_COST, SPLIT_EXPONENT, SPREAD_PROBABILITY
 from neoanom.findings.detectors.flow.episode_graph import Links
-
-SPREAD = 0.75
-"""The chance that a scheme spreads along a new link that carries all the money of both its ends."""
-SPLIT_EXPONENT = 0.25
-"""That chance falls with this power of the link's share of the payer's money. It falls slowly, since
-launderers split money, but it must fall, or an airdrop to thousands would be a scheme."""
-SEPARATE_COST = 1.5
-"""What a further core costs the search, in log odds. Cores joined only by a worse link are kept apart."""
 
 
 class Cores(NamedTuple):
@@ -36,14 +31,14 @@ def find_cores(links: Links, evidence: Floats) -> Cores:
     count = len(evidence)
     # A link that leaves a set costs the log chance that the scheme did not spread along it. Every episode is
     # first charged for all its links, and a link inside a set then refunds both ends.
-    funded = SPREAD * links.payee_share * links.novelty
+    funded = SPREAD_PROBABILITY * links.payee_share * links.novelty
     against_average = links.payer_share * np.bincount(links.payer)[links.payer].astype(np.float32)
     payer_cost, payee_cost = np.log1p(-funded * np.minimum(against_average, 1)), np.log1p(-funded)
     own = evidence + np.bincount(links.payer, payer_cost, count) + np.bincount(links.payee, payee_cost, count)
     with np.errstate(divide="ignore"):
         gain = np.log(funded * links.payer_share**SPLIT_EXPONENT) - payer_cost - payee_cost
 
-    useful = np.flatnonzero(gain > -SEPARATE_COST)
+    useful = np.flatnonzero(gain > -SEPARATE_CORE_COST)
     forest = _spanning_forest(
         links.payer, links.payee, useful[np.argsort(-gain[useful], kind="stable")], count
     )
@@ -85,26 +80,28 @@ def _leaves_first(payer: Ints, payee: Ints, forest: Ints, episodes: int) -> tupl
 
 @kernel
 def _best_sets(payer: Ints, payee: Ints, forest: Ints, own: Floats, gain: Floats) -> tuple[Ints, Floats]:
+    """Each episode's core or -1, and each core's log likelihood ratio. `own` is by episode, and `gain` by
+    link."""
     order, link_of, is_root = _leaves_first(payer, payee, forest, len(own))
     # How much better an episode's subtree does with the episode in a set, which is not yet paid for.
     advantage = own.astype(np.float32)
     for episode in order:
         link = link_of[episode]
-        joined, apart = advantage[episode] + gain[link], max(advantage[episode] - SEPARATE_COST, 0)
+        joined, apart = advantage[episode] + gain[link], max(advantage[episode] - SEPARATE_CORE_COST, 0)
         advantage[payer[link] + payee[link] - episode] += max(joined - apart, 0)
 
     core, log_ratio, count = np.full(len(own), -1, np.int32), np.empty(len(own)), 0
     for episode in range(len(own)):
-        if is_root[episode] and advantage[episode] > SEPARATE_COST:
+        if is_root[episode] and advantage[episode] > SEPARATE_CORE_COST:
             core[episode], log_ratio[count] = count, own[episode]
             count += 1
     for episode in order[::-1]:
         link = link_of[episode]
         above = core[payer[link] + payee[link] - episode]
-        if above >= 0 and advantage[episode] + gain[link] > max(advantage[episode] - SEPARATE_COST, 0):
+        if above >= 0 and advantage[episode] + gain[link] > max(advantage[episode] - SEPARATE_CORE_COST, 0):
             core[episode] = above
             log_ratio[above] += own[episode] + gain[link]
-        elif advantage[episode] > SEPARATE_COST:
+        elif advantage[episode] > SEPARATE_CORE_COST:
             core[episode], log_ratio[count] = count, own[episode]
             count += 1
     return core, log_ratio[:count]

@@ -1,4 +1,8 @@
-"""The graph in which schemes are searched: its nodes are episodes, and its links the money between them."""
+"""Build the graph in which schemes are searched.
+
+Its nodes are episodes, each one spell of activity of one account. Its links are the money that one episode
+pays another.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.core.arrays import Bools, Floats, Ints, kernel
-from neoanom.findings.index.ranked_transfers import Ledger
+from neoanom.findings.index.ranked_transfers import RankedTransfers
 from neoanom.flows.episodes import Episodes
 from neoanom.flows.matching import match
 from neoanom.flows.timeline import Timeline
@@ -49,19 +53,19 @@ class EpisodeGraph(NamedTuple):
     links: Links
 
     @classmethod
-    def of(cls, ledger: Ledger, service: Bools, period: float) -> EpisodeGraph:
+    def of(cls, ranked: RankedTransfers, service: Bools, period: float) -> EpisodeGraph:
         """Build the graph from the transfers that have a time."""
-        graph = ledger.graph
+        graph = ranked.graph
         assert graph.time is not None
-        assert ledger.by_time is not None
-        timeline = Timeline.of(graph.source, graph.target, graph.time, ledger.by_time.order)
-        episodes = Episodes.of(timeline, graph.time, ledger.amount, period)
-        funding = match(timeline, ledger.amount)
-        totals = _turnover(episodes, *funding, graph.source, graph.target, ledger.amount, graph.time)
+        assert ranked.by_time is not None
+        timeline = Timeline.of(graph.source, graph.target, graph.time, ranked.by_time.order)
+        episodes = Episodes.of(timeline, graph.time, ranked.amount, period)
+        funding = match(timeline, ranked.amount)
+        totals = _turnover(episodes, *funding, graph.source, graph.target, ranked.amount, graph.time)
         del timeline, funding
         turnover = Turnover(*totals)
-        pairs = np.flatnonzero(~service[ledger.wiring.source] & ~service[ledger.wiring.target])
-        payer, payee, amount, novelty = _links(episodes, pairs, graph.pair_start, ledger.amount)
+        pairs = np.flatnonzero(~service[ranked.pair_graph.source] & ~service[ranked.pair_graph.target])
+        payer, payee, amount, novelty = _links(episodes, pairs, graph.pair_start, ranked.amount)
         shares = amount / turnover.money()[payer], amount / turnover.received[payee]
         return cls(
             episodes, turnover, Links(payer, payee, shares[0].clip(0, 1), shares[1].clip(0, 1), novelty)
@@ -79,6 +83,7 @@ def _turnover(
     amount: Floats,
     time: Floats,
 ) -> tuple[Floats, Floats, Floats, Floats]:
+    """The fields of `Turnover`. Each `part` is the money of one `receipt` that funded one `payment`."""
     count = len(episodes.account)
     received, paid = np.zeros(count, np.float32), np.zeros(count, np.float32)
     passed_on, delay = np.zeros(count, np.float32), np.zeros(count, np.float32)
@@ -97,6 +102,8 @@ def _turnover(
 
 @kernel
 def _links(episodes: Episodes, pairs: Ints, start: Ints, amount: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+    """Sum the transfers of `pairs` into links: each one's paying and receiving episode, amount and
+    novelty."""
     payer, payee = np.empty(len(amount), np.int32), np.empty(len(amount), np.int32)
     total, novelty = np.empty(len(amount), np.float32), np.empty(len(amount), np.float32)
     # A paying episode's latest link. Its next transfer to the same episode is added to that link.

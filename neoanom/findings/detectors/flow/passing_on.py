@@ -1,29 +1,25 @@
-"""How much more like a scheme's episode than like this graph's own episodes each episode is.
+"""Weigh each episode: how much likelier its behaviour is in a laundering scheme than in this graph at large.
 
-Honest accounts pass money on too: deposit addresses, sweeps, rent after pay day. So the null is the graph
-itself. An episode's likelihood ratio averages 1 over the graph's episodes, and whatever is common there
-counts for little.
+An episode is one spell of activity of one account. Honest accounts pass money on too: deposit addresses,
+sweeps, rent after pay day. So the null model is the graph itself. An episode's likelihood ratio averages 1
+over the graph's episodes, and whatever is common there counts for little.
 """
 
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints
+from neoanom.findings.constants import (
+    ACTIVITY_GRADES,
+    CONSERVED_GRADES,
+    DELAY_GRADES,
+    MAX_EPISODE_EVIDENCE,
+    NEGLIGIBLE_SHARE,
+    SCHEME_BEHAVIOUR,
+)
 from neoanom.findings.detectors.flow.episode_graph import EpisodeGraph
 
 KEEPS, PAYS_SERVICES, PAYS_ONE, PAYS_SEVERAL = range(4)
-"""What an episode does with its receipts."""
-SCHEME_BEHAVIOUR = np.array([0.2, 0.3, 0.3, 0.2])
-"""How often a scheme's episodes are assumed to do each. Nearly even, so that no one method is favoured."""
-NEGLIGIBLE = 0.05
-"""An episode that moves less than this share of its money in some way is taken not to do so at all."""
-CONSERVED_STEPS = np.array([0.1, 0.3, 0.6, 0.9, 0.99])
-"""Grades of the share passed on: finer near 1, where a fee is all that is missing."""
-DELAY_STEPS = 4.0 ** np.arange(-9, 0)
-"""Grades of the delay as a share of the period: from minutes to a quarter, if that is a year."""
-EPISODE_STEPS = np.array([2, 3, 5, 9])
-"""Grades of the number of the account's episodes. A busy account pays soon after a receipt by chance."""
-MOST_EVIDENCE = 4.0
-"""The cap on one episode's log likelihood ratio, so that a scheme's evidence must come from many."""
+"""What an episode can do with its receipts, as positions in `SCHEME_BEHAVIOUR`."""
 
 
 def episode_evidence(graph: EpisodeGraph, period: float) -> tuple[Floats, float]:
@@ -38,33 +34,35 @@ def episode_evidence(graph: EpisodeGraph, period: float) -> tuple[Floats, float]
     count = len(episodes.account)
     weight = np.bincount(links.payee, links.payee_share * links.novelty, count)
     money = turnover.money()
-    passing = np.flatnonzero(turnover.passed_on > NEGLIGIBLE * money)
+    passing = np.flatnonzero(turnover.passed_on > NEGLIGIBLE_SHARE * money)
     behaviour = _behaviour(graph, passing)
     # One imagined episode of each behaviour keeps the ratios finite.
     seen = 1.0 + np.bincount(behaviour, weight[passing], len(SCHEME_BEHAVIOUR))
     seen[KEEPS] += max(weight.sum() - weight[passing].sum(), 0)
-    log_ratio = np.log(SCHEME_BEHAVIOUR * seen.sum() / seen)
+    log_ratio = np.log(np.array(SCHEME_BEHAVIOUR) * seen.sum() / seen)
 
     grades = (
-        len(CONSERVED_STEPS) - np.searchsorted(CONSERVED_STEPS, turnover.passed_on[passing] / money[passing]),
-        np.searchsorted(DELAY_STEPS, turnover.delay[passing] / period),
-        np.searchsorted(EPISODE_STEPS, np.bincount(episodes.account)[episodes.account[passing]], "right"),
+        len(CONSERVED_GRADES)
+        - np.searchsorted(CONSERVED_GRADES, turnover.passed_on[passing] / money[passing]),
+        np.searchsorted(DELAY_GRADES, turnover.delay[passing] / period),
+        np.searchsorted(ACTIVITY_GRADES, np.bincount(episodes.account)[episodes.account[passing]], "right"),
     )
-    shape = (len(seen), len(CONSERVED_STEPS) + 1, len(DELAY_STEPS) + 1, len(EPISODE_STEPS) + 1)
+    shape = (len(seen), len(CONSERVED_GRADES) + 1, len(DELAY_GRADES) + 1, len(ACTIVITY_GRADES) + 1)
     cell = np.ravel_multi_index((behaviour, *grades), shape)
     tables = np.bincount(cell, weight[passing], int(np.prod(shape))).reshape(shape)
     within = np.stack([_rank_ratios(table) for table in tables.astype(np.float64)]).ravel()
 
     evidence = np.where(turnover.received > 0, np.float32(log_ratio[KEEPS]), np.float32(0))
     evidence[passing] = log_ratio[behaviour] + np.log(within[cell])
-    return np.minimum(evidence, MOST_EVIDENCE, out=evidence), float(seen.sum())
+    return np.minimum(evidence, MAX_EPISODE_EVIDENCE, out=evidence), float(seen.sum())
 
 
 def _behaviour(graph: EpisodeGraph, passing: Ints) -> Ints:
+    """To whom each of the episodes that are `passing` money on pays it."""
     links, count = graph.links, len(graph.episodes.account)
     linked_share = np.bincount(links.payer, links.payer_share, count)[passing]
     several = np.bincount(links.payer, minlength=count)[passing] > 1
-    return np.where(linked_share < NEGLIGIBLE, PAYS_SERVICES, np.where(several, PAYS_SEVERAL, PAYS_ONE))
+    return np.where(linked_share < NEGLIGIBLE_SHARE, PAYS_SERVICES, np.where(several, PAYS_SEVERAL, PAYS_ONE))
 
 
 def _rank_ratios(table: Floats) -> Floats:
