@@ -87,9 +87,8 @@ def reasons(
         roles = {} if finding.kind != "scheme" else finding.roles
         for account in raw.accounts:
             role = roles.get(found.ranked.graph.accounts[account])
-            add_reason(
-                account, f"{f'{role} in' if role else 'centre of' if account == raw.hub else 'in'} a {what}"
-            )
+            position = f"{role} in" if role else "centre of" if account == raw.hub else "in"
+            add_reason(account, f"{position} a {what}")
     for module in ("schemes", "findings"):
         for account in _notable(shares[module], top_count):
             if not phrases[account]:

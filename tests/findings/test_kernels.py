@@ -25,7 +25,7 @@ from tests.findings.plantings import graph_of
 pytestmark = pytest.mark.parametrize("seed", range(3))
 
 
-def random_ledger(seed, nodes=30, edges=60, repeats=1):
+def random_ranked(seed, nodes=30, edges=60, repeats=1):
     """A graph with no two accounts that pay each other."""
     rng = np.random.default_rng(seed)
     ends = np.repeat(
@@ -50,7 +50,7 @@ def test_ranks_are_scipys(seed):
     assert order.tolist() == np.argsort(values, kind="stable").tolist()
 
 
-def test_a_pairs_peak_and_share(seed):
+def test_a_pairs_upper_quartile_and_the_share_that_reaches_a_level(seed):
     rng = np.random.default_rng(seed)
     parts = [rng.standard_normal(size, np.float32) for size in range(1, 30)]
     value, start = np.concatenate(parts), np.cumsum(np.arange(30))
@@ -68,8 +68,8 @@ def test_the_grid_is_read_as_numpy_reads_it(seed):
     np.testing.assert_allclose(_on_grid(values, table), np.interp(values, _GRID, table))
 
 
-def test_tied_groups_are_the_short_cycles_that_share_edges(seed):
-    pair_graph = random_ledger(seed, 40, 70).pair_graph
+def test_dense_groups_are_the_short_cycles_that_share_edges(seed):
+    pair_graph = random_ranked(seed, 40, 70).pair_graph
     row = {frozenset(pair): index for index, pair in enumerate(pairs_of(pair_graph))}
     ties = nx.Graph()
     for cycle in nx.simple_cycles(nx.Graph(pairs_of(pair_graph)), length_bound=4):
@@ -79,7 +79,7 @@ def test_tied_groups_are_the_short_cycles_that_share_edges(seed):
 
 
 def test_the_largest_piece_without_a_node_is_networkxs(seed):
-    pair_graph = random_ledger(seed, 30, 30).pair_graph
+    pair_graph = random_ranked(seed, 30, 30).pair_graph
     subgraphs = Subgraphs.of(EdgeSets.of(np.array([30]), np.arange(30)), pair_graph.source, pair_graph.target)
     places = np.arange(len(subgraphs.node))
     pieces = subgraphs.largest_pieces(0 * places, places, np.ones(30, bool))
@@ -90,7 +90,7 @@ def test_the_largest_piece_without_a_node_is_networkxs(seed):
 
 
 def test_the_best_walk_from_each_edge_is_the_best_of_all_simple_ones(seed):
-    pair_graph = random_ledger(seed, 14, 26).pair_graph
+    pair_graph = random_ranked(seed, 14, 26).pair_graph
     pairs, gain = pairs_of(pair_graph), np.random.default_rng(seed).normal(0.3, 1, 26)
 
     def totals(visited, total):
@@ -114,7 +114,7 @@ def test_the_best_walk_from_each_edge_is_the_best_of_all_simple_ones(seed):
 
 
 def test_timed_hops_are_the_unlikely_matches(seed):
-    ranked = random_ledger(seed, repeats=2)
+    ranked = random_ranked(seed, repeats=2)
     graph, count = ranked.graph, len(ranked.pair)
     hops = find_hops(ranked, np.ones(count, np.float32), timed=True)
     found = dict(zip(zip(hops.into.tolist(), hops.out.tolist(), strict=True), hops.chance(), strict=True))
@@ -132,7 +132,7 @@ def test_timed_hops_are_the_unlikely_matches(seed):
 
 
 def test_an_accounts_best_window_is_the_best_of_all(seed):
-    ranked = random_ledger(seed, 40, 700)
+    ranked = random_ranked(seed, 40, 700)
     side = RankScale.of_times(ranked, ranked.by_time).sides[0]
     merit, first, last = best_windows(side, 64)
     assert np.isfinite(merit).any()
@@ -147,7 +147,7 @@ def test_an_accounts_best_window_is_the_best_of_all(seed):
 
 
 def test_the_urn_is_the_beta_binomial(seed):
-    ranked = random_ledger(seed, 20, 150)
+    ranked = random_ranked(seed, 20, 150)
     pair_graph, (paying, paid) = ranked.pair_graph, RankScale.of_times(ranked, ranked.by_time).sides
     star = np.flatnonzero(pair_graph.source == pair_graph.degree[0].argmax())
     subgraphs = Subgraphs.of(EdgeSets.of(np.array([len(star)]), star), pair_graph.source, pair_graph.target)

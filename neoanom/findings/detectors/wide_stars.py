@@ -115,7 +115,7 @@ def _search(
 def _densest_window(low: Floats, high: Floats, own_share: float) -> tuple[Bools, float]:
     """The pairs in the least likely window that holds over `MAX_SHAPE_SIZE` of them, and over half.
 
-    The surprise is minus the logarithm of Chernoff's bound, less the cost of choosing among the windows.
+    The surprisal is minus the logarithm of Chernoff's bound, less the cost of choosing among the windows.
     A star that is the share `own_share` of all pairs fits in no narrower window, so wider ones are tried too.
     """
     total, best = len(low), (np.zeros(len(low), bool), -np.inf)

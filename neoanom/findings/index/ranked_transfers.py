@@ -68,9 +68,7 @@ class RankedTransfers:
         pair = np.repeat(np.arange(len(source), dtype=np.int32), repeats)
         weight, amount = (1 / repeats)[pair], unit_free(graph.amount)
         columns = [amount] if graph.time is None else [amount, graph.time]
-        column_ranks = list(
-            workers.tie_start("Ranks", [partial(ranks, column, weight) for column in columns])
-        )
+        column_ranks = list(workers.run("Ranks", [partial(ranks, column, weight) for column in columns]))
         pair_graph = PairGraph(source, target, starts(degree[0]), degree)
         return cls(
             graph, pair_graph, pair, amount, column_ranks[0], None if graph.time is None else column_ranks[1]

@@ -38,13 +38,13 @@ def score_inputs(found: SearchResult, features: FeatureSet, forest: Floats | Non
         for column in columns(module):
             if NAMES[column] != "degree":
                 total += features.values[:, column].clip(0)
-        accounts[module] = _tail_surprise(total)
+        accounts[module] = _tail_surprisal(total)
     if forest is not None:
         accounts["forest"] = forest
     return ScoreInputs(structure_inputs(found), accounts, amounts.test)
 
 
-def _tail_surprise(values: Floats) -> Floats:
+def _tail_surprisal(values: Floats) -> Floats:
     """Minus the logarithm of the share of values that are at least as large. It has no unit or scale."""
     _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
     return -np.log(np.cumsum(counts[::-1])[::-1] / len(values))[place]

@@ -112,7 +112,7 @@ def test_turnover_and_links_are_plain_sums_over_episodes(seed):
 
 
 def with_whole_amounts(ranked):
-    """The ledger with the graph's own whole amounts, which can be followed coin by coin."""
+    """The ranked transfers with the graph's own whole amounts, which can be followed coin by coin."""
     return replace(ranked, amount=ranked.graph.amount)
 
 

@@ -10,7 +10,9 @@ from neoanom.findings.assemble.classify import Kind, layers_of, shape_of
 from neoanom.findings.assemble.describe import describe
 from neoanom.findings.assemble.merge import RawFinding
 from neoanom.findings.assemble.wording import NOUNS, PHRASES, chance, rounded
-from tests.findings.plantings import graph_of
+from neoanom.findings.search import find
+from neoanom.synthetic.bank import bank
+from tests.findings.plantings import QUICK, graph_of
 
 
 @pytest.mark.parametrize(
@@ -54,7 +56,9 @@ def test_a_stars_summary_counts_all_whom_its_centre_paid(payees, words):
 
 def test_every_kind_and_evidence_has_its_words():
     assert set(NOUNS) == set(get_args(Kind))
-    assert set(PHRASES) == set(get_args(str))
+    found = find(bank(1500).graph(), QUICK)
+    results = [*found.shapes.values(), *found.schemes.values()]
+    assert {candidates.test for own in results for candidates in own} == set(PHRASES)
 
 
 def summary_of(source, target, amount, time=None, is_scheme=False, **options):

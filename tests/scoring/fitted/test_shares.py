@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import isotonic_regression
 from sklearn.metrics import average_precision_score
 
 import neoanom
 from neoanom.features.compute import compute_features
 from neoanom.findings.index.ranked_transfers import RankedTransfers
 from neoanom.findings.search import find
-from neoanom.scoring.fitted.amount_inputs import LONGEST_RUN, _pooled, _runs
+from neoanom.scoring.fitted.amount_inputs import LONGEST_RUN, PRIOR_PAIRS, _runs, _share_in_findings
 from neoanom.scoring.fitted.inputs import score_inputs
 from neoanom.scoring.fitted.model import shipped_model
 from neoanom.scoring.fitted.shares import shares_of
@@ -97,12 +96,10 @@ def test_a_forest_from_labels_outweighs_a_finding_and_the_papers_does_not():
     assert "resembles the anomalies that the model was trained on" in reasons[7]
 
 
-def test_pooling_is_scipys_isotonic_regression():
-    rng = np.random.default_rng(0)
-    taken, weight = (rng.random(300) < np.linspace(0.8, 0, 300)).astype(float), rng.uniform(1, 3, 300)
-    total, pooled, size = _pooled(taken.copy(), weight.copy())
-    expected = isotonic_regression(taken / weight, weights=weight, increasing=False).x
-    np.testing.assert_allclose(np.repeat(total / pooled, size), expected)
+def test_the_share_in_findings_is_shrunk_and_never_rises_towards_ordinary_amounts():
+    in_finding = np.repeat([True, False, True, False], [30, 10, 10, 50])
+    share = _share_in_findings(in_finding, np.arange(1, 101))
+    np.testing.assert_allclose(share[[0, 29, 35, 49, 60]], [30 / (30 + PRIOR_PAIRS)] * 2 + [0.5, 0.5, 0])
 
 
 def test_runs_through_a_pair_are_summed_as_by_listing_them():
