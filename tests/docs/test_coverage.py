@@ -7,7 +7,6 @@ from typing import get_args
 
 import pytest
 import typer
-from neoanom.findings.evidence import Evidence
 
 from neoanom.cli.app import app
 from neoanom.cli.commands.generate import Model
@@ -15,6 +14,7 @@ from neoanom.core.config import SECTIONS
 from neoanom.files.options import ReadOptions
 from neoanom.findings.assemble.classify import Kind
 from neoanom.findings.assemble.money import Role
+from neoanom.findings.assemble.wording import PHRASES
 from neoanom.findings.finding import Finding
 from neoanom.store.connection.query_library import FOLDER
 from neoanom.store.mapping.graph_mapping import RESULTS
@@ -87,6 +87,6 @@ def test_the_docs_have_each_generator(page):
 
 
 def test_the_docs_have_each_kind_evidence_role_and_field_of_a_finding():
-    names = [*get_args(Kind), *get_args(Evidence), *get_args(Role), *(each.name for each in fields(Finding))]
+    names = [*get_args(Kind), *PHRASES, *get_args(Role), *(each.name for each in fields(Finding))]
     text = (DOCS / "findings.md").read_text()
     assert [name for name in names if f"`{name}`" not in text] == []

@@ -189,7 +189,7 @@ def test_a_scheme_grows_until_no_neighbour_is_likelier_in_than_out(seed):
 @pytest.mark.parametrize("layout", shared.LAYOUTS)
 @pytest.mark.parametrize("seed", range(3))
 def test_shared_counterparties_are_the_intersections_of_neighbours(seed, layout, monkeypatch):
-    monkeypatch.setattr(shared, "FAINTEST", -np.inf)
+    monkeypatch.setattr(shared, "MIN_SCHEME_EVIDENCE", -np.inf)
     network = nx.gnm_random_graph(60, 420, seed=seed, directed=True)
     network.add_edges_from(pair for other in range(1, 45) for pair in ((0, other), (other, 0)))
     source, target, _, _ = RankedTransfers.of(

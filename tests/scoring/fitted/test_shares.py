@@ -15,7 +15,7 @@ from neoanom.scoring.fitted.amount_inputs import LONGEST_RUN, PRIOR_PAIRS, _runs
 from neoanom.scoring.fitted.inputs import score_inputs
 from neoanom.scoring.fitted.model import shipped_model
 from neoanom.scoring.fitted.shares import shares_of
-from neoanom.scoring.reasons import MOST, reasons
+from neoanom.scoring.reasons import MAX_REASONS, reasons
 from neoanom.synthetic import shapes
 from neoanom.synthetic.accenture import accenture
 from neoanom.synthetic.bank import bank
@@ -52,7 +52,7 @@ def test_planted_accounts_come_first_and_have_reasons(make, least):
     graph = network.graph()
     score, _, reasons = scored(graph)
     assert average_precision_score(network.labels(graph), score) > least
-    assert all(1 <= len(reasons[account]) <= MOST for account in np.argsort(-score)[:200])
+    assert all(1 <= len(reasons[account]) <= MAX_REASONS for account in np.argsort(-score)[:200])
     assert np.mean([not own for own in reasons]) > 0.75
 
 
