@@ -1,4 +1,8 @@
-"""The command line. A command imports what it needs when it runs, so that `--help` stays quick."""
+"""The command line.
+
+Each command imports NumPy, pandas, the Neo4j driver and other slow libraries only when it runs, inside its
+function, so that `neoanom --help` stays quick.
+"""
 
 import atexit
 import gc
@@ -7,33 +11,40 @@ import sys
 from collections.abc import Sequence
 
 from neoanom.cli.app import app
-from neoanom.cli.terminal import logged_warnings, note
+from neoanom.cli.terminal import note, show_logged_warnings
 from neoanom.errors import InputError, NeoanomError
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run one command and exit: with 2 after bad input and 1 after a failure, each told in one line."""
+    """Run one command and exit. An error is printed as one line, with no traceback.
+
+    The exit code is 2 after bad input and 1 after any other failure. `arguments` replaces `sys.argv[1:]`, for
+    a caller that runs a command inside its own process.
+    """
     if arguments is None:
         _set_up_process()
     try:
-        with logged_warnings():
+        with show_logged_warnings():
             app(arguments, prog_name="neoanom")
     except NeoanomError as error:
-        _fail(str(error), 2 if isinstance(error, InputError) else 1)
+        _exit_with_error(str(error), 2 if isinstance(error, InputError) else 1)
     except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error), 1)
+        _exit_with_error(f"{error.filename}: {error.strerror}." if error.filename else str(error), 1)
     except MemoryError:
-        _fail("Out of memory: use --profile quick, or score fewer transfers with --since.", 1)
+        _exit_with_error("Out of memory: use --profile quick, or score fewer transfers with --since.", 1)
 
 
 def _set_up_process() -> None:
-    # The libraries' objects live until the exit, and looking for garbage among them costs a second.
+    """Change settings of the whole process, which is done only if neoanom is the program that runs."""
+    # Importing the libraries creates many objects that live until the exit. Searching them for garbage costs
+    # about a second, so collect less often than Python's default, and skip the collection at the exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # whose encoding may lack a letter of an account's name
+    # An account's name may have a letter that the terminal's encoding lacks: print an escape for it.
+    if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
-def _fail(message: str, code: int) -> None:
+def _exit_with_error(message: str, code: int) -> None:
     note("Error: " + " ".join(message.splitlines()))
     sys.exit(code)

@@ -1,4 +1,4 @@
-"""The list of commands."""
+"""The `neoanom` program: its commands, in the order in which `--help` lists them."""
 
 from typing import Annotated
 
@@ -25,7 +25,7 @@ from neoanom.cli.commands import (
 )
 from neoanom.version import __version__
 
-# Rich's help renderer alone takes longer to import than `--help` may take.
+# The help is plain text (rich_markup_mode=None), because importing Rich would make `--help` slow.
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
@@ -45,7 +45,8 @@ def neoanom(
 ) -> None:
     """Find money laundering in a Neo4j transaction graph, without labels.
 
-    Start with `neoanom demo`. Commands use the server at NEO4J_URI, else the managed local one.
+    Start with `neoanom demo`. Commands use the Neo4j server at NEO4J_URI. If that is not set, they use the
+    local server that `neoanom db start` runs.
     """
 
 

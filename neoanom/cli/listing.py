@@ -1,4 +1,4 @@
-"""Rows on stdout: a table for people, JSON or CSV for programs."""
+"""Printing rows on stdout: as a table for people, or as JSON or CSV for programs."""
 
 import json
 import math
@@ -19,15 +19,22 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 
 _WIDTH_OFF_TERMINAL = 130
-_GAP = 3
-_NARROWEST = 16
-_LONGEST_ID = 66
-"""An Ethereum transaction's hash."""
+"""The width of a table, in characters, when stdout is a file or a pipe and COLUMNS is not set."""
+_COLUMN_GAP = 3
+"""The characters that Rich puts between two columns."""
+_MIN_WRAPPED_WIDTH = 16
+"""A column is never wrapped to fewer characters than this, which would leave hardly a word on each line."""
+_MAX_UNBROKEN_WORD = 66
+"""A word of up to this many characters is never split. That is the length of an Ethereum transaction hash."""
 _ACCOUNTS_SHOWN = 4
+"""How many accounts of a list are named in one cell, before "and 12 more"."""
 
 
 def style_of(as_json: bool, as_csv: bool) -> Style:
-    """The style that the two flags ask for. Call it before the work, so that a clash is told at once."""
+    """The output style that --json and --csv ask for.
+
+    Call it before a command's work, so that giving both flags is refused at once.
+    """
     if as_json and as_csv:
         raise InputError("--json and --csv exclude each other: give one.")
     return "json" if as_json else "csv" if as_csv else "table"
@@ -51,14 +58,15 @@ def print_rows(rows: Rows, style: Style = "table", columns: Sequence[str] | None
 
 def print_json(value: Any) -> None:
     """Print strict JSON: a number that is not finite becomes null, and a date becomes text."""
-    print(json.dumps(_finite(value), indent=2, default=str))
+    print(json.dumps(_without_nan(value), indent=2, default=str))
 
 
-def _finite(value: Any) -> Any:
+def _without_nan(value: Any) -> Any:
+    """Replace NaN and infinity by None, also inside dictionaries and lists."""
     if isinstance(value, Mapping):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: _without_nan(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [_without_nan(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -71,8 +79,8 @@ def _print_table(rows: Rows, columns: Sequence[str]) -> None:
     cells = [[printable(readable(row[name])) for name in columns] for row in rows]
     has_width = sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdigit()
     room = Console().width if has_width else _WIDTH_OFF_TERMINAL
-    gaps = _GAP * (len(columns) - 1)
-    widths = _widths(list(zip(columns, *cells, strict=True)), room - gaps)
+    gaps = _COLUMN_GAP * (len(columns) - 1)
+    widths = _column_widths(list(zip(columns, *cells, strict=True)), room - gaps)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name, width in zip(columns, widths, strict=True):
         numeric = any(type(row[name]) in (int, float) for row in rows)
@@ -85,19 +93,26 @@ def _print_table(rows: Rows, columns: Sequence[str]) -> None:
     print("\n".join(line.rstrip() for line in drawn.get().splitlines()))
 
 
-def _widths(columns: list[tuple[str, ...]], room: int) -> list[int]:
-    """Narrow the widest columns until all fit. Ids stay whole, to be copied, even if the rows overflow."""
+def _column_widths(columns: list[tuple[str, ...]], room: int) -> list[int]:
+    """The width of each column, after narrowing the widest ones until all fit into `room` characters.
+
+    No column gets narrower than its longest word, even if the table then overflows. So an id stays in one
+    piece and can be copied.
+    """
     from rich.cells import cell_len
 
     widths = [max(1, *map(cell_len, texts)) for texts in columns]
-    least = [
-        max(_NARROWEST, *(min(cell_len(word), _LONGEST_ID) for text in texts for word in text.split(" ")))
+    min_widths = [
+        max(
+            _MIN_WRAPPED_WIDTH,
+            *(min(cell_len(word), _MAX_UNBROKEN_WORD) for text in texts for word in text.split(" ")),
+        )
         for texts in columns
     ]
     cap = max(widths, default=0)
-    while sum(widths) > room and cap > _NARROWEST:
-        cap = min(cap - 1, max(room, _NARROWEST))
-        widths = [min(width, max(cap, floor)) for width, floor in zip(widths, least, strict=True)]
+    while sum(widths) > room and cap > _MIN_WRAPPED_WIDTH:
+        cap = min(cap - 1, max(room, _MIN_WRAPPED_WIDTH))
+        widths = [min(width, max(cap, floor)) for width, floor in zip(widths, min_widths, strict=True)]
     return widths
 
 
@@ -109,18 +124,19 @@ def shortened(accounts: Any) -> Any:
     return " ".join(map(str, accounts[:_ACCOUNTS_SHOWN])) + (f" and {hidden:,} more" if hidden > 0 else "")
 
 
-def fixed_digits(row: dict[str, object]) -> dict[str, object]:
-    """Figures with three decimals each, so that a column lines up."""
+def with_three_decimals(row: dict[str, object]) -> dict[str, object]:
+    """Format the floats of a row with three decimals each, so that they line up in a column."""
     return {name: f"{value:.3f}" if isinstance(value, float) else value for name, value in row.items()}
 
 
 def readable(value: Any) -> str:
-    """A value as people like to read it: a few digits, lists joined, nothing for what is missing."""
-    value = _finite(value)
+    """Format a value for people: floats rounded, lists joined, booleans as yes or no, and None as empty."""
+    value = _without_nan(value)
     if isinstance(value, list):
         return "; ".join(map(readable, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
+        # Values that may be money get two decimals. Small ones, such as scores, get four significant digits.
         return f"{value:,.2f}" if 10 <= abs(value) < 1e15 else f"{value:.4g}"
     return "" if value is None else str(value)

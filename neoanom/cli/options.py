@@ -10,32 +10,49 @@ import typer
 from neoanom.core.config import configured
 from neoanom.settings import Settings
 
+DEFAULT_PAGE_PORT = 8474
+"""The port of `neoanom serve` unless the user gives another. It is clear of Neo4j's 7474 and 7687."""
+
 ProfileName = Annotated[
-    str | None, typer.Option("--profile", metavar="NAME", help="quick, standard (the default) or paper.")
+    str | None,
+    typer.Option(
+        "--profile", metavar="NAME", help="How much to compute: quick, standard (the default) or paper."
+    ),
 ]
 Seed = Annotated[int | None, typer.Option("--seed", help="The seed of all random choices. Default: 0.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", help="Threads to use. Default: every core.")]
 Scheduler = Annotated[
-    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Send the replicas to this Dask cluster.")
+    str | None,
+    typer.Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Compute the null model's random replicas on this Dask cluster.",
+    ),
 ]
 MemoryGb = Annotated[
     float | None,
-    typer.Option("--memory-gb", metavar="GB", help="Refuse a run that needs more. Default: what is free."),
+    typer.Option(
+        "--memory-gb", metavar="GB", help="Refuse a run that needs more memory. Default: the free memory."
+    ),
 ]
-Oddball = Annotated[bool | None, typer.Option("--oddball/--no-oddball", help="Add the Oddball baseline.")]
-Model = Annotated[
+Oddball = Annotated[
+    bool | None, typer.Option("--oddball/--no-oddball", help="Also compute the Oddball score, as a baseline.")
+]
+ModelFile = Annotated[
     str | None, typer.Option("--model", metavar="FILE", help="Use a model from `neoanom train`.")
 ]
-Sliding = Annotated[
+SlidingWindow = Annotated[
     str | None,
     typer.Option(
-        "--window", metavar="TIME", help="Only the latest transfers: 30d, 12h, or a number of steps."
+        "--window", metavar="TIME", help="Score only the latest transfers: 30d, 12h, or a number of steps."
     ),
 ]
 Replace = Annotated[bool, typer.Option("--replace", help="First delete a network that `generate` wrote.")]
 
 
 class SortName(StrEnum):
+    """The values of --sort."""
+
     CHANCE = "chance"
     PRIORITY = "priority"
 
@@ -47,5 +64,5 @@ Limit = Annotated[int, typer.Option("--limit", "-n", min=1, help="How many to li
 
 
 def settings_from(**flags: Any) -> Settings:
-    """The settings of a run: flags that are not None, else the environment, else neoanom.toml."""
+    """The settings of a run. Each comes from its flag, else from the environment, else from neoanom.toml."""
     return Settings(**configured("score", **flags))

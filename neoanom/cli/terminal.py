@@ -1,4 +1,4 @@
-"""Notes, warnings and progress bars. They go to stderr, which leaves stdout to results."""
+"""Notes, warnings and progress bars. They go to stderr, so that stdout holds only a command's results."""
 
 import logging
 import re
@@ -10,16 +10,17 @@ from typing import Any
 
 from neoanom.core.progress import Progress
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+"""The ASCII and Latin-1 control characters, and the Unicode marks that change the direction of text."""
 
 
 def printable(text: str) -> str:
-    """Text with its control characters spelled out, so that an account's name cannot steer the terminal."""
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+    """Replace control characters by escapes, so that an account's name cannot send terminal commands."""
+    return _CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def note(message: str) -> None:
-    """Tell the user something that is not a result."""
+    """Print a message that is not a result, on stderr."""
     print(printable(message), file=sys.stderr)
 
 
@@ -29,15 +30,18 @@ def warn(*messages: str | None) -> None:
         note(f"Warning: {message}")
 
 
-class _Warner(logging.Handler):
+class _WarningPrinter(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         warn(record.getMessage())
 
 
 @contextmanager
-def logged_warnings() -> Iterator[None]:
-    """Show what neoanom logs as warnings, and hide the driver's account of faults that end in an error."""
-    handlers = {"neoanom": _Warner(logging.WARNING), "neo4j": logging.NullHandler()}
+def show_logged_warnings() -> Iterator[None]:
+    """Print the warnings that neoanom logs, and hide the log of the Neo4j driver.
+
+    The driver logs failures that it then raises, so the user would otherwise see each of them twice.
+    """
+    handlers = {"neoanom": _WarningPrinter(logging.WARNING), "neo4j": logging.NullHandler()}
     for name, handler in handlers.items():
         logging.getLogger(name).addHandler(handler)
     try:
@@ -48,13 +52,13 @@ def logged_warnings() -> Iterator[None]:
 
 
 @contextmanager
-def compiling_noted() -> Iterator[None]:
-    """Say once why the work stands still, if a loop is not in numba's cache yet."""
+def note_compilation() -> Iterator[None]:
+    """Print one note if numba starts to compile, since the command then seems to hang for a while."""
     from numba.core import event
 
-    first = threading.Lock()
+    first = threading.Lock()  # never released, so only the first compilation can acquire it
 
-    class Teller(event.Listener):  # type: ignore[misc]
+    class CompileListener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
             if first.acquire(blocking=False):
                 note("Compiling the numerical code. That can take a few minutes, and later runs reuse it.")
@@ -62,13 +66,16 @@ def compiling_noted() -> Iterator[None]:
         def on_end(self, _: object) -> None:
             pass
 
-    with event.install_listener("numba:compile", Teller()):
+    with event.install_listener("numba:compile", CompileListener()):
         yield
 
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
-    """A bar per stage on a terminal, and a line per stage anywhere else. Any thread may report."""
+    """Yield a progress callback, which any thread may call.
+
+    On a terminal it draws a bar for each stage of the work. Elsewhere it prints a line when a stage begins.
+    """
     from rich import progress as bars
     from rich.console import Console
 

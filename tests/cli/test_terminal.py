@@ -5,19 +5,19 @@ import sys
 import numba
 
 from neoanom.cli.listing import print_rows
-from neoanom.cli.terminal import compiling_noted
+from neoanom.cli.terminal import note_compilation
 
 
-def test_compiling_is_told_once_and_only_when_it_happens(capsys):
+def test_compilation_is_noted_once_and_only_when_it_happens(capsys):
     same = numba.njit(lambda value: value)
     for times in (1, 0):
-        with compiling_noted():
+        with note_compilation():
             same(1)
             same(1.5)
         assert capsys.readouterr().err.count("Compiling") == times
 
 
-def test_a_table_in_a_pipe_follows_columns(capsys, monkeypatch):
+def test_a_table_in_a_pipe_is_as_wide_as_the_columns_variable(capsys, monkeypatch):
     def width():
         print_rows([{"text": "x" * 300}])
         return max(map(len, capsys.readouterr().out.splitlines()))

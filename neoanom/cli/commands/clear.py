@@ -1,4 +1,4 @@
-"""neoanom clear"""
+"""`neoanom clear` removes what neoanom wrote to Neo4j, after asking the user."""
 
 from __future__ import annotations
 
@@ -21,15 +21,16 @@ def clear(yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask firs
 
     if not yes:
         with connect(finish=False) as db:
-            question = f"This would remove {_told(rescoring.to_clear(db))}"
+            question = f"This would remove {_describe(rescoring.to_clear(db))}"
         if not (sys.stdin and sys.stdin.isatty()):
             raise InputError(f"{question}: add --yes to go ahead.")
         typer.confirm(f"{question}. Go ahead?", abort=True, err=True)
     with progress_bars() as progress, connect(progress=progress, finish=False) as db:
         cleared = db.clear()
-    print(f"Removed {_told(cleared)}.")
+    print(f"Removed {_describe(cleared)}.")
 
 
-def _told(cleared: Cleared) -> str:
+def _describe(cleared: Cleared) -> str:
+    """The counts in words, such as "the scores of 20 accounts, 1 finding and 3 runs"."""
     accounts, findings, runs = (f"{n:,} {noun if n != 1 else noun[:-1]}" for noun, n in vars(cleared).items())
     return f"the scores of {accounts}, {findings} and {runs}"

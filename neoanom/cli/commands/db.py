@@ -1,4 +1,4 @@
-"""neoanom db start|stop|status"""
+"""`neoanom db` starts, stops and reports on the local Neo4j server that neoanom manages."""
 
 from typing import Annotated
 
@@ -8,16 +8,20 @@ from neoanom.cli.listing import AsJson, print_json
 from neoanom.cli.terminal import progress_bars, warn
 from neoanom.core.config import configured
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Run the managed local Neo4j.")
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Start or stop the local Neo4j server that neoanom manages.",
+)
 
 
 @app.command()
 def start(
     browser: Annotated[
-        bool, typer.Option("--browser", help="Also serve Neo4j Browser, on loopback.")
+        bool, typer.Option("--browser", help="Also serve Neo4j Browser, to this machine only.")
     ] = False,
 ) -> None:
-    """Start the server, fetching it the first time. Its data is kept in NEOANOM_HOME."""
+    """Start the server, downloading it the first time. Its data is kept in NEOANOM_HOME."""
     from neoanom.localdb import server
     from neoanom.localdb.home import USERNAME, Home
 
@@ -28,7 +32,7 @@ def start(
     if running.browser:
         print(f"Neo4j Browser is at {running.browser}")
         print(f"The user is {USERNAME}, and the password is in {home.password_file}.")
-    _warn_if_unused()
+    _warn_if_another_server_is_configured()
 
 
 @app.command()
@@ -62,9 +66,9 @@ def status(as_json: AsJson = False) -> None:
         print(f"The user is {USERNAME}, and the password is in {home.password_file}.")
     else:
         print(f"Neo4j is {current.state}. Its data is in {home.root}.")
-    _warn_if_unused()
+    _warn_if_another_server_is_configured()
 
 
-def _warn_if_unused() -> None:
+def _warn_if_another_server_is_configured() -> None:
     if configured("connection").get("uri"):
         warn("NEO4J_URI or neoanom.toml names a server, so other commands use that one.")

@@ -1,4 +1,4 @@
-"""neoanom demo"""
+"""`neoanom demo` generates a bank with planted laundering, scores it in Neo4j and prints the results."""
 
 from __future__ import annotations
 
@@ -8,16 +8,17 @@ from typing import Annotated
 
 import typer
 
-from neoanom.cli.commands.findings import print_findings
-from neoanom.cli.commands.serve import PORT
-from neoanom.cli.commands.top import print_accounts
-from neoanom.cli.options import Jobs, ProfileName, Replace, Seed, settings_from
-from neoanom.cli.terminal import compiling_noted, progress_bars, warn
+from neoanom.cli.options import DEFAULT_PAGE_PORT, Jobs, ProfileName, Replace, Seed, settings_from
+from neoanom.cli.printing import print_accounts, print_findings_table
+from neoanom.cli.terminal import note_compilation, progress_bars, warn
 from neoanom.core.config import configured
 
-_QUERY = """MATCH (a:Account) WHERE a.anomalyRank <= 10
+_SUGGESTED_QUERY = """MATCH (a:Account) WHERE a.anomalyRank <= 10
 RETURN a.id, a.anomalyScore, a.anomalyReasons, a.plantedKinds
 ORDER BY a.anomalyRank"""
+"""A first query for the user to try, which the demo prints at its end."""
+_ACCOUNTS_SHOWN = 10
+_FINDINGS_SHOWN = 5
 
 
 def demo(
@@ -30,7 +31,7 @@ def demo(
     """Plant laundering in a generated bank, score it, and show what was found.
 
     This starts the managed server, unless NEO4J_URI names another. It refuses a database that holds
-    accounts of your own, and its network gives way to whatever you load next.
+    accounts of your own, and its network is deleted when you next load transfers.
     """
     settings = settings_from(profile=profile, seed=seed, jobs=jobs)
     from neoanom.localdb import server
@@ -41,32 +42,35 @@ def demo(
 
     managed = not configured("connection").get("uri")
     network = bank(nodes, settings.seed)
-    with progress_bars() as progress, compiling_noted():
+    with progress_bars() as progress, note_compilation():
         if managed:
             server.start(Home.configured(), progress)
         with connect(progress=progress) as db:
             loaded = db.load_network(network, replace=replace, disposable=True)
             run = db.publish(score_graph(db.extract(), settings, progress))
             planted = network.kinds()
-            first, found = db.top(max(len(planted), 10)), db.findings(5)
+            top_accounts, found = db.top(max(len(planted), _ACCOUNTS_SHOWN)), db.findings(_FINDINGS_SHOWN)
     warn(*run["warnings"])
 
     print(
         f"Planted {len(network.planted)} structures among {nodes:,} accounts and {loaded.added:,} transfers."
     )
     print("Scored without the labels, these accounts come first:\n")
-    shown = first.head(10)
+    shown = top_accounts.head(_ACCOUNTS_SHOWN)
     kinds = [planted.get(account, "no") for account in shown["account"]]
     print_accounts(shown[["rank", "account", "score"]].assign(planted=kinds, reasons=shown["reasons"]))
-    hits = sum(account in planted for account in first["account"][: len(planted)])
+    hits = sum(account in planted for account in top_accounts["account"][: len(planted)])
     print(f"\n{hits} of the top {len(planted)} accounts were planted, out of {len(planted)} planted in all.")
     if found:
         print("\nThe least likely structures:\n")
-        print_findings(found)
-    off_the_path = sys.argv[0].endswith("neoanom") and not shutil.which("neoanom")  # as after `make demo`
+        print_findings_table([vars(finding) | {"rank": rank} for rank, finding in enumerate(found, 1)])
+    # After `make demo`, neoanom is not on the PATH, so the suggested commands need its full path.
+    off_the_path = sys.argv[0].endswith("neoanom") and not shutil.which("neoanom")
     command = sys.argv[0] if off_the_path else "neoanom"
     print(f"\nNext, try `{command} explain {shown['account'][0]}`, or this Cypher:\n")
-    print(db.mapping.fit(_QUERY))
+    print(db.mapping.fit(_SUGGESTED_QUERY))
     if managed:
         print(f"\nNeo4j keeps running until `{command} db stop`. `{command} db status` gives its login.")
-    print(f"\nTo investigate in your browser, run `{command} serve` and open http://127.0.0.1:{PORT}/")
+    print(
+        f"\nTo investigate in your browser, run `{command} serve` and open http://127.0.0.1:{DEFAULT_PAGE_PORT}/"
+    )

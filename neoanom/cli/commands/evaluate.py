@@ -1,4 +1,4 @@
-"""neoanom evaluate"""
+"""`neoanom evaluate` measures how well the scores rank the accounts that are labelled anomalous."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from neoanom.cli.labels import (
+from neoanom.cli.label_options import (
     AccountColumn,
     LabelColumn,
     LabelFile,
@@ -16,7 +16,7 @@ from neoanom.cli.labels import (
     RestNormal,
     describe_labels,
 )
-from neoanom.cli.listing import AsCsv, AsJson, fixed_digits, print_json, print_rows, style_of
+from neoanom.cli.listing import AsCsv, AsJson, print_json, print_rows, style_of, with_three_decimals
 from neoanom.cli.terminal import note, warn
 from neoanom.errors import InputError
 
@@ -35,16 +35,19 @@ def evaluate(
     label_column: LabelColumn = None,
     rest_normal: RestNormal = False,
     column: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Measure this column only. May be repeated.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Measure only this column of scores. May be repeated."),
     ] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw into a .png, .svg or .pdf.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Plot the results into a .png, .svg or .pdf file.")
+    ] = None,
     as_json: AsJson = False,
     as_csv: AsCsv = False,
 ) -> None:
     """Measure the scores against planted or supplied labels.
 
     Gives each score's average precision and AUC, and its precision and recall in the top 1, 2, 4 ... 1,024.
-    Only labelled accounts are ranked. The labels are Neo4j's plantedAnomaly unless others are named.
+    Only labelled accounts are ranked. By default, the labels are the property plantedAnomaly in Neo4j.
     """
     style = style_of(as_json, as_csv)
     source = LabelSource(labels, label_property, account_column, label_column)
@@ -53,17 +56,22 @@ def evaluate(
     from neoanom.evaluation import report
 
     table, rest_normal = source.read(rest_normal)
-    found = report.evaluate(_read_scores(scores), table, columns=column, rest_normal=rest_normal)
+    evaluation = report.evaluate(_read_scores(scores), table, columns=column, rest_normal=rest_normal)
     if plot:
         from neoanom.evaluation.plots import write_plot
 
-        write_plot(found, plot)
-    warn(*found.warnings)
-    note(describe_labels(found.accounts, found.anomalous, found.unlabelled))
+        write_plot(evaluation, plot)
+    warn(*evaluation.warnings)
+    note(describe_labels(evaluation.accounts, evaluation.anomalous, evaluation.unlabelled))
     if style == "json":
-        print_json(found.to_json())
+        print_json(evaluation.to_json())
     else:
-        print_rows([fixed_digits(row) for row in found.rows()] if style == "table" else found.rows(), style)
+        print_rows(
+            [with_three_decimals(row) for row in evaluation.rows()]
+            if style == "table"
+            else evaluation.rows(),
+            style,
+        )
 
 
 def _read_scores(path: Path | None) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""neoanom explain"""
+"""`neoanom explain` prints why one account has its score."""
 
 from __future__ import annotations
 
@@ -6,21 +6,22 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from neoanom.cli.commands.findings import (
+from neoanom.cli.listing import AsCsv, AsJson, print_json, print_rows, readable, style_of
+from neoanom.cli.options import Sorting, SortName
+from neoanom.cli.printing import (
     print_finding,
-    print_rest,
+    print_omitted_count,
     print_transfers,
     transfer_columns,
     transfer_rows,
 )
-from neoanom.cli.listing import AsCsv, AsJson, print_json, print_rows, readable, style_of
-from neoanom.cli.options import Sorting, SortName
 from neoanom.cli.terminal import printable
 
 if TYPE_CHECKING:
     from neoanom.store.query.results import Explanation
 
 _BAR_WIDTH = 24
+"""The length, in characters, of the bar for the largest share of the score."""
 
 
 def explain(
@@ -34,8 +35,8 @@ def explain(
 ) -> None:
     """Show why an account has its score.
 
-    That is each module's share of the score, the structures that the account is part of, and their
-    transfers. --csv lists the transfers.
+    This prints each module's share of the score, the findings that the account is part of, and their
+    transfers. --csv lists only the transfers.
     """
     style = style_of(as_json, as_csv)
     from neoanom.store.database import connect
@@ -53,25 +54,26 @@ def explain(
         for finding in explanation.findings[:limit]:
             print()
             print_finding(finding, limit, str(explanation.account))
-        print_rest(len(explanation.findings) - limit, "findings")
+        print_omitted_count(len(explanation.findings) - limit, "findings")
         _print_activity(explanation)
 
 
-def _say(text: str) -> None:
+def _print_safely(text: str) -> None:
     print(printable(text))
 
 
 def _print_score(explanation: Explanation) -> None:
+    """Print the rank, the score, the reasons, and a bar for each module's share of the score."""
     account, run = explanation.account, explanation.run
     if explanation.score is None:
-        _say(f"{account} has no score: run {run['id']} saw no usable transfer of it.")
+        _print_safely(f"{account} has no score: run {run['id']} saw no usable transfer of it.")
         return
-    _say(
+    _print_safely(
         f"{account} ranks {explanation.rank:,} of {run['accounts']:,}, "
         f"with a score of {readable(explanation.score)}."
     )
     for reason in explanation.reasons:
-        _say(f"  - {reason}")
+        _print_safely(f"  - {reason}")
     shares = {module: round(share, 3) for module, share in explanation.shares.items()}
     if longest := max(map(abs, shares.values()), default=0):
         bars = {
@@ -85,10 +87,11 @@ def _print_score(explanation: Explanation) -> None:
 
 
 def _print_activity(explanation: Explanation) -> None:
+    """Print the totals that the account received and sent, and its largest transfers."""
     print()
     for verb, flow in (("Received", explanation.received), ("Sent", explanation.sent)):
         counts = f"transfers: {flow['transfers']:,}; other accounts: {flow['accounts']:,}"
-        _say(f"{verb} {readable(float(flow['total']))} in all ({counts}).")
+        _print_safely(f"{verb} {readable(float(flow['total']))} in all ({counts}).")
     if explanation.unusable:
         print(
             f"Transfers in neither total, for having no positive number as amount: {explanation.unusable:,}."

@@ -1,21 +1,22 @@
-"""neoanom findings"""
+"""`neoanom findings` lists the latest run's findings, or prints one of them in full."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from neoanom.cli.listing import AsCsv, AsJson, Style, print_json, print_rows, readable, shortened, style_of
+from neoanom.cli.listing import AsCsv, AsJson, Style, print_json, print_rows, style_of
 from neoanom.cli.options import Limit, Sorting, SortName
-from neoanom.cli.terminal import note, printable
+from neoanom.cli.printing import print_finding, print_findings_table, transfer_columns, transfer_rows
+from neoanom.cli.terminal import note
 from neoanom.errors import InputError
 
 if TYPE_CHECKING:
-    from neoanom.findings.finding import Finding, Transfer
+    from neoanom.findings.finding import Finding
+    from neoanom.store.database import Database
 
-TRANSFER_COLUMNS = ["id", "source", "target", "amount", "time"]
-_LISTED = [
+_CSV_COLUMNS = [
     "id",
     "kind",
     "accounts",
@@ -27,7 +28,9 @@ _LISTED = [
     "priority",
 ]
 _TRANSFERS_IN_FULL = 1_000
-"""How many transfers of one finding are printed. Only a scheme has more, up to tens of thousands."""
+"""How many transfers of one finding are printed, unless --limit is higher. A scheme can have far more."""
+_NO_LIMIT = 2**31 - 1
+"""A value for a query's `limit` that lets every row through."""
 
 
 def findings(
@@ -47,108 +50,41 @@ def findings(
 
     with connect() as db:
         if which is not None:
-            _show(db.findings(), which, style, max(limit, _TRANSFERS_IN_FULL))
+            _print_one(db.findings(), which, style, max(limit, _TRANSFERS_IN_FULL))
             return
         wanted = kind and kind.lower().replace("-", "_")
-        found = db.findings(limit, kind=wanted, sort=sort.value)
-        ranks = (
-            {row["id"]: row["rank"] for row in db.query(QUERIES[sort.value], limit=limit, kind=wanted)}
-            if found
-            else {}
-        )
-        if not found:
-            kinds = sorted({finding.kind for finding in db.findings()})
-            others = f" of the kind {kind!r}: it has {', '.join(kinds)}" if kinds else ""
-            note(f"The latest run has no findings{others}.")
-    if found or style != "table":
-        print_findings(found, style, ranks)
+        if style == "table":
+            # The table needs each finding's rank, which only the query's rows have, and no transfers.
+            rows = db.query(QUERIES[sort.value], limit=limit, kind=wanted)
+            if rows:
+                print_findings_table(rows)
+            else:
+                _note_no_findings(db, kind)
+        else:
+            found = db.findings(limit, kind=wanted, sort=sort.value)
+            if not found:
+                _note_no_findings(db, kind)
+            _print_as_data(found, style)
 
 
-def print_findings(found: list[Finding], style: Style = "table", ranks: dict[str, int] | None = None) -> None:
-    """Print a row per finding, ranked in order unless `ranks` says otherwise. JSON is a findings file."""
+def _note_no_findings(db: Database, kind: str | None) -> None:
+    """Say that the list is empty. If it was filtered by kind, look up and name the kinds that the run has."""
+    kinds = [] if kind is None else sorted({row["kind"] for row in db.query("findings", limit=_NO_LIMIT)})
+    others = f" of the kind {kind!r}: it has {', '.join(kinds)}" if kinds else ""
+    note(f"The latest run has no findings{others}.")
+
+
+def _print_as_data(found: list[Finding], style: Style) -> None:
+    """Print JSON in the format of a findings file, or CSV with the number of each finding's transfers."""
     if style == "json":
         print_json([finding.to_dict() for finding in found])
-        return
-    rows: list[dict[str, Any]] = [vars(finding) | {"transfers": len(finding.transfers)} for finding in found]
-    if style == "csv":
-        print_rows(rows, style, _LISTED)
-        return
-    for place, row in enumerate(rows, 1):
-        row["rank"] = place if ranks is None else ranks.get(row["id"])
-        row["accounts"] = shortened(row["accounts"])
-        row["by chance"] = float(f"{row['expected_by_chance']:.1g}")
-        row["priority"] = None if row["priority"] is None else round(row["priority"])
-        row["amount"] = _money(row["amount"], row["currency"])
-    known = [name for name in ("priority", "amount") if any(row[name] is not None for row in rows)]
-    print_rows(rows, style, ["rank", "kind", *known, "by chance", "accounts", "summary"])
+    else:
+        rows = [vars(finding) | {"transfers": len(finding.transfers)} for finding in found]
+        print_rows(rows, style, _CSV_COLUMNS)
 
 
-def print_finding(finding: Finding, limit: int, account: str | None = None) -> None:
-    """Print a finding, its roles, and `limit` of its transfers and of its outside transfers.
-
-    When not all fit, the transfers of `account` come first.
-    """
-    facts = {
-        "expected by chance": f"{finding.expected_by_chance:.1g}",
-        "priority": None if finding.priority is None else f"{finding.priority:.0f}",
-        "amount": _money(finding.amount, finding.currency),
-    }
-    about = "".join(f"; {name}: {fact}" for name, fact in facts.items() if fact is not None)
-    print(printable(f"Finding {finding.id} ({finding.kind}{about})"))
-    print(printable(finding.summary))
-    _print_roles(finding, account)
-    _print_some(finding.transfers, limit, account, "transfers")
-    if finding.outside_transfers:
-        print("Where the money came from and went to. The accounts outside the scheme are not accused.")
-        _print_some(finding.outside_transfers, limit, account, "outside transfers")
-
-
-def transfer_rows(finding: Finding) -> list[dict[str, Any]]:
-    """A row for each transfer of a finding, which says whether it has one end `outside`."""
-    rows = [vars(each) | {"outside": False} for each in finding.transfers]
-    return rows + [vars(each) | {"outside": True} for each in finding.outside_transfers]
-
-
-def transfer_columns(found: list[Finding]) -> list[str]:
-    """The CSV columns for the transfers of these findings: with `outside` only if one has such transfers."""
-    return TRANSFER_COLUMNS + ["outside"] * any(finding.outside_transfers for finding in found)
-
-
-def print_transfers(transfers: list[Transfer]) -> None:
-    """Print a table of transfers, without the columns that are empty."""
-    rows = [vars(each) | {"source": str(each.source), "target": str(each.target)} for each in transfers]
-    names = ["source", "target", "amount", "time", "id"]
-    print_rows(rows, "table", [name for name in names if any(row[name] is not None for row in rows)])
-
-
-def print_rest(count: int, things: str) -> None:
-    """Say how many were left out, if any."""
-    if count > 0:
-        print(f"More {things}: {count:,}. --limit or --json shows them.")
-
-
-def _money(amount: float | None, currency: str | None) -> str | None:
-    return None if amount is None else f"{readable(float(amount))} {currency or ''}".rstrip()
-
-
-def _print_roles(finding: Finding, account: str | None) -> None:
-    """A line for each role, with the first accounts that have it. `account` comes first on its line."""
-    by_role: dict[str, list[str]] = {}
-    for key, role in finding.roles.items():
-        by_role.setdefault(role, []).append(str(key))
-    for role, keys in by_role.items():
-        print(printable(f"  {role}: {shortened(sorted(keys, key=lambda key: key != account))}"))
-
-
-def _print_some(transfers: list[Transfer], limit: int, account: str | None, name: str) -> None:
-    shown = transfers
-    if len(shown) > limit:
-        shown = sorted(shown, key=lambda each: account not in (str(each.source), str(each.target)))[:limit]
-    print_transfers(shown)
-    print_rest(len(transfers) - limit, name)
-
-
-def _show(found: list[Finding], which: str, style: Style, limit: int) -> None:
+def _print_one(found: list[Finding], which: str, style: Style, limit: int) -> None:
+    """Print the finding whose id or rank is `which`. `found` is all findings, in the order of their ranks."""
     finding = next((each for rank, each in enumerate(found, 1) if which in (each.id, str(rank))), None)
     if finding is None:
         raise InputError(

@@ -1,4 +1,4 @@
-"""neoanom generate"""
+"""`neoanom generate` makes a random network with planted anomalies, and writes it to Neo4j or to files."""
 
 from __future__ import annotations
 
@@ -15,10 +15,15 @@ from neoanom.errors import InputError
 if TYPE_CHECKING:
     from neoanom.synthetic.network import Network
 
-_P, _W = 0.001, 0.99
+_DEFAULT_P = 0.001
+"""In the er (Erdos-Renyi) model, the probability that one account has a transfer to another."""
+_DEFAULT_W = 0.99
+"""In the er model, ordinary amounts are uniform between 0 and 1, and planted ones lie between this and 1."""
 
 
 class Model(StrEnum):
+    """The kinds of network that can be generated."""
+
     er = "er"
     accenture = "accenture"
     bank = "bank"
@@ -30,19 +35,22 @@ def generate(
         Model, typer.Argument(metavar="er|accenture|bank|scheme-bank", help="The kind of network.")
     ],
     nodes: Annotated[
-        int | None, typer.Option("--nodes", help="Accounts. Default: 10,000, and 55,000 for accenture.")
+        int | None,
+        typer.Option("--nodes", help="How many accounts. Default: 10,000, and 55,000 for accenture."),
     ] = None,
     p: Annotated[
-        float | None, typer.Option("--p", help=f"er: the chance that a pair has a transfer. Default: {_P}.")
+        float | None,
+        typer.Option("--p", help=f"er: the chance that a pair has a transfer. Default: {_DEFAULT_P}."),
     ] = None,
     w: Annotated[
-        float | None, typer.Option("--w", help=f"er: planted amounts lie between this and 1. Default: {_W}.")
+        float | None,
+        typer.Option("--w", help=f"er: planted amounts lie between this and 1. Default: {_DEFAULT_W}."),
     ] = None,
     seed: Seed = None,
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="DIR", help="Write transfers.csv and labels.csv here instead."
+            "--output", "-o", metavar="DIR", help="Write transfers.csv and labels.csv here, not to Neo4j."
         ),
     ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace the network generated before.")] = False,
@@ -53,8 +61,12 @@ def generate(
     """
     if model is not Model.er and (p is not None or w is not None):
         raise InputError(f"--p and --w belong to the er model: leave them out for {model}.")
-    network = _network(
-        model, nodes, _P if p is None else p, _W if w is None else w, settings_from(seed=seed).seed
+    network = _generate_network(
+        model,
+        nodes,
+        _DEFAULT_P if p is None else p,
+        _DEFAULT_W if w is None else w,
+        settings_from(seed=seed).seed,
     )
     if output is None:
         from neoanom.store.database import connect
@@ -65,7 +77,7 @@ def generate(
     else:
         from neoanom.files.output.tables import write_network
 
-        if not replace and (output / "transfers.csv").exists() | (output / "labels.csv").exists():
+        if not replace and any((output / name).exists() for name in ("transfers.csv", "labels.csv")):
             raise InputError(f"{output} has transfers.csv or labels.csv already: add --replace to overwrite.")
         place = " and ".join(map(str, write_network(network, output)))
     print(
@@ -74,7 +86,8 @@ def generate(
     )
 
 
-def _network(model: Model, nodes: int | None, p: float, w: float, seed: int) -> Network:
+def _generate_network(model: Model, nodes: int | None, p: float, w: float, seed: int) -> Network:
+    """Generate the network, with a warning if chance alone would make structures like the planted ones."""
     from neoanom.synthetic import accenture, bank, detectability, er, scheme_bank
 
     size = {} if nodes is None else {"nodes": nodes}

@@ -1,17 +1,17 @@
-"""neoanom load"""
+"""`neoanom load` reads files of transfers and writes them to Neo4j."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from neoanom.cli.file_options import read_files, with_file_options
 from neoanom.cli.options import Replace
-from neoanom.cli.reading import read_files, reads_files
 from neoanom.cli.terminal import progress_bars, warn
 from neoanom.files.options import ReadOptions
 
 
-@reads_files
+@with_file_options
 def load(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Files of transfers, or - for standard input.")
@@ -22,7 +22,7 @@ def load(
 ) -> None:
     """Load transfers into Neo4j. Loading them again adds nothing.
 
-    Columns and formats are guessed where they are plain, and the guess is printed.
+    Columns and formats are detected where they are unambiguous, and what was detected is printed.
     """
     from neoanom.store.database import connect
 

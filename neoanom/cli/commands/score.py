@@ -1,4 +1,4 @@
-"""neoanom score"""
+"""`neoanom score` scores the accounts in Neo4j or in files, and writes the results."""
 
 from __future__ import annotations
 
@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from neoanom.cli.commands.top import print_accounts
+from neoanom.cli.file_options import read_files, with_file_options
 from neoanom.cli.listing import AsCsv, AsJson, style_of
 from neoanom.cli.options import (
     Jobs,
     MemoryGb,
-    Model,
+    ModelFile,
     Oddball,
     ProfileName,
     Scheduler,
     Seed,
-    Sliding,
+    SlidingWindow,
     settings_from,
 )
-from neoanom.cli.reading import read_files, reads_files
-from neoanom.cli.terminal import compiling_noted, note, progress_bars, warn
+from neoanom.cli.printing import print_accounts
+from neoanom.cli.terminal import note, note_compilation, progress_bars, warn
 from neoanom.core.durations import Span
 from neoanom.errors import InputError
 from neoanom.files.options import ReadOptions
@@ -30,10 +30,11 @@ from neoanom.files.options import ReadOptions
 if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
 
-_SHOWN = 10
+_ACCOUNTS_SHOWN = 10
+"""How many of the top accounts the table at the end lists."""
 
 
-@reads_files
+@with_file_options
 def score(
     files: Annotated[
         list[Path] | None,
@@ -53,14 +54,14 @@ def score(
     memory_gb: MemoryGb = None,
     features: Annotated[bool, typer.Option("--features", help="Add the 140 features to the output.")] = False,
     oddball: Oddball = None,
-    model: Model = None,
+    model: ModelFile = None,
     since: Annotated[
         str | None, typer.Option("--since", metavar="TIME", help="Only transfers from this date or step on.")
     ] = None,
     until: Annotated[
         str | None, typer.Option("--until", metavar="TIME", help="Only transfers before this date or step.")
     ] = None,
-    window: Sliding = None,
+    window: SlidingWindow = None,
     no_write: Annotated[bool, typer.Option("--no-write", help="A dry run: change nothing in Neo4j.")] = False,
     as_json: AsJson = False,
     as_csv: AsCsv = False,
@@ -87,22 +88,22 @@ def score(
     if not files and reading != ReadOptions():
         raise InputError("Column and format flags are for files: map a graph under [graph] in neoanom.toml.")
     if window is not None and (since or until):
-        raise InputError("--window moves with the time, and --since and --until stand still: give one kind.")
+        raise InputError("--window cannot be combined with --since or --until: give one or the other.")
     span = None if window is None else Span.parse(window)
-    _check_places(files or [], output, findings)
+    _check_output_paths(files or [], output, findings)
     from neoanom.files.output.tables import write_findings, write_table
     from neoanom.scoring.pipeline import score_graph
     from neoanom.store.extract.sliding_window import slide
     from neoanom.store.extract.window import Window
 
-    fixed = Window(since, until)
-    with progress_bars() as progress, compiling_noted(), ExitStack() as stack:
+    fixed_window = Window(since, until)
+    with progress_bars() as progress, note_compilation(), ExitStack() as stack:
         if files:
-            db, graph = None, fixed.apply(read_files(files, reading).graph())
+            db, graph = None, fixed_window.apply(read_files(files, reading).graph())
         else:
             from neoanom.store import rescoring
             from neoanom.store.database import connect
-            from neoanom.store.runs import run_nodes as runs
+            from neoanom.store.runs import run_nodes
 
             db = stack.enter_context(connect(progress=progress, finish=not no_write))
             rescoring.check_ahead(db, settings, whole=not (since or until or span), writing=not no_write)
@@ -110,8 +111,9 @@ def score(
         if span:
             graph, since = slide(graph, span)
         scores = score_graph(graph, settings, progress)
-        fingerprint = runs.fingerprint(graph, settings, window) if db and not no_write else None
-        del graph
+        # With the fingerprint of these transfers and settings, `neoanom watch` can skip an identical run.
+        fingerprint = run_nodes.fingerprint(graph, settings, window) if db and not no_write else None
+        del graph  # frees its memory before the results are written
         table = scores.accounts
         if features:
             table = table.join(scores.features.reset_index(drop=True))
@@ -123,17 +125,18 @@ def score(
         run = db.publish(scores, fingerprint=fingerprint, **context) if db and not no_write else None
 
     warn(*(run["warnings"] if run else scores.warnings))
-    places = [str(path) for path in (output, findings) if path] + (
+    destinations = [str(path) for path in (output, findings) if path] + (
         [f"Neo4j as run {run['id']}"] if run else []
     )
     note(
-        f"{_summary(scores)} " + (f"Written to {' and '.join(places)}." if places else "Nothing was written.")
+        f"{_summary(scores)} "
+        + (f"Written to {' and '.join(destinations)}." if destinations else "Nothing was written.")
     )
-    print_accounts(scores.accounts.head(_SHOWN) if style == "table" else table, style)
+    print_accounts(scores.accounts.head(_ACCOUNTS_SHOWN) if style == "table" else table, style)
 
 
-def _check_places(files: list[Path], output: Path | None, findings: Path | None) -> None:
-    """Refuse, before the long work, an output that cannot be written or would overwrite a file in use."""
+def _check_output_paths(files: list[Path], output: Path | None, findings: Path | None) -> None:
+    """Refuse, before scoring, an output that cannot be written or would overwrite another file of the run."""
     from neoanom.files.output.tables import check_table_path, check_writable
 
     used = [file.resolve() for file in files]

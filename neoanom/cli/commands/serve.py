@@ -1,4 +1,4 @@
-"""neoanom serve"""
+"""`neoanom serve` runs the web server for the investigator's page."""
 
 from __future__ import annotations
 
@@ -9,24 +9,28 @@ from typing import Annotated
 
 import typer
 
+from neoanom.cli.options import DEFAULT_PAGE_PORT
 from neoanom.cli.terminal import note, warn
 from neoanom.core.config import configured
 from neoanom.errors import InputError, NeoanomError
-
-PORT = 8474
 
 
 def serve(
     host: Annotated[
         str | None,
-        typer.Option(metavar="ADDRESS", help="Where to listen. Default: 127.0.0.1. Others need a token."),
+        typer.Option(metavar="ADDRESS", help="Where to listen. Default: 127.0.0.1. Any other needs a token."),
     ] = None,
     port: Annotated[
-        int | None, typer.Option(help=f"Default: {PORT}, or a free one if that is busy. 0 takes any.")
+        int | None,
+        typer.Option(
+            help=f"Default: {DEFAULT_PAGE_PORT}, or a free port if that is busy. 0 picks a free port."
+        ),
     ] = None,
     token: Annotated[
         str | None,
-        typer.Option(metavar="TEXT", help="The access token. NEOANOM_TOKEN keeps it out of process lists."),
+        typer.Option(
+            metavar="TEXT", help="The access token. Prefer NEOANOM_TOKEN, which process lists do not show."
+        ),
     ] = None,
     allow_host: Annotated[
         list[str] | None,
@@ -53,14 +57,15 @@ def serve(
 
     settings = configured("web", host=host, port=port, token=token)
     settings.setdefault("host", "127.0.0.1")
-    if not 0 <= (wanted := settings.get("port", PORT)) <= 65_535:
+    if not 0 <= (wanted := settings.get("port", DEFAULT_PAGE_PORT)) <= 65_535:
         raise InputError(f"The port is {wanted}: give one from 0 to 65535.")
     access = Access.checked(settings["host"], settings.get("token"), allow_host or [])
     from neoanom.store.page.session import Browsing
     from neoanom.web import server
 
     listener = server.listen(settings["host"], wanted, or_any="port" not in settings)
-    # The server stops cleanly on either signal, and then raises it again.
+    # uvicorn shuts down on SIGINT or SIGTERM and then raises the signal again. With this handler, both end as
+    # a KeyboardInterrupt, so the connection is closed and the exit code is 0.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with listener, closing(Browsing()) as browsing, suppress(KeyboardInterrupt):
         try:
@@ -69,5 +74,6 @@ def serve(
             warn(f"{error} The page waits for it.")
         page = server.page_server(browsing, access, properties or [])
         print(server.address_of(listener), flush=True)
-        note(f"Open that address in a browser{' and give the token' * bool(access.token)}. Ctrl+C stops it.")
+        sign_in = " and give the token" if access.token else ""
+        note(f"Open that address in a browser{sign_in}. Ctrl+C stops it.")
         page.run([listener])

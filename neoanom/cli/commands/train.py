@@ -1,4 +1,4 @@
-"""neoanom train"""
+"""`neoanom train` trains a random forest on labelled accounts or on generated networks."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from neoanom.cli.labels import (
+from neoanom.cli.file_options import read_files, with_file_options
+from neoanom.cli.label_options import (
     AccountColumn,
     LabelColumn,
     LabelFile,
@@ -16,9 +17,8 @@ from neoanom.cli.labels import (
     RestNormal,
     describe_labels,
 )
-from neoanom.cli.listing import AsCsv, AsJson, Style, fixed_digits, print_json, print_rows, style_of
+from neoanom.cli.listing import AsCsv, AsJson, Style, print_json, print_rows, style_of, with_three_decimals
 from neoanom.cli.options import Jobs, ProfileName, Seed, settings_from
-from neoanom.cli.reading import read_files, reads_files
 from neoanom.cli.terminal import note, progress_bars, warn
 from neoanom.errors import InputError
 from neoanom.files.options import ReadOptions
@@ -29,11 +29,11 @@ if TYPE_CHECKING:
     from neoanom.graph import TransactionGraph
     from neoanom.scoring.forest.model import Forest
 
-_MOST_TREES = 1_000
-"""Even trees with a leaf per row then stay within the size that `load_forest` accepts."""
+_MAX_TREES = 1_000
+"""The most that --trees allows. Even the deepest trees then give a file that `load_forest` accepts."""
 
 
-@reads_files
+@with_file_options
 def train(
     files: Annotated[
         list[Path] | None,
@@ -50,20 +50,25 @@ def train(
     account_column: AccountColumn = None,
     label_column: LabelColumn = None,
     rest_normal: RestNormal = False,
-    folds: Annotated[int | None, typer.Option(min=2, help="With labels: how many folds. Default: 5.")] = None,
+    folds: Annotated[
+        int | None, typer.Option(min=2, help="With labels: how many cross-validation folds. Default: 5.")
+    ] = None,
     networks: Annotated[
-        int | None, typer.Option(min=1, help="Without labels: networks per regime. Default: 4.")
+        int | None,
+        typer.Option(min=1, help="Without labels: networks for each setting of the generator. Default: 4."),
     ] = None,
     nodes: Annotated[
-        int | None, typer.Option(help="Without labels: accounts of each. Default: 10,000.")
+        int | None, typer.Option(help="Without labels: accounts in each network. Default: 10,000.")
     ] = None,
     trees: Annotated[
-        int | None, typer.Option(min=1, max=_MOST_TREES, help="Default: 100, or 300 with labels.")
+        int | None,
+        typer.Option(min=1, max=_MAX_TREES, help="How many trees. Default: 100, or 300 with labels."),
     ] = None,
     cache: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="Keep features here. Default: ~/.cache/neoanom/features; with labels, none."
+            metavar="DIR",
+            help="Cache the features here. Default: ~/.cache/neoanom/features; with labels, none.",
         ),
     ] = None,
     profile: ProfileName = None,
@@ -74,7 +79,7 @@ def train(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Train a forest for `score --model`.
+    """Train a random forest for `score --model`.
 
     With --labels, --label-property or --verdicts, it learns from your own accounts and prints cross-validated
     figures. Without, it trains the paper's forest on generated networks, and resumes if it was stopped.
@@ -85,7 +90,7 @@ def train(
     if verdicts and (labels or label_property):
         raise InputError("--verdicts are labels already: leave out --labels and --label-property.")
     supervised = bool(labels or label_property or verdicts)
-    if supervised and _given(networks=networks, nodes=nodes):
+    if supervised and _without_none(networks=networks, nodes=nodes):
         raise InputError("--networks and --nodes are for generated networks: leave them out, or the labels.")
     if not supervised and (files or folds or rest_normal):
         raise InputError("Learning from your own transfers needs labels: give --labels or --label-property.")
@@ -107,14 +112,14 @@ def train(
         warn(graph.describe_skipped(), *labelled.warnings)
         note(describe_labels(len(labelled.rows), int(labelled.anomalous.sum()), labelled.unlabelled))
         with progress_bars() as progress:
-            options = _given(trees=trees, folds=folds, cache=cache)
+            options = _without_none(trees=trees, folds=folds, cache=cache)
             forest = train_on_labels(graph, labelled, settings, progress=progress, **options)
         warn(*forest.training["warnings"])
     else:
         from neoanom.evaluation.training.planted import train_on_planted
 
         with progress_bars() as progress:
-            options = _given(trees=trees, networks=networks, nodes=nodes, cache=cache)
+            options = _without_none(trees=trees, networks=networks, nodes=nodes, cache=cache)
             forest = train_on_planted(settings, progress=progress, **options)
 
     write_atomically(output, content := forest.to_bytes())
@@ -125,7 +130,7 @@ def train(
     _print_model(forest, style)
 
 
-def _given(**flags: Any) -> dict[str, Any]:
+def _without_none(**flags: Any) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value is not None}
 
 
@@ -149,7 +154,10 @@ def _read_graph(files: list[Path] | None, reading: ReadOptions) -> TransactionGr
 
 
 def _print_model(forest: Forest, style: Style) -> None:
-    """The cross-validated figures, or for the paper's forest the selected features. JSON has every record."""
+    """Print the cross-validated figures, or for the paper's forest the features that it selected.
+
+    JSON gives all that the model file records about its inputs, training and validation.
+    """
     from neoanom.scoring.forest.model import FORMAT_VERSION
 
     if style == "json":
@@ -158,6 +166,6 @@ def _print_model(forest: Forest, style: Style) -> None:
     if figures := forest.validation:
         rows = [{"fold": str(number), **fold} for number, fold in enumerate(figures["folds"], start=1)]
         rows += [{"fold": name, **figures[name]} for name in ("mean", "deviation")]
-        return print_rows([fixed_digits(row) for row in rows] if style == "table" else rows, style)
+        return print_rows([with_three_decimals(row) for row in rows] if style == "table" else rows, style)
     ranks = forest.training["average_ranks"]
     print_rows([{"feature": name, "average_rank": ranks[name]} for name in forest.inputs], style)

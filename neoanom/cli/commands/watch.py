@@ -1,4 +1,4 @@
-"""neoanom watch"""
+"""`neoanom watch` scores the database again and again, on a schedule."""
 
 from typing import Annotated
 
@@ -7,12 +7,12 @@ import typer
 from neoanom.cli.options import (
     Jobs,
     MemoryGb,
-    Model,
+    ModelFile,
     Oddball,
     ProfileName,
     Scheduler,
     Seed,
-    Sliding,
+    SlidingWindow,
     settings_from,
 )
 from neoanom.core.config import configured
@@ -21,20 +21,27 @@ from neoanom.core.config import configured
 def watch(
     every: Annotated[
         str | None,
-        typer.Option("--every", metavar="TIME", help="Score now and then this often: 15m, 1h, 1d."),
+        typer.Option(
+            "--every", metavar="TIME", help="Score at once, and then at this interval: 15m, 1h, 1d."
+        ),
     ] = None,
     cron: Annotated[
-        str | None, typer.Option("--cron", metavar="LINE", help="Score at these times: '30 2 * * 1-5'.")
+        str | None,
+        typer.Option("--cron", metavar="LINE", help="Score at the times of a crontab line: '30 2 * * 1-5'."),
     ] = None,
     timezone: Annotated[
-        str | None, typer.Option("--timezone", metavar="NAME", help="Of --cron and the log. Default: local.")
+        str | None,
+        typer.Option(
+            "--timezone", metavar="NAME", help="The time zone of --cron and the log. Default: local."
+        ),
     ] = None,
-    window: Sliding = None,
+    window: SlidingWindow = None,
     log_format: Annotated[
         str | None, typer.Option("--log-format", metavar="FORMAT", help="text (the default) or json.")
     ] = None,
     listen: Annotated[
-        str | None, typer.Option("--listen", metavar="[HOST:]PORT", help="Serve /health and /metrics there.")
+        str | None,
+        typer.Option("--listen", metavar="[HOST:]PORT", help="Serve /health and /metrics at this address."),
     ] = None,
     max_runs: Annotated[
         int | None, typer.Option("--max-runs", min=1, help="Stop after this many runs, skipped or not.")
@@ -43,7 +50,7 @@ def watch(
     seed: Seed = None,
     jobs: Jobs = None,
     oddball: Oddball = None,
-    model: Model = None,
+    model: ModelFile = None,
     scheduler: Scheduler = None,
     memory_gb: MemoryGb = None,
 ) -> None:
@@ -61,14 +68,14 @@ def watch(
         memory_gb=memory_gb,
     )
     given = configured("watch", timezone=timezone, window=window, log_format=log_format, listen=listen)
-    if every is None and cron is None:  # either flag replaces both settings
+    if every is None and cron is None:  # if either flag is given, neoanom.toml's schedule is ignored
         every, cron = given.get("every"), given.get("cron")
     from neoanom.core.durations import Span
     from neoanom.schedule import timetable, watcher
     from neoanom.schedule.events import Job, Log
 
     zone = timetable.time_zone(given.get("timezone"))
-    trigger, log = timetable.trigger(every, cron, zone), Log(given.get("log_format", "text"), zone)
+    trigger, log = timetable.make_trigger(every, cron, zone), Log(given.get("log_format", "text"), zone)
     job = Job(settings, Span.parse(given["window"]) if "window" in given else None)
     if not watcher.watch(job, trigger, log, given.get("listen"), max_runs):
         raise typer.Exit(1)

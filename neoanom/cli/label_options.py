@@ -1,4 +1,4 @@
-"""Where labels come from, for `neoanom evaluate` and `neoanom train`."""
+"""The options that say where the labels are, which `neoanom evaluate` and `neoanom train` share."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from neoanom.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-PLANTED = "plantedAnomaly"
+DEFAULT_LABEL_PROPERTY = "plantedAnomaly"
+"""The property in which `neoanom generate` and `neoanom demo` mark the accounts that they planted."""
 
 LabelFile = Annotated[
     Path | None,
@@ -38,7 +39,7 @@ RestNormal = Annotated[
 
 @dataclass(frozen=True)
 class LabelSource:
-    """Where the user's labels are: in a file, or else in a property."""
+    """Where the user's labels are: in a file, or else in a property of the accounts in Neo4j."""
 
     file: Path | None
     property: str | None
@@ -52,7 +53,11 @@ class LabelSource:
             raise InputError("--account-column and --label-column describe a file: name it with --labels.")
 
     def read(self, rest_normal: bool) -> tuple[pd.DataFrame, bool]:
-        """The table of `account` and `label`, and whether the accounts that it lacks count as normal."""
+        """Read the labels.
+
+        Returns a table with the columns `account` and `label`, and whether accounts that are not in it count
+        as normal. They do with --rest-normal, and when a file lists only anomalous accounts.
+        """
         from neoanom.files.reading.labels import label_of, read_labels
 
         if self.file:
@@ -63,7 +68,7 @@ class LabelSource:
 
         from neoanom.store.database import connect
 
-        name = self.property or PLANTED
+        name = self.property or DEFAULT_LABEL_PROPERTY
         with connect() as db:
             labels = db.labels(name)
         if labels.empty:
@@ -78,6 +83,6 @@ class LabelSource:
 
 
 def describe_labels(accounts: int, anomalous: int, unlabelled: int) -> str:
-    """One line on which accounts count."""
+    """A sentence on how many accounts are labelled, anomalous and left out."""
     rest = f"; {unlabelled:,} with no label are left out" if unlabelled else ""
     return f"{anomalous:,} of {accounts:,} labelled accounts are anomalous{rest}."

@@ -32,13 +32,18 @@ _FLAGS = {
     "separator": ("CHAR", "One character, `tab` or `space`."),
     "encoding": ("NAME", "The text encoding."),
     "sheet": ("NAME", "The sheet of a workbook, or `*` for all."),
-    "skip_bad": (None, "Read past bad rows, and list them in a file."),
-    "rejects": ("FILE", "Where --skip-bad lists them. Default: NAME.rejects.csv."),
+    "skip_bad": (None, "Skip rows that cannot be read, and list them in a file."),
+    "rejects": ("FILE", "Where --skip-bad lists those rows. Default: NAME.rejects.csv."),
 }
+"""For each field of ReadOptions: the name of its value in the help (None for a switch), and its help."""
 
 
-def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command a flag for each field of ReadOptions, in place of its parameter `reading`."""
+def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
+    """A decorator that gives a command one flag for each field of ReadOptions.
+
+    The command receives their values as a single ReadOptions, in its keyword parameter `reading`. Typer
+    builds flags from a signature, so the wrapper's signature has the flags in place of `reading`.
+    """
 
     @functools.wraps(command)
     def with_flags(**given: Any) -> None:
