@@ -1,4 +1,4 @@
-"""What a watcher is asked to do, what comes of it, and its log."""
+"""The data that `neoanom watch` passes around (jobs, events and outcomes), and the log that it writes."""
 
 from __future__ import annotations
 
@@ -13,15 +13,24 @@ from neoanom.errors import InputError
 from neoanom.settings import Settings
 
 Result = Literal["ready", "published", "skipped", "waiting", "unreachable", "failed"]
-"""`ready` answers a check. `waiting` is for a database, or a window, that has no transfers yet."""
+"""How an attempt can end.
+
+- `ready`: a job that only checks found nothing wrong.
+- `published`: new scores were written to Neo4j.
+- `skipped`: the scores in Neo4j are up to date.
+- `waiting`: the database, or the time window, has no transfers yet.
+- `unreachable`: Neo4j does not answer.
+- `failed`: any other error.
+"""
 
 
 @dataclass(frozen=True)
 class Job:
-    """One attempt at a run."""
+    """What one attempt at a run is to do."""
 
     settings: Settings
     window: Span | None = None
+    """Score only the transfers of this latest period. None scores them all."""
     only_check: bool = False
     """Try the connection and the model, and score nothing."""
 
@@ -34,6 +43,7 @@ class Event:
     message: str
     level: Literal["info", "warning", "error"] = "info"
     facts: dict[str, Any] = field(default_factory=dict)
+    """Further fields for the JSON log."""
 
 
 @dataclass(frozen=True)
@@ -43,11 +53,13 @@ class Outcome:
     result: Result
     message: str
     facts: dict[str, Any] = field(default_factory=dict)
+    """Counts and timings, for the JSON log and the metrics."""
     bad_input: bool = False
+    """Whether the failure comes from a wrong setting or unusable data."""
 
     @property
     def is_fault(self) -> bool:
-        """Whether the attempt is made again before the next run is due."""
+        """Whether the attempt went wrong, so that it is retried without waiting for the next run to be due."""
         return self.result in ("unreachable", "failed")
 
 
@@ -63,7 +75,7 @@ class Log:
             raise InputError(f"--log-format is {self.style!r}: give text or json.")
 
     def time(self, moment: datetime) -> str:
-        """A time as the log gives it."""
+        """Format a time for the log: ISO 8601, in the log's time zone."""
         return moment.astimezone(self.zone).isoformat(timespec="seconds")
 
     def __call__(self, event: Event) -> None:
@@ -72,7 +84,7 @@ class Log:
             head = {"time": now, "level": event.level, "event": event.name, "message": event.message}
             line = json.dumps(head | event.facts, default=str)
         else:
-            # An account's name must not start a line of its own, or steer a terminal.
+            # Escape control characters, so that an account's name cannot fake a log line.
             text = "".join(each if each.isprintable() else repr(each)[1:-1] for each in event.message)
             line = f"{now} {event.level.upper():7} {text}"
         print(line, file=sys.stderr, flush=True)

@@ -1,4 +1,8 @@
-"""One scheduled run, from extract to publish."""
+"""One scheduled run: read the transfers from Neo4j, score them, and write the results back.
+
+A run stores a fingerprint, which is a digest of its transfers and settings. The next run is skipped if its
+fingerprint is the same.
+"""
 
 from __future__ import annotations
 
@@ -16,18 +20,25 @@ from neoanom.store.connection.login import NoServerError
 from neoanom.store.database import Database, connect
 from neoanom.store.extract.sliding_window import EmptyWindowError, slide
 from neoanom.store.publish.publishing import OvertakenError
-from neoanom.store.runs import history
-from neoanom.store.runs import run_nodes as runs
+from neoanom.store.runs import history, run_nodes
 
-_NO_TRANSFERS = "empty window"
-"""The fingerprint of a run that had nothing to score."""
+_EMPTY_WINDOW_FINGERPRINT = "empty window"
+"""The fingerprint of a run whose time window held no transfers."""
 
 
-def rescore(job: Job, tell: Callable[[Event], None], before_publishing: Callable[[], object]) -> Outcome:
-    """Score and publish, unless that would change nothing. Every fault that neoanom knows is an outcome."""
+def rescore(job: Job, report: Callable[[Event], None], before_publishing: Callable[[], object]) -> Outcome:
+    """Score and publish, unless that would change nothing.
+
+    neoanom's own errors are returned as an outcome, not raised. `report` gets each warning and new finding.
+    `before_publishing` is called just before the first write.
+    """
     try:
         with connect() as db:
-            return _check(job) if job.only_check else _run(db, job, tell, before_publishing)
+            return (
+                _check_settings(job)
+                if job.only_check
+                else _score_and_publish(db, job, report, before_publishing)
+            )
     except OvertakenError:
         return Outcome("skipped", "Skipped: a run on later data was published meanwhile.")
     except (NoServerError, UnavailableError) as error:
@@ -36,7 +47,8 @@ def rescore(job: Job, tell: Callable[[Event], None], before_publishing: Callable
         return Outcome("failed", str(error), bad_input=isinstance(error, InputError))
 
 
-def _check(job: Job) -> Outcome:
+def _check_settings(job: Job) -> Outcome:
+    """Raise if the number of runs to keep is invalid, or the model file cannot be read."""
     history.runs_to_keep()
     if job.settings.model:
         from neoanom.scoring.forest.model import load_forest
@@ -45,8 +57,8 @@ def _check(job: Job) -> Outcome:
     return Outcome("ready", "Neo4j answers.")
 
 
-def _run(
-    db: Database, job: Job, tell: Callable[[Event], None], before_publishing: Callable[[], object]
+def _score_and_publish(
+    db: Database, job: Job, report: Callable[[Event], None], before_publishing: Callable[[], object]
 ) -> Outcome:
     if rescoring.is_empty(db):
         return Outcome("waiting", "The database has no transfers yet.")
@@ -56,33 +68,34 @@ def _run(
     try:
         if job.window:
             graph, since = slide(graph, job.window)
-        fingerprint = runs.fingerprint(graph, job.settings, window)
+        fingerprint = run_nodes.fingerprint(graph, job.settings, window)
     except EmptyWindowError as error:
         if db.latest_run() is None:
             return Outcome("waiting", str(error))
-        fingerprint, scores = _NO_TRANSFERS, _nothing(job.settings, str(error))
+        fingerprint, scores = _EMPTY_WINDOW_FINGERPRINT, _empty_scores(job.settings, str(error))
     if run := rescoring.current_run(db, fingerprint):
-        return Outcome("skipped", f"Skipped: nothing has changed since run {run['id']}.", _facts(run))
+        return Outcome("skipped", f"Skipped: nothing has changed since run {run['id']}.", _run_facts(run))
     if scores is None:
-        from neoanom.scoring.pipeline import score_graph  # a run that is skipped never loads the kernels
+        # Imported here, so that a skipped run does not spend time on loading the compiled code.
+        from neoanom.scoring.pipeline import score_graph
 
         scores = score_graph(graph, job.settings)
-    del graph
+    del graph  # frees its memory before publishing
     before_publishing()
     run = db.publish(scores, fingerprint=fingerprint, since=since, until=None, window=window)
     for warning in run["warnings"]:
-        tell(Event("warning", warning, "warning"))
+        report(Event("warning", warning, "warning"))
     for finding in rescoring.new_findings(db, run):
-        told = f"New finding {finding['id']}: {finding['summary']}"
-        tell(Event("new_finding", told, facts={"run": run["id"]} | finding))
-    told = (
+        message = f"New finding {finding['id']}: {finding['summary']}"
+        report(Event("new_finding", message, facts={"run": run["id"]} | finding))
+    message = (
         f"Published run {run['id']}: {run['accounts']:,} accounts, {run['counts']['transfers']:,} transfers, "
         f"{run['findings']:,} findings, {run['newFindings']:,} of them new."
     )
-    return Outcome("published", told, _facts(run) | {"new_findings": run["newFindings"]})
+    return Outcome("published", message, _run_facts(run) | {"new_findings": run["newFindings"]})
 
 
-def _facts(run: Row) -> Row:
+def _run_facts(run: Row) -> Row:
     sizes = {
         "accounts": run["accounts"],
         "transfers": run["counts"]["transfers"],
@@ -91,7 +104,7 @@ def _facts(run: Row) -> Row:
     return {"run": run["id"], **sizes}
 
 
-def _nothing(settings: Settings, why: str) -> Scores:
-    """A run of no accounts, which takes the stale scores off them all."""
+def _empty_scores(settings: Settings, warning: str) -> Scores:
+    """Scores for no account. Publishing them removes the outdated scores from all accounts."""
     accounts, empty = pd.DataFrame(columns=["account", "rank", "score"]), pd.DataFrame()
-    return Scores(accounts, empty, empty, empty, [], settings, {"accounts": 0, "transfers": 0}, [why], {})
+    return Scores(accounts, empty, empty, empty, [], settings, {"accounts": 0, "transfers": 0}, [warning], {})

@@ -1,4 +1,4 @@
-"""When runs are due."""
+"""When runs are due: turns --every, --cron and --timezone into an APScheduler trigger."""
 
 from __future__ import annotations
 
@@ -13,14 +13,22 @@ from tzlocal import get_localzone
 from neoanom.core import durations
 from neoanom.errors import InputError
 
-_NICKNAMES = {"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * * 0", "@monthly": "0 0 1 * *"}
+_CRON_SHORTHANDS = {
+    "@hourly": "0 * * * *",
+    "@daily": "0 0 * * *",
+    "@weekly": "0 0 * * 0",
+    "@monthly": "0 0 1 * *",
+}
 
 
 class Crontab(BaseTrigger):  # type: ignore[misc]
-    """A line of a crontab, read as cron reads it. APScheduler's own trigger takes weekday 0 for Monday."""
+    """A trigger for a crontab line.
+
+    APScheduler's own CronTrigger takes weekday 0 for Monday, whereas cron takes it for Sunday.
+    """
 
     def __init__(self, expression: str, zone: tzinfo) -> None:
-        self.expression, self.zone = _NICKNAMES.get(expression.strip(), expression), zone
+        self.expression, self.zone = _CRON_SHORTHANDS.get(expression.strip(), expression), zone
         try:
             fault = None if self.get_next_fire_time(None, datetime.now(UTC)) else "it never comes"
         except CronSimError as error:
@@ -32,7 +40,11 @@ class Crontab(BaseTrigger):  # type: ignore[misc]
             )
 
     def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime | None:
-        """In UTC, where the hour that a change of the clocks repeats cannot be compared wrongly."""
+        """The next time that a run is due.
+
+        It is given in UTC, because local times compare wrongly in the hour that repeats when the clocks go
+        back.
+        """
         after = (previous_fire_time or now).astimezone(self.zone)
         due = next(CronSim(self.expression, after), None)
         return due and due.astimezone(UTC)
@@ -47,8 +59,8 @@ def time_zone(name: str | None) -> tzinfo:
         raise InputError(f"{which}: give --timezone a name like Europe/London or UTC.") from None
 
 
-def trigger(every: str | None, cron: str | None, zone: tzinfo) -> BaseTrigger:
-    """The trigger of --every or of --cron."""
+def make_trigger(every: str | None, cron: str | None, zone: tzinfo) -> BaseTrigger:
+    """The trigger for --every or for --cron. Exactly one of them must be given."""
     if every is not None and cron is None:
         return IntervalTrigger(seconds=durations.seconds(every, "--every"), timezone=UTC)
     if cron is not None and every is None:

@@ -15,67 +15,84 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
 from neoanom.errors import InputError
-from neoanom.schedule.child import attempt
+from neoanom.schedule.child import run_in_child
 from neoanom.schedule.events import Event, Job, Log, Outcome
-from neoanom.schedule.monitor import Monitor, serving
+from neoanom.schedule.monitor import Monitor, serve_monitor
 from neoanom.schedule.timetable import Crontab
 
-_BACK_OFF = {"unreachable": (1, 60), "failed": (30, 3_600)}
-"""The first pause in seconds, which doubles, and the longest."""
+_RETRY_SECONDS = {"unreachable": (1, 60), "failed": (30, 3_600)}
+"""For each kind of fault, the first pause before a retry and the longest. The pause doubles each time.
+
+Trying to connect is cheap, so it is repeated soon. A failed run may have done much work, so it waits longer.
+"""
+_MAX_DOUBLINGS = 20
+"""More than enough to reach the longest pause. It keeps the power of 2 small after very many faults."""
+_MIN_JITTER = 0.75
+"""Each pause is multiplied by a random factor between this and 1."""
 
 
 def watch(job: Job, trigger: BaseTrigger, log: Log, listen: str | None, max_runs: int | None) -> bool:
-    """Rescore until SIGTERM or Ctrl+C, or for `max_runs` runs. False if the last of those failed.
+    """Rescore until SIGTERM or Ctrl+C, or for `max_runs` runs. Returns False if the last of those failed.
 
-    Runs never overlap: however many fall due during one, a single run follows it.
+    Runs never overlap: however many fall due during one, a single run follows it. `listen` is the address for
+    /health and /metrics, if they are to be served.
     """
+    # The scheduler only sets `due`, which its "debug" executor does without a thread pool. Runs happen here.
     due = threading.Event()
     quiet = logging.Logger("scheduler", logging.CRITICAL)
     scheduler = BackgroundScheduler(timezone=UTC, logger=quiet, executors={"default": {"type": "debug"}})
-    alarm = scheduler.add_job(due.set, trigger, coalesce=True, misfire_grace_time=None)
+    scheduled = scheduler.add_job(due.set, trigger, coalesce=True, misfire_grace_time=None)
 
     def next_run() -> datetime | None:
-        return getattr(alarm, "next_run_time", None)
+        return getattr(scheduled, "next_run_time", None)
 
     monitor = Monitor(next_run)
     try:
         with ExitStack() as stack:
             stack.enter_context(_stopped_by_signals())
-            url = listen and stack.enter_context(serving(monitor, listen))
+            url = listen and stack.enter_context(serve_monitor(monitor, listen))
             scheduler.start()
             stack.callback(scheduler.shutdown)
             on_cron = isinstance(trigger, Crontab)
             first = log.time((on_cron and next_run()) or datetime.now(UTC))
-            told = f"Watching. The first run is at {first}." + (
+            message = f"Watching. The first run is at {first}." + (
                 f" See {url}/health and /metrics." if url else ""
             )
-            log(Event("started", told, facts={"first_run": first, "url": url}))
+            log(Event("started", message, facts={"first_run": first, "url": url}))
+            # With --cron the first run may be hours away, so the settings are checked at once.
             return _loop(replace(job, only_check=on_cron), due, log, monitor, max_runs)
     except KeyboardInterrupt:
         log(Event("stopped", "Stopped."))
         return True
 
 
-def pause_after(result: str, faults: int) -> float:
-    """Seconds to wait after so many faults in a row. Watchers that lost one server return at odd times."""
-    first, longest = _BACK_OFF[result]
-    return min(first * 2 ** min(faults - 1, 20), longest) * random.uniform(0.75, 1)
+def retry_pause(result: str, faults_in_a_row: int) -> float:
+    """The seconds to wait before a retry: exponential back-off with jitter.
+
+    The jitter keeps several watchers that lost the same server from all returning at the same moment.
+    """
+    first, longest = _RETRY_SECONDS[result]
+    return min(first * 2 ** min(faults_in_a_row - 1, _MAX_DOUBLINGS), longest) * random.uniform(
+        _MIN_JITTER, 1
+    )
 
 
 def _loop(job: Job, due: threading.Event, log: Log, monitor: Monitor, max_runs: int | None) -> bool:
-    runs = faults = 0
-    proven = False
+    """Make an attempt, log it, and wait until the next run is due or a retry's pause is over."""
+    runs = faults_in_a_row = 0
+    has_succeeded = False
     while True:
-        outcome = attempt(job, log)
-        if outcome.bad_input and not proven:  # a wrong setting is told while someone is looking
+        outcome = run_in_child(job, log)
+        # Bad input at the start ends the command, while the user is still there. Later on it is retried.
+        if outcome.bad_input and not has_succeeded:
             raise InputError(outcome.message)
-        proven = proven or not outcome.is_fault
-        faults = faults + 1 if monitor.last and monitor.last.result == outcome.result else 1
+        has_succeeded = has_succeeded or not outcome.is_fault
+        faults_in_a_row = faults_in_a_row + 1 if monitor.last and monitor.last.result == outcome.result else 1
         monitor.record(outcome)
         runs += not job.only_check and outcome.result != "unreachable"
         done = runs == max_runs
-        pause = pause_after(outcome.result, faults) if outcome.is_fault and not done else None
-        log(_as_event(outcome, pause))
+        pause = retry_pause(outcome.result, faults_in_a_row) if outcome.is_fault and not done else None
+        log(_outcome_event(outcome, pause))
         if done:
             return not outcome.is_fault
         if due.wait(pause):
@@ -83,18 +100,19 @@ def _loop(job: Job, due: threading.Event, log: Log, monitor: Monitor, max_runs: 
             job = replace(job, only_check=False)
 
 
-def _as_event(outcome: Outcome, pause: float | None) -> Event:
+def _outcome_event(outcome: Outcome, pause: float | None) -> Event:
+    """The log line for an outcome. `pause` is the time until a retry, if there will be one."""
     if not outcome.is_fault:
         return Event(outcome.result, outcome.message, facts=outcome.facts)
     if pause is None:
         return Event(outcome.result, outcome.message, "error", outcome.facts)
-    told = f"{outcome.message} Trying again within {pause:.0f} s."
-    return Event(outcome.result, told, "error", outcome.facts | {"retry_in_seconds": round(pause, 1)})
+    message = f"{outcome.message} Trying again within {pause:.0f} s."
+    return Event(outcome.result, message, "error", outcome.facts | {"retry_in_seconds": round(pause, 1)})
 
 
 @contextmanager
 def _stopped_by_signals() -> Iterator[None]:
-    """SIGTERM acts like Ctrl+C. A second signal does not cut the cleaning up short."""
+    """Make SIGTERM raise KeyboardInterrupt like Ctrl+C, and ignore further signals while cleaning up."""
     both = (signal.SIGTERM, signal.SIGINT)
 
     def stop(*_: object) -> None:

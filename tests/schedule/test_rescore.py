@@ -9,9 +9,9 @@ from tests.store import models
 from tests.store.builders import ring
 
 
-def run(window=None, told=None, **settings):
+def run(window=None, events=None, **settings):
     job = Job(Settings(**{"profile": "quick", "jobs": 1} | settings), window and Span.parse(window))
-    return rescore(job, (told if told is not None else []).append, lambda: None)
+    return rescore(job, (events if events is not None else []).append, lambda: None)
 
 
 def scored(cypher):
@@ -73,13 +73,13 @@ def test_a_window_of_steps_ends_at_the_last_step(db, cypher):
 def test_a_finding_is_announced_once(db, cypher, cli):
     db.load(models.transfers())
     first, second = [], []
-    run(told=first)
+    run(events=first)
     assert any(set(models.RING) <= set(event.facts.get("accounts", [])) for event in first)
     changes = json.loads(cli("runs", "--changes", "--json").out)
     announced = [event.facts["id"] for event in first if event.name == "new_finding"]
     assert [row["id"] for row in changes if row["subject"] == "finding"] == announced
 
     cypher("MATCH ()-[t:TRANSFER {id: 'T0'}]->() SET t.amount = t.amount + 1")
-    assert run(told=second).facts["new_findings"] == 0
+    assert run(events=second).facts["new_findings"] == 0
     assert [event for event in second if event.name == "new_finding"] == []
     assert [finding.id for finding in db.findings()] == announced

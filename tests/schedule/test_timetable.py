@@ -4,12 +4,12 @@ import pytest
 
 from neoanom import InputError
 from neoanom.core import durations
-from neoanom.schedule.timetable import time_zone, trigger
-from neoanom.schedule.watcher import pause_after
+from neoanom.schedule.timetable import make_trigger, time_zone
+from neoanom.schedule.watcher import retry_pause
 
 
 def times(count, start, every=None, cron=None, zone="UTC"):
-    timetable, due, found = trigger(every, cron, time_zone(zone)), None, []
+    timetable, due, found = make_trigger(every, cron, time_zone(zone)), None, []
     for _ in range(count):
         due = timetable.get_next_fire_time(due, due or datetime.fromisoformat(start))
         found.append(due)
@@ -38,20 +38,20 @@ def test_an_hourly_run_goes_on_through_the_repeated_hour():
     assert [due.hour for due in found] == [23, 0, 1, 2]
 
 
-def test_an_interval():
+def test_an_interval_sets_the_time_between_runs():
     first, second = times(2, "2025-03-04T00:00Z", every="1h30m")
     assert (second - first).total_seconds() == 5_400
 
 
 @pytest.mark.parametrize("text", ["", "5", "0s", "-1h", "1x", "h", "1h 5", "1e3s", "9" * 400 + "d", "1M"])
-def test_what_is_no_length_of_time(text):
+def test_an_invalid_duration_is_refused(text):
     with pytest.raises(InputError, match="--every is"):
         durations.seconds(text, "--every")
 
 
 def test_pauses_double_up_to_a_limit():
     for faults, longest in [(1, 1), (2, 2), (3, 4), (7, 60), (10**6, 60)]:
-        assert 0.75 * longest <= pause_after("unreachable", faults) <= longest
+        assert 0.75 * longest <= retry_pause("unreachable", faults) <= longest
 
 
 @pytest.mark.parametrize(
