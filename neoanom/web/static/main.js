@@ -1,38 +1,44 @@
-// Starts the page, draws it for each address, and keeps an eye on the database.
+// The entry point of the page. It redraws the page whenever the URL changes, polls the server for a new run,
+// and handles the keyboard shortcuts.
+//
+// The page has three columns: queue/ is the list to work through, graph/ draws what is open, and panel/ gives
+// its details. widgets/ has the elements that they share, and core/ has the requests, the URL and formatting.
 
-import { forget, get } from "./api.js";
-import { showDistribution } from "./distribution.js";
-import { byId, fill } from "./dom.js";
+import { clearCache, get } from "./core/api.js";
+import { byId, setChildren } from "./core/dom.js";
+import { currentView, navigate } from "./core/route.js";
+import { session } from "./core/session.js";
 import { focusGraph } from "./graph/keyboard.js";
 import { showStage } from "./graph/stage.js";
-import { showNotices, showRun, showTabs } from "./header.js";
 import { showPanel } from "./panel/panel.js";
-import { showQueue, step } from "./queue.js";
-import { go, view } from "./route.js";
-import { session } from "./session.js";
-import { noRun, outage } from "./states.js";
+import { showDistribution } from "./queue/histogram.js";
+import { openAdjacentRow, showQueue } from "./queue/queue.js";
+import { showNotices, showRun, showTabs } from "./widgets/header.js";
+import { noRunMessage, outageMessage } from "./widgets/messages.js";
 
-const SECONDS_BETWEEN_LOOKS = { working: 20, waiting: 3 };
+/** How often to ask for the latest run: while one is shown, and while waiting for a run or for the server. */
+const POLL_SECONDS = { working: 20, waiting: 3 };
 const SHORTCUTS = {
   "/": () => byId("filters").elements.q.focus(),
-  j: () => step(1),
-  k: () => step(-1),
+  j: () => openAdjacentRow(1),
+  k: () => openAdjacentRow(-1),
   g: focusGraph,
   v: () => byId("note")?.focus(),
 };
 
-let nextLook = null;
-let root = null;
+let pollTimer = null;
+/** The finding and account that the graph starts from. When they change, cached responses are dropped. */
+let graphRoot = null;
 
 function draw() {
   if (!session.latest) return;
-  const now = view();
+  const now = currentView();
   if (location.pathname === "/") {
-    return go({ tab: session.latest.run.findings ? "findings" : "accounts" }, { replace: true });
+    return navigate({ tab: session.latest.run.findings ? "findings" : "accounts" }, { replace: true });
   }
   const opened = JSON.stringify([now.finding, now.account]);
-  if (opened !== root) forget();
-  root = opened;
+  if (opened !== graphRoot) clearCache();
+  graphRoot = opened;
   showTabs(session.latest.run, now.tab);
   showQueue(now);
   showDistribution(now);
@@ -40,64 +46,77 @@ function draw() {
   showPanel(now);
 }
 
-/** Ask for the latest run. Unless `afresh`, a page in use is only told that there is a newer one. */
-async function look(afresh) {
-  clearTimeout(nextLook);
+/**
+ * Ask the server for the latest run. With `afresh` the page is redrawn from it. Otherwise a page that is in
+ * use only gets a notice that there is a newer run, so that nothing moves while the user works.
+ */
+async function pollRun(afresh) {
+  clearTimeout(pollTimer);
   let latest;
   try {
     latest = await get("run");
   } catch (error) {
-    return wait(`${error.status} ${error.message}`, () => outage(error), error.status !== 401);
+    return waitWithMessage(
+      `${error.status} ${error.message}`,
+      () => outageMessage(error),
+      error.status !== 401,
+    );
   }
-  if (!latest.run) return wait("no run", noRun, true);
-  if (afresh || !session.latest) start(latest);
+  if (!latest.run) return waitWithMessage("no run", noRunMessage, true);
+  if (afresh || !session.latest) startWithRun(latest);
   const newer = latest.run.id !== session.latest.run.id || latest.mixed !== session.latest.mixed;
   showNotices({ mixed: latest.mixed || session.latest.mixed, newer: newer && !latest.mixed });
-  lookAgainIn(SECONDS_BETWEEN_LOOKS.working);
+  schedulePoll(POLL_SECONDS.working);
 }
 
-function start(latest) {
+/** Draw the page anew from this response of /api/run. */
+function startWithRun(latest) {
   session.latest = latest;
-  session.edition += 1;
-  forget();
-  showWhole("", null);
+  session.refreshes += 1;
+  clearCache();
+  setPageMessage("", null);
   showRun(latest.run);
   draw();
 }
 
-/** Give the whole page to one message. It is not drawn again while its `name` stays the same. */
-function wait(name, message, lookAgain) {
+/**
+ * Replace the page by `message()`. It is not redrawn while `name` stays the same, so a form keeps its text.
+ */
+function waitWithMessage(name, message, keepPolling) {
   session.latest = null;
-  if (byId("whole").dataset.shown !== name) showWhole(name, message());
+  if (byId("page-message").dataset.shown !== name) setPageMessage(name, message());
   showTabs(null);
   showRun(null);
   showNotices({ mixed: false, newer: false });
-  if (lookAgain) lookAgainIn(SECONDS_BETWEEN_LOOKS.waiting);
+  if (keepPolling) schedulePoll(POLL_SECONDS.waiting);
 }
 
-function showWhole(name, message) {
-  byId("whole").dataset.shown = name;
-  fill(byId("whole"), message);
-  byId("whole").hidden = !message;
-  byId("desk").hidden = Boolean(message);
+/** Show a message in place of the three columns, or with null show the columns again. */
+function setPageMessage(name, message) {
+  byId("page-message").dataset.shown = name;
+  setChildren(byId("page-message"), message);
+  byId("page-message").hidden = !message;
+  byId("columns").hidden = Boolean(message);
 }
 
-function lookAgainIn(seconds) {
-  clearTimeout(nextLook);
-  nextLook = setTimeout(() => look(false), seconds * 1000);
+function schedulePoll(seconds) {
+  clearTimeout(pollTimer);
+  pollTimer = setTimeout(() => pollRun(false), seconds * 1000);
 }
 
 addEventListener("popstate", draw);
-addEventListener("refresh", () => look(true));
-addEventListener("focus", () => look(false));
-addEventListener("outage", ({ detail }) => wait(`${detail.status} ${detail.message}`, () => outage(detail), true));
+addEventListener("refresh", () => pollRun(true));
+addEventListener("focus", () => pollRun(false));
+addEventListener("outage", ({ detail }) =>
+  waitWithMessage(`${detail.status} ${detail.message}`, () => outageMessage(detail), true),
+);
 addEventListener("keydown", (event) => {
-  const writing = event.target.closest("input, textarea, select");
-  if (event.key === "Escape") return writing?.blur();
-  if (writing || event.ctrlKey || event.metaKey || event.altKey || !session.latest) return;
+  const field = event.target.closest("input, textarea, select");
+  if (event.key === "Escape") return field?.blur();
+  if (field || event.ctrlKey || event.metaKey || event.altKey || !session.latest) return;
   if (!Object.hasOwn(SHORTCUTS, event.key)) return;
   event.preventDefault();
   SHORTCUTS[event.key]();
 });
 // A canvas is not drawn again when its font arrives, so the font comes first.
-document.fonts.load("1em Inter").finally(() => look(true));
+document.fonts.load("1em Inter").finally(() => pollRun(true));

@@ -1,15 +1,28 @@
-// Draws the graph with Cytoscape, and says what the pointer is on.
+// Draws the graph with Cytoscape, and shows a tooltip for the node or edge under the pointer.
+// model.js says what the graph holds. A scheme is drawn by layers.js, on the same canvas.
 
+import { byId, h, setChildren } from "../core/dom.js";
+import { countOf, formatAmount, formatBrief, formatCount, formatScore } from "../core/format.js";
 import cytoscape from "../vendor/cytoscape.min.js";
-import { byId, fill, h } from "../dom.js";
-import { amount, brief, counted, score, whole } from "../format.js";
-import { name } from "../marks.js";
+import { accountName } from "../widgets/badges.js";
 import { STYLE } from "./style.js";
 
-const MOST_LABELLED_EDGES = 20;
+/** With more edges than this, their amounts are not written on them. */
+const MAX_LABELLED_EDGES = 20;
+/** The size in pixels of an amount on an edge. */
 const LABEL = { width: 38, height: 15 };
+/** How far, at most, an amount in a ring is moved from its arrow towards the centre, in pixels. */
+const RING_LABEL_INSET = { x: 28, y: 17 };
+/** A finding with more edges for each account, such as a clique, is drawn with thinner lines. */
+const CROWDED_EDGES_PER_ACCOUNT = 1.5;
+/** An edge is 1 pixel wide, plus up to this many for the largest total. */
+export const EXTRA_EDGE_WIDTH = { sparse: 4, crowded: 1.5 };
+/** The pixels left free around the graph when it is fitted to the canvas. */
 const MARGIN = 36;
-const CLOSEST_FIT = 1.15;
+/** Fitting enlarges a small graph by at most this factor. */
+const MAX_FIT_ZOOM = 1.15;
+/** The tooltip's offset from the pointer, and its least distance from the canvas's border, in pixels. */
+const TIP = { right: 14, down: 18, margin: 4 };
 
 export const cy = cytoscape({
   container: byId("canvas"),
@@ -20,13 +33,18 @@ export const cy = cytoscape({
   boxSelectionEnabled: false,
 });
 
-/** Replace the picture. An edge's width grows with the square root of its total. */
+/**
+ * Replace the picture with this graph. `root` is the account that it starts from, if it has no finding. An
+ * edge's width grows with the square root of its total.
+ */
 export function drawGraph(graph, root) {
-  // Cytoscape refuses some ids, such as the empty one, so keys are never used as such.
+  // Cytoscape refuses some ids, such as the empty one, so account keys are not used as ids.
   const ids = new Map([...graph.nodes.keys()].map((key, place) => [key, `n${place}`]));
   const edges = [...graph.edges.values()];
   const heaviest = Math.max(...edges.map((edge) => edge.total)) || 1;
-  const crowded = edges.filter((edge) => edge.member).length > 1.5 * (graph.finding?.accounts.length ?? 0);
+  const crowded =
+    edges.filter((edge) => edge.member).length >
+    CROWDED_EDGES_PER_ACCOUNT * (graph.finding?.accounts.length ?? 0);
   const nodes = [...graph.nodes.values()].map((node) => ({
     data: { id: ids.get(node.account), node, colour: node.colour, label: labelOf(node) },
     position: { x: node.x, y: node.y },
@@ -37,7 +55,8 @@ export function drawGraph(graph, root) {
       source: ids.get(edge.source),
       target: ids.get(edge.target),
       edge,
-      width: 1 + (crowded ? 1.5 : 4) * Math.sqrt(edge.total / heaviest),
+      width:
+        1 + (crowded ? EXTRA_EDGE_WIDTH.crowded : EXTRA_EDGE_WIDTH.sparse) * Math.sqrt(edge.total / heaviest),
       label: "",
     },
     classes: [edge.member ? "member" : "other", crowded ? "crowded" : "sparse"],
@@ -45,44 +64,55 @@ export function drawGraph(graph, root) {
   cy.elements().remove();
   cy.add({ nodes, edges: links });
   labelEdges();
-  if (graph.finding?.kind === "ring") cy.edges(".member").forEach(labelInside);
+  if (graph.finding?.kind === "ring") cy.edges(".member").forEach(moveLabelInside);
   byId("tip").hidden = true;
 }
 
-/** Amounts go where there is room, heaviest first. A finding whose edges cross gets none: whose would they be? */
+/**
+ * Write amounts on the edges. The finding's own edges get them only if none would overlap, since otherwise it
+ * is unclear which edge an amount belongs to. Other edges get them where there is room, largest first.
+ */
 function labelEdges() {
   const [own, others] = [cy.edges(".member"), cy.edges().not(".member")];
   const collide = (one, other) => {
     const [here, there] = [one.midpoint(), other.midpoint()];
-    return one !== other && Math.abs(here.x - there.x) < LABEL.width && Math.abs(here.y - there.y) < LABEL.height;
+    return (
+      one !== other && Math.abs(here.x - there.x) < LABEL.width && Math.abs(here.y - there.y) < LABEL.height
+    );
   };
-  const isClear = own.length <= MOST_LABELLED_EDGES && own.every((one) => !own.some((other) => collide(one, other)));
+  const isClear =
+    own.length <= MAX_LABELLED_EDGES && own.every((one) => !own.some((other) => collide(one, other)));
   const labelled = isClear ? own.toArray() : [];
-  if (others.length <= MOST_LABELLED_EDGES) {
+  if (others.length <= MAX_LABELLED_EDGES) {
     for (const each of others.sort((a, b) => b.data("edge").total - a.data("edge").total)) {
       if (!labelled.some((other) => collide(each, other))) labelled.push(each);
     }
   }
-  for (const each of labelled) each.data("label", brief(each.data("edge").total));
+  for (const each of labelled) each.data("label", formatBrief(each.data("edge").total));
 }
 
-/** A ring's arrows are short, so their amounts stand beside them, towards its centre. */
-function labelInside(edge) {
+/** A ring's arrows are too short for their amounts, so an amount is moved towards the ring's centre. */
+function moveLabelInside(edge) {
   const { x, y } = edge.midpoint();
   const distance = Math.hypot(x, y) || 1;
-  edge.style({ "text-margin-x": (-28 * x) / distance, "text-margin-y": (-17 * y) / distance });
+  edge.style({
+    "text-margin-x": (-RING_LABEL_INSET.x * x) / distance,
+    "text-margin-y": (-RING_LABEL_INSET.y * y) / distance,
+  });
 }
 
 export function fit() {
   cy.resize().fit(undefined, MARGIN);
-  if (cy.zoom() > CLOSEST_FIT) cy.zoom(CLOSEST_FIT).center();
+  if (cy.zoom() > MAX_FIT_ZOOM) cy.zoom(MAX_FIT_ZOOM).center();
 }
 
 export function zoomBy(factor) {
   cy.zoom({ level: cy.zoom() * factor, renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 } });
 }
 
-/** Mark what the panel is about: an account or the group that holds it, or the arrows between two accounts. */
+/**
+ * Highlight what the panel shows: an account or the group that holds it, or the arrows between two accounts.
+ */
 export function markFocus({ focus, from, to }) {
   for (const each of cy.nodes()) {
     const node = each.data("node");
@@ -98,45 +128,47 @@ export function markFocus({ focus, from, to }) {
 /** What a node is called: its account's key, or for a group its count. */
 export const titleOf = (node) => node.account ?? node.lines.join(" ");
 
-/** An account or a group in words, for the pointer's tip and for screen readers. */
-export function aboutNode(node) {
-  if (node.account === null) return aboutGroup(node);
-  const parts = [node.rank === null ? "no score" : `rank ${whole(node.rank)}, score ${score(node.score)}`];
+/** Describe an account or a group in words, for the tooltip and for screen readers. */
+export function describeNode(node) {
+  if (node.account === null) return describeGroup(node);
+  const parts = [
+    node.rank === null ? "no score" : `rank ${formatCount(node.rank)}, score ${formatScore(node.score)}`,
+  ];
   if (node.role) parts.push(node.is_outside ? "outside the scheme and not accused" : node.role);
   if (node.status !== "open") parts.push(node.status);
-  if (node.hidden) parts.push(`${counted(node.hidden, "counterparty", "counterparties")} hidden`);
+  if (node.hidden) parts.push(`${countOf(node.hidden, "counterparty", "counterparties")} hidden`);
   if (node.hidden && !node.next) parts.push("no more can be drawn");
   return parts.join(", ");
 }
 
-function aboutGroup(group) {
-  const roles = Object.entries(group.roles).map(([role, count]) => `${role}: ${whole(count)}`);
+function describeGroup(group) {
+  const roles = Object.entries(group.roles).map(([role, count]) => `${role}: ${formatCount(count)}`);
   const parts = [
     group.is_outside && "not accused",
     group.layers > 1 && roles.join(", "),
-    group.received > 0 && `received ${brief(group.received)}`,
-    group.sent > 0 && `sent ${brief(group.sent)}`,
-    group.inner_transfers > 0 && `${counted(group.inner_transfers, "transfer")} among them`,
+    group.received > 0 && `received ${formatBrief(group.received)}`,
+    group.sent > 0 && `sent ${formatBrief(group.sent)}`,
+    group.inner_transfers > 0 && `${countOf(group.inner_transfers, "transfer")} among them`,
   ];
   return parts.filter(Boolean).join(", ");
 }
 
 function labelOf(node) {
-  return node.lines.join("\n") + (node.hidden ? `\n+${whole(node.hidden)} hidden` : "");
+  return node.lines.join("\n") + (node.hidden ? `\n+${formatCount(node.hidden)} hidden` : "");
 }
 
 cy.on("mouseover", "node, edge", ({ target, renderedPosition: { x, y } }) => {
   const { node, edge } = target.data();
   const tip = byId("tip");
-  if (node) fill(tip, h("strong", {}, name(titleOf(node))), h("div", {}, aboutNode(node)));
+  if (node) setChildren(tip, h("strong", {}, accountName(titleOf(node))), h("div", {}, describeNode(node)));
   else {
-    const total = `${amount(edge.total)} in ${counted(edge.transfers, "transfer")}`;
+    const total = `${formatAmount(edge.total)} in ${countOf(edge.transfers, "transfer")}`;
     const [from, to] = edge.names ?? [edge.source, edge.target];
-    fill(tip, h("strong", {}, total), h("div", {}, name(from), " → ", name(to)));
+    setChildren(tip, h("strong", {}, total), h("div", {}, accountName(from), " → ", accountName(to)));
   }
   tip.hidden = false;
-  tip.style.left = `${Math.max(4, Math.min(x + 14, cy.width() - tip.offsetWidth - 4))}px`;
-  tip.style.top = `${Math.min(y + 18, cy.height() - tip.offsetHeight - 4)}px`;
+  tip.style.left = `${Math.max(TIP.margin, Math.min(x + TIP.right, cy.width() - tip.offsetWidth - TIP.margin))}px`;
+  tip.style.top = `${Math.min(y + TIP.down, cy.height() - tip.offsetHeight - TIP.margin)}px`;
   (node ? target.connectedEdges() : target).addClass("pointed");
   byId("canvas").classList.add("pointing");
 });

@@ -1,8 +1,9 @@
-// A scheme on the canvas. The server has collapsed its accounts into nodes and has placed them and the arrows.
+// Draws a scheme on the canvas. The server has already grouped its accounts into nodes, placed them in layers
+// and routed the arrows.
 
-import { byId } from "../dom.js";
-import { brief } from "../format.js";
-import { cy } from "./canvas.js";
+import { byId } from "../core/dom.js";
+import { formatBrief } from "../core/format.js";
+import { cy, EXTRA_EDGE_WIDTH } from "./canvas.js";
 
 /** Replace the picture. An arrow's width grows with the square root of its total. */
 export function drawLayers({ nodes, arrows }) {
@@ -11,7 +12,12 @@ export function drawLayers({ nodes, arrows }) {
   const drawnNodes = nodes.map((node) => ({
     data: { id: node.id, node, colour: node.colour, label: node.lines.join("\n"), size: 2 * node.radius },
     position: { x: node.x, y: node.y },
-    classes: ["bottom", "layered", node.account === null ? "group" : node.status, node.is_outside ? "outside" : "member"],
+    classes: [
+      "bottom",
+      "layered",
+      node.account === null ? "group" : node.status,
+      node.is_outside ? "outside" : "member",
+    ],
   }));
   const drawnArrows = arrows.map((arrow) => {
     const [from, to] = [named.get(arrow.source), named.get(arrow.target)];
@@ -22,9 +28,9 @@ export function drawLayers({ nodes, arrows }) {
         target: arrow.target,
         // As in every graph, `edge` names its ends by account. An end that is a group has null.
         edge: { ...arrow, source: from.account, target: to.account, names },
-        width: 1 + 4 * Math.sqrt(arrow.total / heaviest),
+        width: 1 + EXTRA_EDGE_WIDTH.sparse * Math.sqrt(arrow.total / heaviest),
         bend: arrow.bend,
-        label: arrow.amount_at ? brief(arrow.total) : "",
+        label: arrow.amount_at ? formatBrief(arrow.total) : "",
       },
       classes: ["layered", arrow.is_outside ? "other" : "member", arrow.is_faint ? "faint" : "prominent"],
     };

@@ -1,49 +1,62 @@
-// The middle of the page: what is open, its graph, and the legend.
+// The middle column of the page: the heading of the open finding or account, its graph, and the legend.
 
-import { address } from "../api.js";
-import { byId, fill, h, speak } from "../dom.js";
-import { counted, whole } from "../format.js";
-import { badge, dot, findingBadges, name } from "../marks.js";
-import { complaint, Pane } from "../pane.js";
-import { go, toBetween, toFocus, view as currentView } from "../route.js";
-import { session } from "../session.js";
-import { state } from "../states.js";
+import { apiUrl } from "../core/api.js";
+import { announce, byId, h, setChildren } from "../core/dom.js";
+import { countOf, formatCount } from "../core/format.js";
+import { currentView, navigate, toBetween, toFocus } from "../core/route.js";
+import { session } from "../core/session.js";
+import { accountName, badge, findingBadges, scoreDot } from "../widgets/badges.js";
+import { messageBox } from "../widgets/messages.js";
+import { errorMessage, Pane } from "../widgets/pane.js";
 import { cy, drawGraph, fit, markFocus, zoomBy } from "./canvas.js";
-import { layButtons } from "./keyboard.js";
+import { addNodeButtons } from "./keyboard.js";
 import { drawLayers } from "./layers.js";
 import { loadGraph } from "./model.js";
 
 const pane = new Pane("heading");
+/** The factor by which one press of a zoom button enlarges the graph. */
+const ZOOM_STEP = 1.25;
+/** The graph that is drawn, as model.js built it. */
 let graph = null;
+/** What the graph showed when it was last fitted. Redrawing the same, as after a verdict, keeps the zoom. */
 let fitted = null;
 
 export function showStage(view) {
   const { finding, account, open } = view;
   markFocus(view);
   if (finding === null && account === null) {
-    const hint = () => blank(state("Nothing is open", "Choose a finding or an account in the queue."));
+    const hint = () =>
+      hideGraph(messageBox("Nothing is open", "Choose a finding or an account in the queue."));
     return pane.show(null, async () => null, hint);
   }
   const subject = [finding, account, open];
-  pane.show(subject, () => loadGraph(view), (loaded) => draw(loaded, view), (error) => blank(complaint(error)));
+  pane.show(
+    subject,
+    () => loadGraph(view),
+    (loaded) => draw(loaded, view),
+    (error) => hideGraph(errorMessage(error)),
+  );
 }
 
 /**
- * Open a group. For an account, open its panel and draw more of its counterparties if there are any.
- * A scheme's drawing stays as it is for that, since most of those counterparties are in its groups already.
+ * Handle a click on a node. A group is opened. An account is shown in the panel, and more of its
+ * counterparties are drawn, except in a scheme, whose groups already hold most of them.
  */
-function expand(node) {
+function onNodeClick(node) {
   const opening = (key) => ({ open: [...currentView().open, key] });
-  if (node.account !== null) go({ ...toFocus(node.account), ...(!graph.layers && node.next !== 0 && opening(node.account)) });
-  else if (graph.layers.can_open) go(opening(node.id));
+  if (node.account !== null)
+    navigate({ ...toFocus(node.account), ...(!graph.layers && node.next !== 0 && opening(node.account)) });
+  else if (graph.layers.can_open) navigate(opening(node.id));
 }
 
-function blank(message) {
+/** Hide the graph, and give back the message that is shown in its place. */
+function hideGraph(message) {
   byId("stage").classList.add("blank");
   document.title = "neoanom";
   return message;
 }
 
+/** Draw the graph, its buttons and its legend, and give back the heading. */
 function draw(loaded, { finding, account, open }) {
   graph = loaded;
   byId("stage").classList.remove("blank");
@@ -53,17 +66,24 @@ function draw(loaded, { finding, account, open }) {
   if (subject !== fitted) fit();
   fitted = subject;
   markFocus(currentView());
-  layButtons(currentView().focus, expand);
-  fill(byId("tools"), tools(open));
-  fill(byId("legend"), legend());
-  const shown = graph.layers ? `${counted(graph.finding.size, "account")} as ${counted(graph.layers.nodes.length, "node")}` : counted(graph.nodes.size, "account");
-  speak(`The graph shows ${shown}.`);
+  addNodeButtons(currentView().focus, onNodeClick);
+  setChildren(byId("tools"), toolButtons(open));
+  setChildren(byId("legend"), legend());
+  const shown = graph.layers
+    ? `${countOf(graph.finding.size, "account")} as ${countOf(graph.layers.nodes.length, "node")}`
+    : countOf(graph.nodes.size, "account");
+  announce(`The graph shows ${shown}.`);
   document.title = `${graph.finding?.title ?? account} · neoanom`;
   return graph.finding ? findingHeading(graph.finding) : accountHeading(graph.nodes.get(account));
 }
 
 function findingHeading(finding) {
-  const file = (path, title) => h("a", { class: "button", href: address(path, { id: finding.id }), download: true, "data-focus": path }, title);
+  const file = (path, title) =>
+    h(
+      "a",
+      { class: "button", href: apiUrl(path, { id: finding.id }), download: true, "data-focus": path },
+      title,
+    );
   return [
     h("div", { class: "title" }, h("h1", {}, finding.title), findingBadges(finding)),
     h(
@@ -78,20 +98,30 @@ function findingHeading(finding) {
 }
 
 function accountHeading(node) {
-  const all = counted(node.counterparties, "counterparty", "counterparties");
-  const shown = node.hidden ? `${whole(node.counterparties - node.hidden)} of its ${all}, heaviest first` : `Its ${all}`;
+  const all = countOf(node.counterparties, "counterparty", "counterparties");
+  const shown = node.hidden
+    ? `${formatCount(node.counterparties - node.hidden)} of its ${all}, largest total first`
+    : `Its ${all}`;
   return [
-    h("div", { class: "title" }, h("h1", {}, name(node.account)), badge(node.status)),
-    h("p", {}, node.counterparties ? `${shown}. Payers are on the left, and payees on the right.` : "It has no counterparty."),
+    h("div", { class: "title" }, h("h1", {}, accountName(node.account)), badge(node.status)),
+    h(
+      "p",
+      {},
+      node.counterparties
+        ? `${shown}. Payers are on the left, and payees on the right.`
+        : "It has no counterparty.",
+    ),
   ];
 }
 
-function tools(open) {
-  const tool = (text, label, onclick) => h("button", { onclick, title: label, "aria-label": label, "data-focus": label }, text);
+function toolButtons(open) {
+  const tool = (text, label, onclick) =>
+    h("button", { onclick, title: label, "aria-label": label, "data-focus": label }, text);
   return [
-    open.length > 0 && tool("Collapse", "Collapse all expansions", () => go({ ...toFocus(null), open: [] })),
-    tool("−", "Zoom out", () => zoomBy(0.8)),
-    tool("+", "Zoom in", () => zoomBy(1.25)),
+    open.length > 0 &&
+      tool("Collapse", "Collapse all expansions", () => navigate({ ...toFocus(null), open: [] })),
+    tool("−", "Zoom out", () => zoomBy(1 / ZOOM_STEP)),
+    tool("+", "Zoom in", () => zoomBy(ZOOM_STEP)),
     tool("Fit", "Fit the graph", fit),
   ];
 }
@@ -103,7 +133,12 @@ function legend() {
   const groupHint = graph.layers?.can_open ? "Click a group to open it" : "No more groups can be opened";
   const key = (mark, text) => h("span", {}, h("span", { class: `key ${mark}` }), text);
   return [
-    h("span", { class: "bands" }, "Score", session.latest.bands.map((band) => h("span", {}, dot(band.colour), band.label))),
+    h(
+      "span",
+      { class: "bands" },
+      "Score",
+      session.latest.bands.map((band) => h("span", {}, scoreDot(band.colour), band.label)),
+    ),
     graph.finding && key("member", "In the finding"),
     hasGroups && key("group", "Group"),
     nodes.some((node) => node.is_outside) && key("outside", "Outside, not accused"),
@@ -114,8 +149,8 @@ function legend() {
   ];
 }
 
-cy.on("tap", "node", ({ target }) => expand(target.data("node")));
+cy.on("tap", "node", ({ target }) => onNodeClick(target.data("node")));
 cy.on("tap", "edge", (event) => {
   const { source, target } = event.target.data("edge");
-  if (source !== null && target !== null) go(toBetween(source, target));
+  if (source !== null && target !== null) navigate(toBetween(source, target));
 });

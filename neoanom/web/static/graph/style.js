@@ -1,11 +1,15 @@
-// How the graph looks. Score is lightness, a verdict is a shape, and the finding has the heavy outlines.
+// The Cytoscape style sheet of the graph. An account's colour shows its score, its shape shows its verdict,
+// and the finding's own accounts and arrows are blue. canvas.js and layers.js set the classes.
 
+/** Text, and the edges under the pointer. */
 const INK = "#1b2430";
+/** The finding's outlines and arrows. */
 const FINDING = "#2f5fa8";
+/** Arrows that are not part of the finding. */
 const OTHER = "#a3adbc";
 
 const rule = (selector, style) => ({ selector, style });
-const lettering = (size) => ({
+const textStyle = (size) => ({
   "font-family": "Inter, system-ui, sans-serif",
   "font-size": size,
   "min-zoomed-font-size": 5,
@@ -17,7 +21,7 @@ const lettering = (size) => ({
 
 export const STYLE = [
   rule("node", {
-    ...lettering(12),
+    ...textStyle(12),
     label: "data(label)",
     color: "#3c4757",
     "text-wrap": "wrap",
@@ -29,20 +33,34 @@ export const STYLE = [
     "border-color": "#6b7788",
     "overlay-opacity": 0,
   }),
+  // A member belongs to the finding. The root is the account that a graph with no finding starts from.
   rule("node.member, node.root", { width: 28, height: 28, color: INK, "font-weight": 600 }),
   rule("node.member", { "outline-width": 2.5, "outline-offset": 2, "outline-color": FINDING }),
+  // In a scheme, a group of accounts is drawn as two overlapping circles.
   rule("node.layered", { width: "data(size)", height: "data(size)", "font-size": 13, "font-weight": 500 }),
-  rule("node.group", { "outline-width": 0, ghost: "yes", "ghost-offset-x": 4, "ghost-offset-y": -4, "ghost-opacity": 0.6 }),
+  rule("node.group", {
+    "outline-width": 0,
+    ghost: "yes",
+    "ghost-offset-x": 4,
+    "ghost-offset-y": -4,
+    "ghost-opacity": 0.6,
+  }),
   rule("node.group.member", { "border-width": 2, "border-color": FINDING, "font-weight": 600 }),
   rule("node.suspicious", { shape: "diamond", width: 34, height: 34 }),
   rule("node.cleared", { shape: "round-rectangle" }),
-  rule("node.focus", { "underlay-color": FINDING, "underlay-opacity": 0.2, "underlay-padding": 11, "underlay-shape": "ellipse" }),
+  rule("node.focus", {
+    "underlay-color": FINDING,
+    "underlay-opacity": 0.2,
+    "underlay-padding": 11,
+    "underlay-shape": "ellipse",
+  }),
+  // The side on which the label stands.
   rule("node.left", { "text-halign": "left", "text-valign": "center", "text-margin-x": -9 }),
   rule("node.right", { "text-halign": "right", "text-valign": "center", "text-margin-x": 9 }),
   rule("node.top", { "text-valign": "top", "text-margin-y": -9 }),
   rule("node.bottom", { "text-valign": "bottom", "text-margin-y": 9 }),
   rule("edge", {
-    ...lettering(11),
+    ...textStyle(11),
     label: "data(label)",
     color: "#4a5566",
     width: "data(width)",
@@ -69,6 +87,7 @@ export const STYLE = [
   rule("edge.layered.prominent", { "z-index": 1 }),
   rule("edge.layered[label != '']", { "z-index": 2 }),
   rule("edge.faint", { "line-opacity": 0.18, "arrow-scale": 0.8, "z-index": 0 }),
+  // `near`: touches the account in the panel. `focus`: listed in the panel. `pointed`: under the pointer.
   rule("edge.member.near, edge.layered.near", { "line-opacity": 1 }),
   rule("edge.focus", { "underlay-color": FINDING, "underlay-opacity": 0.2, "underlay-padding": 9 }),
   rule("edge.pointed", { "line-opacity": 1, "line-color": INK, "target-arrow-color": INK, "z-index": 3 }),

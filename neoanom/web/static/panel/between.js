@@ -1,20 +1,24 @@
 // The panel of an arrow in the graph: what two accounts paid each other.
 
-import { h } from "../dom.js";
-import { brief, counted, whole } from "../format.js";
-import { name } from "../marks.js";
-import { link, toFocus } from "../route.js";
+import { h } from "../core/dom.js";
+import { countOf, formatBrief, formatCount } from "../core/format.js";
+import { link, toFocus } from "../core/route.js";
+import { accountName } from "../widgets/badges.js";
 import { timeline } from "./charts.js";
 import { backLink, figures, section, transferList } from "./parts.js";
 
 export function betweenPanel(listed, view) {
   const { from, to } = view;
-  const account = (key) => link(toFocus(key), {}, name(key));
+  const account = (key) => link(toFocus(key), {}, accountName(key));
   function flow(title, source) {
     const own = listed.transfers.filter((each) => each.source === source);
-    return [title, brief(own.reduce((total, each) => total + each.amount, 0)), counted(own.length, "transfer")];
+    return [
+      title,
+      formatBrief(own.reduce((total, each) => total + each.amount, 0)),
+      countOf(own.length, "transfer"),
+    ];
   }
-  const line = timeline(listed, from, ["Back", "Paid"]);
+  const chart = timeline(listed, from, ["Back", "Paid"]);
   const way = ({ source }) => h("span", { class: "quiet" }, source === from ? "Paid" : "Paid back");
   return [
     h(
@@ -23,9 +27,14 @@ export function betweenPanel(listed, view) {
       h("nav", {}, backLink(view)),
       h("h2", {}, account(from), h("span", { class: "quiet" }, " to "), account(to)),
       figures(flow("Paid", from), flow("Paid back", to)),
-      listed.is_cut && h("p", { class: "notice" }, `Only the largest ${whole(listed.transfers.length)} transfers are counted here.`),
+      listed.is_cut &&
+        h(
+          "p",
+          { class: "notice" },
+          `Only the largest ${formatCount(listed.transfers.length)} transfers are counted here.`,
+        ),
     ),
-    line && section("Time line", listed.time_unit === "seconds" && "UTC", line),
+    chart && section("Time line", listed.time_unit === "seconds" && "UTC", chart),
     section("Transfers", "largest first", transferList(listed, way)),
   ];
 }

@@ -1,8 +1,9 @@
-// The panel on the right: the account or the arrow in focus, or else whatever the graph starts from.
+// The right column of the page. It shows the selected account or arrow, or else the finding or account that
+// the graph starts from.
 
-import { findingOnce, once } from "../api.js";
-import { h } from "../dom.js";
-import { complaint, Pane } from "../pane.js";
+import { getCached, getFinding } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { errorMessage, Pane } from "../widgets/pane.js";
 import { accountPanel } from "./account.js";
 import { betweenPanel } from "./between.js";
 import { findingPanel } from "./finding.js";
@@ -12,13 +13,28 @@ const pane = new Pane("panel");
 export function showPanel(view) {
   if (view.from !== null && view.to !== null) {
     const ends = { source: view.from, target: view.to };
-    return pane.show([ends, view.finding, view.account], () => once("between", ends), (listed) => betweenPanel(listed, view));
+    return pane.show(
+      [ends, view.finding, view.account],
+      () => getCached("between", ends),
+      (listed) => betweenPanel(listed, view),
+    );
   }
   const key = view.focus ?? (view.finding === null ? view.account : null);
-  // If the graph's own subject cannot be read, the middle of the page says so.
-  const failed = (error) => (view.focus !== null || error.status !== 404 ? complaint(error) : null);
+  // If what the graph starts from is not found, the middle column says so, and the panel stays empty.
+  const failed = (error) => (view.focus !== null || error.status !== 404 ? errorMessage(error) : null);
   const subject = [key, view.finding, view.account];
-  if (key !== null) pane.show(subject, () => once("account", { key }), (account) => accountPanel(account, view), failed);
-  else if (view.finding !== null) pane.show(subject, () => findingOnce(view.finding), findingPanel, failed);
-  else pane.show(null, async () => null, () => h("div"));
+  if (key !== null)
+    pane.show(
+      subject,
+      () => getCached("account", { key }),
+      (account) => accountPanel(account, view),
+      failed,
+    );
+  else if (view.finding !== null) pane.show(subject, () => getFinding(view.finding), findingPanel, failed);
+  else
+    pane.show(
+      null,
+      async () => null,
+      () => h("div"),
+    );
 }

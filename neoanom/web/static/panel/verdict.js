@@ -1,13 +1,13 @@
-// Giving, changing and withdrawing a verdict, and what was decided before.
+// The panel's form for giving, changing or withdrawing a verdict, with the earlier decisions.
 
-import { send } from "../api.js";
-import { h, speak } from "../dom.js";
-import { instant } from "../format.js";
-import { badge } from "../marks.js";
-import { refresh, session } from "../session.js";
+import { send } from "../core/api.js";
+import { announce, h } from "../core/dom.js";
+import { formatIsoTime } from "../core/format.js";
+import { refresh, session } from "../core/session.js";
+import { badge } from "../widgets/badges.js";
 import { section } from "./parts.js";
 
-/** Notes that are not saved yet, so that a look at another account does not lose them. */
+/** Notes that are not saved yet, kept so that looking at another account does not lose them. */
 const drafts = new Map();
 
 /** `subject` is "account" or "finding", and `identity` is what tells the server which. */
@@ -38,18 +38,27 @@ export function verdictSection(subject, identity, { status, history, changes = [
       return;
     }
     drafts.delete(draft);
-    speak(`Saved: ${verdict}.`);
+    announce(`Saved: ${verdict}.`);
     refresh();
   }
 
-  const choice = (verdict, title, kind) => h("button", { class: kind, "data-focus": verdict, onclick: () => decide(verdict) }, title);
-  const warning = status === "reopened" ? "Reopened: it has changed since it was cleared." : "Changed since the verdict.";
+  const choice = (verdict, title, kind) =>
+    h("button", { class: kind, "data-focus": verdict, onclick: () => decide(verdict) }, title);
+  const warning =
+    status === "reopened" ? "Reopened: it has changed since it was cleared." : "Changed since the verdict.";
   return section(
     `Verdict on this ${subject}`,
     status === "open" && "none yet",
-    changes.length > 0 && h("div", { class: "notice" }, h("strong", {}, warning), changes.map((each) => h("div", {}, each))),
-    latest && decision(latest),
-    earlier.length > 0 && h("details", {}, h("summary", {}, `Earlier (${earlier.length})`), earlier.map(decision)),
+    changes.length > 0 &&
+      h(
+        "div",
+        { class: "notice" },
+        h("strong", {}, warning),
+        changes.map((each) => h("div", {}, each)),
+      ),
+    latest && decisionEntry(latest),
+    earlier.length > 0 &&
+      h("details", {}, h("summary", {}, `Earlier (${earlier.length})`), earlier.map(decisionEntry)),
     note,
     h(
       "div",
@@ -62,6 +71,12 @@ export function verdictSection(subject, identity, { status, history, changes = [
   );
 }
 
-function decision({ verdict, note, at }) {
-  return h("div", { class: "decision" }, badge(verdict), h("time", { class: "quiet" }, instant(at)), note && h("p", {}, note));
+function decisionEntry({ verdict, note, at }) {
+  return h(
+    "div",
+    { class: "decision" },
+    badge(verdict),
+    h("time", { class: "quiet" }, formatIsoTime(at)),
+    note && h("p", {}, note),
+  );
 }

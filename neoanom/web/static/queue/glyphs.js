@@ -1,11 +1,19 @@
-// A small picture of each kind of finding, so that the queue can be skimmed by shape.
+// An icon for each kind of finding, so that the queue can be skimmed by shape.
+// A shape is its `points` and the `lines` between them, in a box of 28 by 28 units.
 
-import { svg } from "./dom.js";
+import { svg } from "../core/dom.js";
+
+const SIZE = 28;
+const CENTRE = SIZE / 2;
+/** How far from the centre a point may lie, which leaves room for its dot. */
+const REACH = 11;
+const ROW_HEIGHT = 10;
+const DOT_RADIUS = 2.4;
 
 const circle = (count) =>
   Array.from({ length: count }, (_, turn) => (2 * Math.PI * turn) / count).map((angle) => [
-    14 + 11 * Math.sin(angle),
-    14 - 11 * Math.cos(angle),
+    CENTRE + REACH * Math.sin(angle),
+    CENTRE - REACH * Math.cos(angle),
   ]);
 
 function ring(count) {
@@ -15,15 +23,23 @@ function ring(count) {
 
 function clique(count) {
   const points = circle(count);
-  return { points, lines: points.flatMap((one, turn) => points.slice(turn + 1).map((other) => [one, other])) };
+  return {
+    points,
+    lines: points.flatMap((one, turn) => points.slice(turn + 1).map((other) => [one, other])),
+  };
 }
 
-/** Columns of so many accounts, each linked to all of the next. */
+/** Columns with these numbers of points. Each point is linked to every point of the next column. */
 function layers(...widths) {
   const columns = widths.map((width, level) =>
-    Array.from({ length: width }, (_, row) => [3 + (22 * level) / (widths.length - 1), 14 + 10 * (row - (width - 1) / 2)]),
+    Array.from({ length: width }, (_, row) => [
+      CENTRE - REACH + (2 * REACH * level) / (widths.length - 1),
+      CENTRE + ROW_HEIGHT * (row - (width - 1) / 2),
+    ]),
   );
-  const lines = columns.slice(1).flatMap((column, level) => column.flatMap((to) => columns[level].map((from) => [from, to])));
+  const lines = columns
+    .slice(1)
+    .flatMap((column, level) => column.flatMap((to) => columns[level].map((from) => [from, to])));
   return { points: columns.flat(), lines };
 }
 
@@ -51,8 +67,8 @@ export function glyph(kind) {
   const { points, lines } = SHAPES[kind] ?? layers(1, 2, 2);
   return svg(
     "svg",
-    { class: "glyph", viewBox: "0 0 28 28", "aria-hidden": "true" },
+    { class: "glyph", viewBox: `0 0 ${SIZE} ${SIZE}`, "aria-hidden": "true" },
     svg("path", { d: lines.map(([from, to]) => `M${from}L${to}`).join("") }),
-    points.map(([cx, cy]) => svg("circle", { cx, cy, r: 2.4 })),
+    points.map(([cx, cy]) => svg("circle", { cx, cy, r: DOT_RADIUS })),
   );
 }
