@@ -2,9 +2,9 @@
 
     python -m benchmarks.page [--transfers 100000]
 
-It runs `neoanom serve` on a managed server of its own, in a temporary folder. Each of the hub's transfers has
-another counterparty, which is the dearest case. A time runs from the click or the address until the graph
-and the panel are both drawn. The first time is that of the first request that the servers get for the hub.
+A hub is an account with very many transfers. Here each has a different counterparty, which is the slowest
+case. This runs `neoanom serve` on a Neo4j server of its own, in a temporary folder. Each action is timed
+until the graph and the panel are both drawn. The first round is reported by itself, as no cache is warm yet.
 """
 
 import argparse
@@ -29,14 +29,14 @@ from neoanom.settings import Settings
 from neoanom.store.database import connect
 from tests.web import chromium
 
-TARGET = 2.0
-_AT_REST = """text => !document.querySelector('[aria-busy]')
+_IS_DRAWN = """text => !document.querySelector('[aria-busy]')
   && [...document.querySelectorAll('#nodes button, #rows')]
     .some((each) => (each.ariaLabel ?? each.textContent).includes(text))"""
+"""JavaScript that is true when nothing is loading, and the graph or the queue contains `text`."""
 
 
-def build(count: int) -> None:
-    """A hub that half of the other accounts pay, and that pays the other half."""
+def load_hub(count: int) -> None:
+    """Load and score a hub with `count` counterparties. Half of them pay it, and it pays the others."""
     rng, others = np.random.default_rng(0), np.array([f"C{number}" for number in range(count)])
     pays = np.arange(count) % 2 == 0
     table = pd.DataFrame(
@@ -52,31 +52,34 @@ def build(count: int) -> None:
         db.publish(score_graph(db.extract(), Settings(profile="quick")))
 
 
-def timed(page: Page, act: Callable[[], object], text: str) -> float:
+def time_action(page: Page, act: Callable[[], object], text: str) -> float:
     """Seconds until the graph or the queue says `text`, and nothing is loading."""
     began = time.perf_counter()
     act()
-    page.wait_for_function(_AT_REST, arg=text, polling=20)
+    page.wait_for_function(_IS_DRAWN, arg=text, polling=20)
     seconds = time.perf_counter() - began
     assert page.locator("#panel .shares").count() == 1, "the panel was not drawn"
     return seconds
 
 
 def measure(page: Page, address: str, count: int, repeats: int) -> dict[str, list[float]]:
+    """The seconds that each action took, in each of `repeats` rounds."""
+
     def visit(query: str, text: str) -> float:
-        return timed(page, lambda: page.goto(f"{address}accounts?{query}"), text)
+        return time_action(page, lambda: page.goto(f"{address}accounts?{query}"), text)
 
     def click(hidden: int) -> float:
         page.locator("#nodes [data-focus=hub]").focus()
-        return timed(page, lambda: page.keyboard.press("Enter"), f"{hidden:,} counterparties hidden")
+        return time_action(page, lambda: page.keyboard.press("Enter"), f"{hidden:,} counterparties hidden")
 
+    # Each click on the hub draws 12 more counterparties. From the account C0, one is drawn already.
     rounds = [
         {
             "open an ordinary account": visit("account=C0", "hub: "),
             "expand the hub from there": click(count - 13),
             "show 12 more of it": click(count - 25),
             "open the hub by its address": visit("account=hub", f"{count - 12:,} counterparties hidden"),
-            "search all accounts in vain": visit("account=C0&q=nobody", "Nothing matches"),
+            "search with no match": visit("account=C0&q=nobody", "Nothing matches"),
         }
         for _ in range(repeats)
     ]
@@ -91,7 +94,7 @@ def run(count: int, repeats: int) -> None:
             seconds = measure(page, serving.stdout.readline().strip(), count, repeats)
         finally:
             serving.terminate()
-    print(f"A hub of {count:,} transfers. Target: it opens in under {TARGET:g} s.")
+    print(f"A hub of {count:,} transfers.")
     print_rows(
         [
             {
@@ -117,7 +120,7 @@ def main() -> None:
         home = Home.configured()
         try:
             server.start(home)
-            build(arguments.transfers)
+            load_hub(arguments.transfers)
             run(arguments.transfers, arguments.repeats)
         finally:
             server.stop(home)

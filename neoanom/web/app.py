@@ -1,4 +1,4 @@
-"""The application: its routes, its files, and errors as one line of JSON."""
+"""The FastAPI application: it joins the routes, the static files, the access checks and error handling."""
 
 from __future__ import annotations
 
@@ -13,32 +13,35 @@ from fastapi.staticfiles import StaticFiles
 
 from neoanom.errors import NeoanomError
 from neoanom.store.page.session import Browsing, NotFoundError, UnreachableError
+from neoanom.web.responses import error_response, json_response
 from neoanom.web.routes import accounts, findings
-from neoanom.web.security import middleware as guard
+from neoanom.web.routes.parameters import MAX_NOTE_LENGTH
+from neoanom.web.security import middleware
 from neoanom.web.security.access import Access
-from neoanom.web.views import score_scale as scale
-from neoanom.web.views.replies import LONGEST_NOTE, answer, refusal
+from neoanom.web.views import score_scale
 
 STATIC = Path(__file__).parent / "static"
-_RUN = ("id", "number", "startedAt", "finishedAt", "profile", "accounts", "findings", "warnings")
+_RUN_FIELDS = ("id", "number", "startedAt", "finishedAt", "profile", "accounts", "findings", "warnings")
+"""The properties of a run that the page is given."""
 
 router = APIRouter()
 
 
 def create_app(browsing: Browsing, access: Access, properties: Sequence[str]) -> FastAPI:
-    """Of an account's own properties, the page shows just these.
+    """Build the application.
 
-    FastAPI's documentation pages stay off: they load scripts from elsewhere.
+    `browsing` is the connection to Neo4j. `properties` names those of the accounts' own properties that the
+    page may show.
     """
     mimetypes.add_type("text/javascript", ".js")  # Windows may say text/plain, which no browser would run
-    app = FastAPI(openapi_url=None)
+    app = FastAPI(openapi_url=None)  # FastAPI's documentation pages would load scripts from other sites
     app.state.browsing, app.state.access, app.state.properties = browsing, access, properties
-    app.middleware("http")(guard.guard)
-    for routes in (router, guard.router, findings.router, accounts.router):
+    app.middleware("http")(middleware.check_request)
+    for routes in (router, middleware.router, findings.router, accounts.router):
         app.include_router(routes)
     app.mount("/static", StaticFiles(directory=STATIC))
-    app.exception_handler(NeoanomError)(_failed)
-    app.exception_handler(RequestValidationError)(_malformed)
+    app.exception_handler(NeoanomError)(_handle_error)
+    app.exception_handler(RequestValidationError)(_handle_invalid_request)
     return app
 
 
@@ -46,30 +49,36 @@ def create_app(browsing: Browsing, access: Access, properties: Sequence[str]) ->
 @router.get("/findings")
 @router.get("/accounts")
 def page() -> Response:
-    """The one page. It reads its view from the address."""
+    """The page's only HTML file. Its scripts read from the URL what to show."""
     return FileResponse(STATIC / "index.html")
 
 
 @router.get("/healthz")
 def health() -> Response:
-    """For a supervisor. It does not ask Neo4j, since restarting the page would not help that."""
-    return answer({"status": "ok"})
+    """A health check. It does not ask Neo4j, since restarting this server would not bring Neo4j back."""
+    return json_response({"status": "ok"})
 
 
 @router.get("/api/run")
 def latest_run(request: Request) -> Response:
-    """The latest run or null, and whether the graph holds scores of two runs."""
+    """The latest run or null, and the page's settings.
+
+    `mixed` is true while a run is only partly written, so that the graph holds scores of two runs. `bands` is
+    the legend of the score colours.
+    """
     browsing: Browsing = request.app.state.browsing
     visit = browsing.visit()
-    run = visit.run and {name: visit.run.get(name) for name in _RUN}
-    return answer({"run": run, "mixed": visit.mixed, "bands": scale.legend(), "longest_note": LONGEST_NOTE})
+    run = visit.run and {name: visit.run.get(name) for name in _RUN_FIELDS}
+    return json_response(
+        {"run": run, "mixed": visit.mixed, "bands": score_scale.legend(), "longest_note": MAX_NOTE_LENGTH}
+    )
 
 
-def _failed(_: Request, error: NeoanomError) -> Response:
+def _handle_error(_: Request, error: NeoanomError) -> Response:
     status = 404 if isinstance(error, NotFoundError) else 503 if isinstance(error, UnreachableError) else 500
-    return refusal(status, str(error))
+    return error_response(status, str(error))
 
 
-def _malformed(_: Request, error: RequestValidationError) -> Response:
+def _handle_invalid_request(_: Request, error: RequestValidationError) -> Response:
     first = error.errors()[0]
-    return refusal(400, f"{first['loc'][-1]}: {first['msg']}.")
+    return error_response(400, f"{first['loc'][-1]}: {first['msg']}.")

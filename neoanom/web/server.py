@@ -1,4 +1,4 @@
-"""Listening for the page."""
+"""The socket and the uvicorn server that serve the investigator's page."""
 
 from __future__ import annotations
 
@@ -14,11 +14,12 @@ from neoanom.store.page.session import Browsing
 from neoanom.web.app import create_app
 from neoanom.web.security.access import Access
 
-_SECONDS_TO_FINISH = 5
+_SHUTDOWN_SECONDS = 5
+"""How long requests that are under way may go on after Ctrl+C."""
 
 
 def listen(host: str, port: int, *, or_any: bool = False) -> socket.socket:
-    """A listening socket. With `or_any`, a busy port gives way to a free one."""
+    """Open a listening socket. With `or_any`, take a free port if this one is busy."""
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
@@ -31,14 +32,17 @@ def listen(host: str, port: int, *, or_any: bool = False) -> socket.socket:
 
 
 def address_of(listener: socket.socket) -> str:
-    """What to open in a browser on this machine."""
+    """The URL at which a browser on this machine reaches the socket."""
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
 def page_server(browsing: Browsing, access: Access, properties: Sequence[str] = ()) -> uvicorn.Server:
-    """Its `run([listener])` serves until a signal. There is no access log, as addresses name accounts."""
+    """The server, whose `run([listener])` serves until a signal arrives.
+
+    It keeps no access log, because the page's URLs contain account keys.
+    """
     config = uvicorn.Config(
         create_app(browsing, access, properties),
         log_level="warning",
@@ -46,6 +50,6 @@ def page_server(browsing: Browsing, access: Access, properties: Sequence[str] = 
         server_header=False,
         proxy_headers=False,
         ws="none",
-        timeout_graceful_shutdown=_SECONDS_TO_FINISH,
+        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
     )
     return uvicorn.Server(config)

@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from neoanom.store.page.session import Browsing
 from neoanom.web.security.access import Access
 from neoanom.web.server import address_of, listen, page_server
-from tests.web import chromium, scenes
+from tests.web import chromium, sample_graph
 
 expect.set_options(timeout=30_000)
 
@@ -76,10 +76,10 @@ def api(site):
 
 
 @pytest.fixture
-def town(db):
-    """The database with `scenes.town` in it, scored once."""
-    db.load(scenes.town())
-    db.publish(scenes.run())
+def sample_db(db):
+    """The database with `sample_graph.all_transfers` in it, scored once."""
+    db.load(sample_graph.all_transfers())
+    db.publish(sample_graph.run())
     return db
 
 

@@ -1,4 +1,9 @@
-"""The nodes and arrows of a scheme with their places, as data that the page and the case report both draw."""
+"""The drawing of a scheme, as plain data that both the page and the case report render.
+
+A scheme is a finding of up to thousands of accounts that pass money on. `scheme_layers` sorts them into
+layers, `scheme_groups` merges similar accounts into nodes, this module places the nodes, and `scheme_arrows`
+routes the arrows between them.
+"""
 
 from __future__ import annotations
 
@@ -7,33 +12,49 @@ from collections.abc import Iterable
 from math import log10
 from typing import Any
 
-from neoanom.web.drawing import scheme_arrows as arrows
-from neoanom.web.drawing.layout import name_lines
-from neoanom.web.drawing.scheme_groups import Group, columns_of
+from neoanom.web.drawing.labels import label_lines
+from neoanom.web.drawing.scheme_arrows import Point, route_arrows
+from neoanom.web.drawing.scheme_groups import Group, group_into_columns
 from neoanom.web.drawing.scheme_layers import OUTSIDE, LayeredFlow, Link
 
 Data = dict[str, Any]
 
-GROUP_COLOUR, OUTSIDE_COLOUR = "#cfdef5", "#d5d9e0"
-_LONGEST_LINE = 13
-"""The letters of a name that fit into a column."""
-_NARROWEST_COLUMN, _LOWEST_ROW = 116, 80
-"""The room for a node with its text, and for an amount on the arrows between two columns."""
-_WIDEST_COLUMN, _TALLEST_ROW = 220, 160
-"""Further apart, a few nodes no longer look like one picture."""
-_WIDTH, _HEIGHT = 700, 520
-"""About the room in the page's graph, over which few columns and rows are spread."""
+GROUP_COLOUR = "#cfdef5"
+"""Light blue, for a node of several members, which has no single score to take its colour from."""
+OUTSIDE_COLOUR = "#d5d9e0"
+"""Grey, for accounts that are outside the scheme."""
+_LINE_LENGTH = 13
+"""The characters of a label that fit into a column."""
 _SWEEPS = 3
-"""Rounds of reordering the rows. Later ones hardly remove a crossing."""
+"""Rounds of reordering the rows. Further rounds remove hardly any crossings."""
+
+# Lengths are in pixels, before the picture is zoomed to fit.
+_NODE_RADIUS = 13
+"""The radius of a node of one account."""
+_RADIUS_PER_DECADE = 2.5
+"""How much the radius grows when a group has ten times as many accounts."""
+_MIN_COLUMN_WIDTH = 116
+"""Room for a node, and for an amount on the arrows to the next column."""
+_MIN_ROW_HEIGHT = 80
+"""Room for a node and its label."""
+_MAX_COLUMN_WIDTH = 220
+"""If columns were further apart, a few nodes would not look like one picture."""
+_MAX_ROW_HEIGHT = 160
+"""The same for rows."""
+_CANVAS_WIDTH = 700
+"""About the width of the page's graph, over which a few columns are spread."""
+_CANVAS_HEIGHT = 520
+"""About its height, over which a few rows are spread."""
 
 
-def draw(flow: LayeredFlow, opened: Iterable[str] = ()) -> Data:
-    """The `nodes`, from left to right, and the `arrows` between them, heaviest first.
+def draw_scheme(flow: LayeredFlow, opened: Iterable[str] = ()) -> Data:
+    """The `nodes`, from left to right, and the `arrows` between them, largest total first.
 
-    An arrow sums all transfers from the accounts of one node to those of another. The transfers within a run
-    of layers have no arrow, and are counted as the node's `inner_transfers`.
+    An arrow sums all transfers from the accounts of one node to those of another. Transfers within one node
+    have no arrow, and are counted as its `inner_transfers`. `opened` has a group's id once for each time that
+    the user opened the group.
     """
-    columns = columns_of(flow, opened)
+    columns = group_into_columns(flow, opened)
     node_of = {party: group.id for column in columns for group in column for party in group.parties}
     links: defaultdict[tuple[str, str], Link] = defaultdict(Link)
     inner: Counter[str] = Counter()
@@ -45,38 +66,38 @@ def draw(flow: LayeredFlow, opened: Iterable[str] = ()) -> Data:
             links[source, target].transfers += link.transfers
             links[source, target].total += link.total
 
-    places = _places([[group.id for group in column] for column in columns], links)
+    places = _place_nodes([[group.id for group in column] for column in columns], links)
     nodes = {
         group.id: _node(flow, group, places[group.id]) | {"inner_transfers": inner[group.id]}
         for column in columns
         for group in column
     }
-    drawn = []
+    arrows = []
     for (source, target), link in sorted(links.items(), key=lambda item: -item[1].total):
         nodes[source]["sent"] += link.total
         nodes[target]["received"] += link.total
         is_outside = nodes[source]["is_outside"] or nodes[target]["is_outside"]
-        drawn.append({"source": source, "target": target, "is_outside": is_outside, **vars(link)})
-    arrows.route(drawn, places)
-    return {"nodes": list(nodes.values()), "arrows": drawn}
+        arrows.append({"source": source, "target": target, "is_outside": is_outside, **vars(link)})
+    route_arrows(arrows, places)
+    return {"nodes": list(nodes.values()), "arrows": arrows}
 
 
-def plural(role: str | None) -> str:
+def role_plural(role: str | None) -> str:
     """What several accounts with this role are called."""
     irregular = {None: "accounts", OUTSIDE: "outside", "intermediary": "intermediaries"}
     return irregular.get(role, f"{role}s")
 
 
-def _node(flow: LayeredFlow, group: Group, place: arrows.Point) -> Data:
+def _node(flow: LayeredFlow, group: Group, place: Point) -> Data:
     roles = Counter(map(flow.role, group.parties))
     role = next(iter(roles)) if len(roles) == 1 else None
     count = len(group.parties)
     if count == 1:
-        lines = name_lines(group.parties[0].key, _LONGEST_LINE) + ([role] if role else [])
+        lines = label_lines(group.parties[0].key, _LINE_LENGTH) + ([role] if role else [])
     elif group.layers > 1:
         lines = [f"{count:,} accounts", f"in {group.layers:,} layers"]
     else:
-        lines = [f"{count:,}", plural(role)]
+        lines = [f"{count:,}", role_plural(role)]
     return {
         "id": group.id,
         "account": group.parties[0].key if count == 1 else None,
@@ -87,7 +108,7 @@ def _node(flow: LayeredFlow, group: Group, place: arrows.Point) -> Data:
         "is_outside": role == OUTSIDE,
         "lines": lines,
         "colour": OUTSIDE_COLOUR if role == OUTSIDE else GROUP_COLOUR,
-        "radius": 13 + round(2.5 * log10(count)),
+        "radius": _NODE_RADIUS + round(_RADIUS_PER_DECADE * log10(count)),
         "received": 0.0,
         "sent": 0.0,
         "x": place[0],
@@ -95,10 +116,11 @@ def _node(flow: LayeredFlow, group: Group, place: arrows.Point) -> Data:
     }
 
 
-def _places(columns: list[list[str]], links: dict[tuple[str, str], Link]) -> dict[str, arrows.Point]:
-    """Each column is centred, and ordered by the mean height of each node's neighbours, weighted by money.
+def _place_nodes(columns: list[list[str]], links: dict[tuple[str, str], Link]) -> dict[str, Point]:
+    """The position of each node.
 
-    That is the barycentre heuristic, which keeps the heavy arrows from crossing.
+    Each column is centred, and ordered by the mean height of each node's neighbours, weighted by money. That
+    is the barycentre heuristic, which keeps the arrows with the most money from crossing.
     """
     neighbours: defaultdict[str, list[tuple[str, float]]] = defaultdict(list)
     for (source, target), link in links.items():
@@ -114,10 +136,14 @@ def _places(columns: list[list[str]], links: dict[tuple[str, str], Link]) -> dic
         column.sort(key=barycentre)
         height |= {node: row - (len(column) - 1) / 2 for row, node in enumerate(column)}
     rows = max(map(len, columns), default=1)
-    down = max(_LOWEST_ROW, min(_HEIGHT / rows, _TALLEST_ROW))
+    row_height = max(_MIN_ROW_HEIGHT, min(_CANVAS_HEIGHT / rows, _MAX_ROW_HEIGHT))
     # A tall picture is shown smaller, which leaves room to spread its columns.
-    shrunk = max(rows * down / _HEIGHT, 1)
-    across = max(_NARROWEST_COLUMN, shrunk * min(_WIDTH / max(len(columns), 1), _WIDEST_COLUMN))
+    shrunk = max(rows * row_height / _CANVAS_HEIGHT, 1)
+    column_width = max(
+        _MIN_COLUMN_WIDTH, shrunk * min(_CANVAS_WIDTH / max(len(columns), 1), _MAX_COLUMN_WIDTH)
+    )
     return {
-        node: (level * across, height[node] * down) for level, nodes in enumerate(columns) for node in nodes
+        node: (level * column_width, height[node] * row_height)
+        for level, nodes in enumerate(columns)
+        for node in nodes
     }

@@ -17,7 +17,7 @@ from neoanom.store.connection.bolt import Row
 from neoanom.store.runs.finding_contents import Contents
 
 OUTSIDE = "outside"
-"""What stands for the role of an account that is not a member."""
+"""The role given to an account that pays the scheme or is paid by it, but is not a member."""
 
 
 class Party(NamedTuple):
@@ -25,6 +25,7 @@ class Party(NamedTuple):
 
     key: str
     part: Literal["member", "payer", "payee"] = "member"
+    """A member of the scheme, or an outside account as its payer or as its payee."""
 
 
 @dataclass
@@ -43,22 +44,29 @@ class LayeredFlow:
     """The outside payers if there are any, the layers of the members, and the outside payees if any."""
     links: dict[tuple[Party, Party], Link]
     roles: dict[str, str]
+    """The role of each member, such as source or intermediary, by key."""
 
     @classmethod
     def of(cls, accounts: list[str], contents: Contents) -> LayeredFlow:
-        """`accounts` are the members in the order of the flow. Transfers of deleted ones are left out."""
-        known = {key: place for place, key in enumerate(accounts)}
+        """Sort a finding into layers.
+
+        `accounts` are its members, in the order in which the money flows. Transfers of members that have been
+        deleted from the graph are left out.
+        """
+        member_index = {key: place for place, key in enumerate(accounts)}
         links: defaultdict[tuple[Party, Party], Link] = defaultdict(Link)
         for transfers, members_at_ends in ((contents.transfers, 2), (contents.outside_transfers, 1)):
-            for source, target, amount in _ends(transfers):
-                if (source in known) + (target in known) == members_at_ends:
-                    payer = Party(source, "member" if source in known else "payer")
-                    link = links[payer, Party(target, "member" if target in known else "payee")]
+            for source, target, amount in _source_target_amount(transfers):
+                if (source in member_index) + (target in member_index) == members_at_ends:
+                    payer = Party(source, "member" if source in member_index else "payer")
+                    link = links[payer, Party(target, "member" if target in member_index else "payee")]
                     link.transfers += 1
                     link.total += amount
         payers = list(dict.fromkeys(payer for payer, _ in links if payer.part == "payer"))
         payees = list(dict.fromkeys(payee for _, payee in links if payee.part == "payee"))
-        inside = [(known[one.key], known[other.key]) for one, other in links if one.part == other.part]
+        inside = [
+            (member_index[one.key], member_index[other.key]) for one, other in links if one.part == other.part
+        ]
         members: defaultdict[int, list[Party]] = defaultdict(list)
         for key, number in zip(accounts, layer_numbers(len(accounts), inside), strict=True):
             members[number].append(Party(key))
@@ -66,7 +74,7 @@ class LayeredFlow:
         return cls([layer for layer in layers if layer], dict(links), contents.roles)
 
     def role(self, party: Party) -> str | None:
-        """None for a member of a finding that was stored without roles."""
+        """The role of a party, or None for a member of a finding that was stored without roles."""
         return self.roles.get(party.key) if party.part == "member" else OUTSIDE
 
     @cached_property
@@ -82,9 +90,9 @@ class LayeredFlow:
 def layer_numbers(count: int, links: list[tuple[int, int]]) -> list[int]:
     """The layer of each of the accounts 0 to `count` - 1: one after its last payer (longest-path layering).
 
-    Accounts that lie on cycles wait for each other. Once all money from elsewhere has reached them, the first
-    that has been paid is placed anyway, so a link runs backwards only if it closes a cycle. No link stays
-    within one layer.
+    On a cycle, no account can come after all its payers. So a strongly connected component waits until all
+    its payers in other components are placed, and then its first account that has been paid is placed
+    regardless. A link therefore runs backwards only if it closes a cycle. No link stays within one layer.
     """
     ends = np.array(links, int).reshape(-1, 2).T
     matrix = coo_array((np.ones(len(links)), tuple(ends)), (count, count))
@@ -96,6 +104,7 @@ def layer_numbers(count: int, links: list[tuple[int, int]]) -> list[int]:
     for payer, payee in links:
         payees[payer].append(payee)
     unplaced_payers = Counter(payee for _, payee in links)
+    # For each component, the links into it from accounts of other components that have no layer yet.
     unplaced_entries = Counter(
         component[payee] for payer, payee in links if component[payer] != component[payee]
     )
@@ -104,29 +113,30 @@ def layer_numbers(count: int, links: list[tuple[int, int]]) -> list[int]:
     layer: dict[int, int] = {}
     queue: list[tuple[bool, bool, int]] = []
 
-    def offer(accounts: Iterable[int]) -> None:
+    def enqueue(accounts: Iterable[int]) -> None:
+        # First come the accounts whose payers are all placed, and then those with some payer placed.
         for account in accounts:
             heappush(queue, (unplaced_payers[account] > 0, earliest[account] == 0, account))
 
-    offer(account for account in range(count) if not unplaced_entries[component[account]])
+    enqueue(account for account in range(count) if not unplaced_entries[component[account]])
     while queue:
         if (account := heappop(queue)[-1]) in layer:
             continue
-        paid_back = {layer[payee] for payee in payees[account] if payee in layer}
+        placed_payee_layers = {layer[payee] for payee in payees[account] if payee in layer}
         layer[account] = earliest[account]
-        while layer[account] in paid_back:
+        while layer[account] in placed_payee_layers:
             layer[account] += 1
         for payee in payees[account]:
             earliest[payee] = max(earliest[payee], layer[account] + 1)
             unplaced_payers[payee] -= 1
             if component[payee] == component[account]:
-                offer([payee])
+                enqueue([payee])
                 continue
             unplaced_entries[component[payee]] -= 1
             if not unplaced_entries[component[payee]]:
-                offer(members[component[payee]])
+                enqueue(members[component[payee]])
     return [layer[account] for account in range(count)]
 
 
-def _ends(transfers: list[Row]) -> Iterable[tuple[str, str, float]]:
+def _source_target_amount(transfers: list[Row]) -> Iterable[tuple[str, str, float]]:
     return ((str(each["source"]), str(each["target"]), each["amount"]) for each in transfers)

@@ -1,126 +1,140 @@
-"""The routes for accounts: the queue, the distribution of scores, one account and its verdict."""
+"""The API's routes for accounts: the list, the histogram of scores, one account, and its verdict."""
 
 from __future__ import annotations
 
 from fastapi import APIRouter, Request, Response
 
-from neoanom.store.page import accounts as browsing_accounts
-from neoanom.store.page import transfers as browsing_transfers
-from neoanom.store.page.accounts import Selection
+from neoanom.store.page.accounts import (
+    Selection,
+    by_key,
+    counterparties,
+    explained,
+    located,
+    past_ranks,
+    properties,
+    ranked,
+)
 from neoanom.store.page.findings import contents_of_each
+from neoanom.store.page.transfers import between, marked
 from neoanom.store.review import verdicts
-from neoanom.web.views import score_scale as scale
-from neoanom.web.views.finding_details import headline
-from neoanom.web.views.replies import PAGE_SIZE, Decided, Page, Scored, Shown, answer, drawn, history_of
+from neoanom.web.responses import json_response
+from neoanom.web.routes.parameters import PAGE_SIZE, PageNumber, ScoredDatabase, StatusFilter, VerdictBody
+from neoanom.web.views import score_scale
+from neoanom.web.views.display_fields import verdict_history, with_display_fields
+from neoanom.web.views.finding_details import finding_summary
 
-COUNTERPARTIES = 200
-"""The heaviest of one account that the page can draw."""
-TRANSFERS = 500
-"""The largest of one account that go on its time line."""
+MAX_COUNTERPARTIES = 200
+"""How many counterparties of one account the page can draw. Those with the most money are chosen."""
+MAX_TRANSFERS = 500
+"""How many transfers of one account, or between two, are listed and drawn. The largest are chosen."""
 
 router = APIRouter(prefix="/api")
 
 
-class DecidedOnAccount(Decided):
+class AccountVerdictBody(VerdictBody):
     """A verdict, with the account's key."""
 
     key: str
 
 
 @router.get("/accounts")
-def queue(
-    visit: Scored,
+def list_accounts(
+    visit: ScoredDatabase,
     q: str = "",
-    status: Shown = "queue",
+    status: StatusFilter = "queue",
     low: float | None = None,
     high: float | None = None,
-    page: Page = 1,
+    page: PageNumber = 1,
 ) -> Response:
-    """A page of the accounts by rank, and the `exact` one whose whole key is `q`, whatever the filters."""
+    """One page of the accounts, by rank.
+
+    `q` is a search text, and `low` and `high` bound the score. `exact` in the response is the account whose
+    whole key is `q`, whatever the other filters say.
+    """
     judged = visit.account_verdicts()
 
-    def having(*outcomes: str) -> list[str]:
+    def keys_with(*outcomes: str) -> list[str]:
         return [key for key, outcome in judged.items() if outcome in outcomes]
 
-    only = having(status) if status in ("suspicious", "cleared") else None
-    without = {"queue": having("cleared"), "open": having("cleared", "suspicious")}.get(status, [])
+    only = keys_with(status) if status in ("suspicious", "cleared") else None
+    without = {"queue": keys_with("cleared"), "open": keys_with("cleared", "suspicious")}.get(status, [])
     selection = Selection(text=q.strip(), low=low, high=high, only=only, without=without)
     first = (page - 1) * PAGE_SIZE
-    rows = browsing_accounts.ranked(visit, selection, first, PAGE_SIZE + 1)
+    rows = ranked(visit, selection, first, PAGE_SIZE + 1)  # one extra shows whether a next page exists
     more = len(rows) > PAGE_SIZE
-    exact = browsing_accounts.by_key(visit, [q, q.strip()]).values() if q and page == 1 else []
-    return answer(
+    exact = by_key(visit, [q, q.strip()]).values() if q and page == 1 else []
+    return json_response(
         {
-            "rows": [drawn(row, judged) for row in rows[:PAGE_SIZE]],
-            "exact": [drawn(row, judged) for row in exact],
+            "rows": [with_display_fields(row, judged) for row in rows[:PAGE_SIZE]],
+            "exact": [with_display_fields(row, judged) for row in exact],
             "first": first,
-            # Counting all that match a search would read every account.
+            # The total is known only on the last page: counting all matches would read every account.
             "total": first + len(rows) if rows and not more else None,
             "more": more,
-            "cleared": len(having("cleared")),
+            "cleared": len(keys_with("cleared")),
         }
     )
 
 
 @router.get("/distribution")
-def distribution(visit: Scored) -> Response:
-    """The bins of scores. The first has no `low`, and the last no `high`."""
-    edges, counts = [None, *scale.BIN_EDGES, None], visit.distribution(scale.BIN_EDGES)
-    return answer(
+def get_distribution(visit: ScoredDatabase) -> Response:
+    """The histogram of scores. The first bin has no `low` edge, and the last no `high` one."""
+    edges, counts = [None, *score_scale.BIN_EDGES, None], visit.distribution(score_scale.BIN_EDGES)
+    return json_response(
         [
-            {"low": low, "high": high, "accounts": count, "colour": scale.colour(low or 0)}
+            {"low": low, "high": high, "accounts": count, "colour": score_scale.score_colour(low or 0)}
             for low, high, count in zip(edges, edges[1:], counts, strict=False)
         ]
     )
 
 
 @router.get("/account")
-def account(request: Request, visit: Scored, key: str) -> Response:
-    """All that the account panel shows."""
-    explained, judged = browsing_accounts.explained(visit, key, TRANSFERS), visit.account_verdicts()
+def get_account(request: Request, visit: ScoredDatabase, key: str) -> Response:
+    """Everything that an account's panel shows."""
+    details, judged = explained(visit, key, MAX_TRANSFERS), visit.account_verdicts()
     cases = [case for case in visit.cases() if case.head.rank is not None and key in case.head.accounts]
-    roles = explained.pop("roles")
-    return answer(
-        drawn(explained, judged)
+    roles = details.pop("roles")
+    return json_response(
+        with_display_fields(details, judged)
         | {
-            "findings": [headline(case) | {"role": roles.get(case.head.id)} for case in cases],
-            "ranks": browsing_accounts.past_ranks(visit, key, explained["rank"]),
-            "properties": browsing_accounts.properties(visit, key, request.app.state.properties),
-            "history": history_of(verdicts.of_account(visit.bolt, key)),
+            "findings": [finding_summary(case) | {"role": roles.get(case.head.id)} for case in cases],
+            "ranks": past_ranks(visit, key, details["rank"]),
+            "properties": properties(visit, key, request.app.state.properties),
+            "history": verdict_history(verdicts.of_account(visit.bolt, key)),
         }
     )
 
 
 @router.get("/account/counterparties")
-def counterparties(visit: Scored, key: str) -> Response:
-    """An account, how many counterparties it has, and the heaviest of them."""
-    found, judged = browsing_accounts.counterparties(visit, key, COUNTERPARTIES), visit.account_verdicts()
-    heaviest = [drawn(each, judged) for each in found["heaviest"]]
-    return answer(drawn(found, judged) | {"heaviest": heaviest})
+def get_counterparties(visit: ScoredDatabase, key: str) -> Response:
+    """An account, how many counterparties it has, and those of them with the most money."""
+    found, judged = counterparties(visit, key, MAX_COUNTERPARTIES), visit.account_verdicts()
+    heaviest = [with_display_fields(each, judged) for each in found["heaviest"]]
+    return json_response(with_display_fields(found, judged) | {"heaviest": heaviest})
 
 
 @router.get("/between")
-def between(visit: Scored, source: str, target: str) -> Response:
-    """What two accounts paid each other."""
-    one, other = (browsing_accounts.located(visit, key)["account"] for key in (source, target))
-    listed = browsing_transfers.between(visit, one, other, TRANSFERS)
+def get_transfers_between(visit: ScoredDatabase, source: str, target: str) -> Response:
+    """The largest transfers between two accounts in either direction. Those in a finding are marked."""
+    one, other = (located(visit, key)["account"] for key in (source, target))
+    listed = between(visit, one, other, MAX_TRANSFERS)
     ends = {source, target}
     # One end is enough, because a scheme also lists transfers with accounts outside it.
     shared = [case for case in visit.cases() if not ends.isdisjoint(case.head.accounts)]
     found = contents_of_each(visit, [case for case in shared if case.head.rank is not None]).values()
-    parts = [
+    finding_transfers = [
         each
         for one in found
         for each in one.all_transfers
         if {str(each["source"]), str(each["target"])} == ends
     ]
-    marked = browsing_transfers.marked(listed, parts, add_missing=False)
-    return answer(marked | {"is_cut": len(listed["transfers"]) == TRANSFERS})
+    flagged = marked(listed, finding_transfers, add_missing=False)
+    return json_response(flagged | {"is_cut": len(listed["transfers"]) == MAX_TRANSFERS})
 
 
 @router.put("/account/verdict")
-def judge(visit: Scored, decided: DecidedOnAccount) -> Response:
+def put_verdict(visit: ScoredDatabase, body: AccountVerdictBody) -> Response:
     """Give, change or withdraw a verdict."""
-    browsing_accounts.located(visit, decided.key)
-    verdicts.judge_account(visit.bolt, decided.key, decided.verdict, decided.note)
+    located(visit, body.key)
+    verdicts.judge_account(visit.bolt, body.key, body.verdict, body.note)
     return Response(status_code=204)

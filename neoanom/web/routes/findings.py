@@ -1,4 +1,8 @@
-"""The routes for findings: the queue, one finding, its verdict and its exports."""
+"""The API's routes for findings: the list, one finding, its drawing, its verdict and its downloads.
+
+A `Case` is a finding together with its verdict, if it has one. Its `head` holds the finding's fields without
+the transfers. The rank is None for a finding that was judged earlier and that the latest run lacks.
+"""
 
 from __future__ import annotations
 
@@ -16,58 +20,65 @@ from neoanom.store.query.sort_order import Sort, priority_key
 from neoanom.store.review import verdicts
 from neoanom.store.review.verdict_matching import Case
 from neoanom.store.runs.finding_contents import Contents
+from neoanom.web.responses import error_response, json_response
+from neoanom.web.routes.parameters import PAGE_SIZE, PageNumber, ScoredDatabase, StatusFilter, VerdictBody
 from neoanom.web.views.finding_details import (
     Data,
-    dossier,
-    extent,
-    headline,
+    finding_details,
+    finding_summary,
     is_layered,
+    kind_title,
     layered_drawing,
-    noun,
+    transfer_totals,
 )
-from neoanom.web.views.replies import PAGE_SIZE, Decided, Page, Scored, Shown, answer, refusal
-from neoanom.web.views.report import case_report
+from neoanom.web.views.report import render_case_report
 
-MOST_OPENINGS = 40
-"""Of the groups in one drawing. That is over 300 more nodes, and past what a screen can show."""
+MAX_OPENINGS = 40
+"""How often groups may be opened in one drawing. That adds over 300 nodes, more than a screen can show."""
 
 router = APIRouter(prefix="/api")
 
 
-class DecidedOnFinding(Decided):
-    """A verdict, with the `structure` that the investigator had before them."""
+class FindingVerdictBody(VerdictBody):
+    """A verdict on a finding. `structure` is a digest of the kind and accounts that the investigator saw."""
 
     id: str
     structure: str
 
 
 @router.get("/findings")
-def queue(
-    visit: Scored, q: str = "", kind: str = "", status: Shown = "queue", page: Page = 1, sort: Sort = "chance"
+def list_findings(
+    visit: ScoredDatabase,
+    q: str = "",
+    kind: str = "",
+    status: StatusFilter = "queue",
+    page: PageNumber = 1,
+    sort: Sort = "chance",
 ) -> Response:
     """A page of the findings: least likely first, or with `sort=priority` highest priority first.
 
     `q` is part of an account's key, a summary or an id.
     """
     cases, text = visit.cases(), q.strip().lower()
-    shown = [case for case in cases if _is_shown(case, status) and _mentions(case, text)]
+    shown = [case for case in cases if _matches_status(case, status) and _matches_text(case, text)]
     kinds = Counter(case.head.kind for case in shown)
     shown = [case for case in shown if kind in ("", case.head.kind)]
-    if sort == "priority":  # those that are no longer found stay at the end
+    if sort == "priority":  # findings that the latest run lacks stay at the end
         shown.sort(key=lambda case: (case.head.rank is None, priority_key(case.head.priority)))
     first = (page - 1) * PAGE_SIZE
     rows = shown[first : first + PAGE_SIZE]
-    return answer(
+    return json_response(
         {
             "rows": [
-                headline(case) | extent for case, extent in zip(rows, _extents(visit, rows), strict=True)
+                finding_summary(case) | totals
+                for case, totals in zip(rows, _totals_of_each(visit, rows), strict=True)
             ],
             "first": first,
             "total": len(shown),
             "more": first + PAGE_SIZE < len(shown),
             "cleared": sum(case.status == "cleared" for case in cases),
             "kinds": [
-                {"kind": each, "title": noun(each), "count": kinds[each]}
+                {"kind": each, "title": kind_title(each), "count": kinds[each]}
                 for each in sorted({*kinds, kind} - {""})
             ],
         }
@@ -75,47 +86,54 @@ def queue(
 
 
 @router.get("/finding")
-def finding(visit: Scored, id: str, limit: Annotated[int | None, Query(ge=1)] = None) -> Response:
+def get_finding(visit: ScoredDatabase, id: str, limit: Annotated[int | None, Query(ge=1)] = None) -> Response:
     """One finding in full. `limit` shortens a scheme's lists to the entries with the most money."""
-    return answer(dossier(visit, case_of(visit, id), limit))
+    return json_response(finding_details(visit, case_of(visit, id), limit))
 
 
 @router.get("/finding/drawing")
-def drawing(
-    visit: Scored,
+def get_drawing(
+    visit: ScoredDatabase,
     id: str,
-    opened: Annotated[list[str], Query(max_length=MOST_OPENINGS, default_factory=list)],
+    opened: Annotated[list[str], Query(max_length=MAX_OPENINGS, default_factory=list)],
 ) -> Response:
-    """A finding as layers of collapsed accounts. `opened` repeats, with a group's id for each opening."""
-    return answer(
-        layered_drawing(visit, case_of(visit, id), opened) | {"can_open": len(opened) < MOST_OPENINGS}
+    """A finding drawn in layers, with similar accounts in groups.
+
+    `opened` has a group's id once for each time that the user opened the group.
+    """
+    return json_response(
+        layered_drawing(visit, case_of(visit, id), opened) | {"can_open": len(opened) < MAX_OPENINGS}
     )
 
 
 @router.put("/finding/verdict")
-def judge(visit: Scored, decided: DecidedOnFinding) -> Response:
-    """Give, change or withdraw a verdict, unless a run has changed the structure meanwhile."""
-    case = case_of(visit, decided.id)
-    if case.head.structure != decided.structure:
-        return refusal(409, "A new run has changed this finding: reload the page and look at it again.")
+def put_verdict(visit: ScoredDatabase, body: FindingVerdictBody) -> Response:
+    """Give, change or withdraw a verdict, unless a new run has changed the finding since it was shown."""
+    case = case_of(visit, body.id)
+    if case.head.structure != body.structure:
+        return error_response(
+            409, "A new run has changed this finding: reload the page and look at it again."
+        )
     contents = contents_of(visit, case)
-    verdicts.judge_finding(visit.bolt, case.head, contents, case.verdict, decided.verdict, decided.note)
+    verdicts.judge_finding(visit.bolt, case.head, contents, case.verdict, body.verdict, body.note)
     return Response(status_code=204)
 
 
 @router.get("/finding/report")
-def report(visit: Scored, id: str) -> Response:
-    """The case report: one HTML file that needs nothing else."""
+def download_report(visit: ScoredDatabase, id: str) -> Response:
+    """The case report, as one self-contained HTML file."""
     case = case_of(visit, id)
     layers = layered_drawing(visit, case) if is_layered(case.head) else None
     return _download(
-        case_report(visit, dossier(visit, case), layers), "text/html", f"case-{case.head.id}.html"
+        render_case_report(visit, finding_details(visit, case), layers),
+        "text/html",
+        f"case-{case.head.id}.html",
     )
 
 
 @router.get("/finding/transfers")
-def table(visit: Scored, id: str) -> Response:
-    """The finding's transfers as CSV, in which no text is a formula.
+def download_transfers(visit: ScoredDatabase, id: str) -> Response:
+    """The finding's transfers as CSV, with text escaped so that a spreadsheet does not run it as a formula.
 
     A scheme's outside transfers follow the others, and a last column `outside` then tells them apart.
     """
@@ -130,7 +148,7 @@ def table(visit: Scored, id: str) -> Response:
 
 
 @router.get("/finding/accounts")
-def members(visit: Scored, id: str) -> Response:
+def download_accounts(visit: ScoredDatabase, id: str) -> Response:
     """The finding's accounts with their roles as CSV, in the order of the flow."""
     case = case_of(visit, id)
     roles = contents_of(visit, case).roles
@@ -139,18 +157,26 @@ def members(visit: Scored, id: str) -> Response:
     return _download(csv_text(frame), "text/csv", f"accounts-{case.head.id}.csv")
 
 
-def _extents(visit: Visit, cases: list[Case]) -> list[Data]:
-    """The extent of each. Those of the run are kept, since a scheme has megabytes of transfers to read."""
-    kept: dict[str, Data] = visit.once("extents", dict)
-    unread = [case for case in cases if case.head.rank is None or case.head.id not in kept]
+def _totals_of_each(visit: Visit, cases: list[Case]) -> list[Data]:
+    """The `transfer_totals` of each finding.
+
+    Those of the latest run's findings are cached, since a scheme has megabytes of transfers to read.
+    """
+    cache: dict[str, Data] = visit.once("extents", dict)
+    unread = [case for case in cases if case.head.rank is None or case.head.id not in cache]
     contents = contents_of_each(visit, unread)
-    read = {case.head.id: extent(case.head, contents.get(case.head.id, Contents())) for case in unread}
-    kept |= {case.head.id: read[case.head.id] for case in unread if case.head.rank is not None}
-    return [read.get(case.head.id) or kept[case.head.id] for case in cases]
+    read = {
+        case.head.id: transfer_totals(case.head, contents.get(case.head.id, Contents())) for case in unread
+    }
+    cache |= {case.head.id: read[case.head.id] for case in unread if case.head.rank is not None}
+    return [read.get(case.head.id) or cache[case.head.id] for case in cases]
 
 
-def _is_shown(case: Case, status: Shown) -> bool:
-    """A judged structure that is no longer found is listed only with its verdict."""
+def _matches_status(case: Case, status: StatusFilter) -> bool:
+    """Whether the filter by verdict lets a finding through.
+
+    A finding that the latest run lacks is listed only under its verdict, or under `all`.
+    """
     current = case.head.rank is not None
     if status == "queue":
         return current and case.status != "cleared"
@@ -159,14 +185,14 @@ def _is_shown(case: Case, status: Shown) -> bool:
     return case.status == status or (status == "all" and (current or case.status != "open"))
 
 
-def _mentions(case: Case, text: str) -> bool:
+def _matches_text(case: Case, text: str) -> bool:
     head = case.head
-    return any(text in each.lower() for each in (head.summary, noun(head.kind), *head.accounts)) or (
+    return any(text in each.lower() for each in (head.summary, kind_title(head.kind), *head.accounts)) or (
         text == head.id
     )
 
 
 def _download(text: str, media_type: str, name: str) -> Response:
-    plain = re.sub("[^A-Za-z0-9._-]", "_", name)
-    disposition = f'attachment; filename="{plain}"'
+    safe_name = re.sub("[^A-Za-z0-9._-]", "_", name)
+    disposition = f'attachment; filename="{safe_name}"'
     return Response(text, media_type=media_type, headers={"Content-Disposition": disposition})

@@ -1,4 +1,4 @@
-"""What every request passes on its way in and out, and signing in."""
+"""The access checks and security headers for every request, and the route for signing in."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ from typing import Annotated
 
 from fastapi import APIRouter, Body, Request, Response
 
-from neoanom.web.security.access import Access, is_from_elsewhere
-from neoanom.web.views.replies import refusal
+from neoanom.web.responses import error_response
+from neoanom.web.security.access import Access, is_cross_origin
 
-LARGEST_BODY = 64 * 1024
-_SESSION = "/api/session"
-_HEADERS = {
+MAX_BODY_BYTES = 64 * 1024
+"""The largest request body that is accepted. A verdict with the longest note fits well within it."""
+_SIGN_IN_PATH = "/api/session"
+_SECURITY_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'none'; "
         "frame-ancestors 'none'; require-trusted-types-for 'script'"
@@ -22,49 +23,59 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+"""They tell the browser to load nothing from other sites, and to let no other site embed the page."""
 
 router = APIRouter()
 
 
-async def guard(request: Request, handle: Callable[[Request], Awaitable[Response]]) -> Response:
-    """Refuse what may not come in, and put the security headers on every answer."""
+async def check_request(request: Request, handle: Callable[[Request], Awaitable[Response]]) -> Response:
+    """Reject a request that is not allowed, and add the security headers to every response."""
     is_api = request.scope["path"].startswith("/api/")
-    response = _objection(request, is_api) or await handle(request)
-    response.headers.update(_HEADERS | {"Cache-Control": "no-store" if is_api else "no-cache"})
+    response = _rejection(request, is_api) or await handle(request)
+    response.headers.update(_SECURITY_HEADERS | {"Cache-Control": "no-store" if is_api else "no-cache"})
     return response
 
 
-@router.post(_SESSION)
+@router.post(_SIGN_IN_PATH)
 def sign_in(request: Request, token: Annotated[str, Body(embed=True)]) -> Response:
-    """Trade the access token for a cookie that scripts cannot read."""
+    """Exchange the access token for a session cookie that scripts cannot read."""
     access: Access = request.app.state.access
     if not access.is_token(token):
-        return refusal(401, "That is not the access token.")
+        return error_response(401, "That is not the access token.")
     response = Response(status_code=204)
     secure = request.headers.get("origin", "").startswith("https:")
-    response.set_cookie(_cookie(request), access.session, httponly=True, samesite="strict", secure=secure)
+    response.set_cookie(
+        _cookie_name(request), access.session, httponly=True, samesite="strict", secure=secure
+    )
     return response
 
 
-def _objection(request: Request, is_api: bool) -> Response | None:
-    """Files outside /api/ hold no data, so a link from elsewhere may open them, and needs no token."""
+def _rejection(request: Request, is_api: bool) -> Response | None:
+    """The error response for a request that is not allowed, or None if it may pass.
+
+    Files outside /api/ hold no data, so they need no token, and a link on another site may open them.
+    """
     access: Access = request.app.state.access
     headers = request.headers
     if not access.knows_host(headers.get("host", "")):
-        return refusal(403, "The page does not answer to this host name: start it with --allow-host NAME.")
+        return error_response(
+            403, "The page does not answer to this host name: start it with --allow-host NAME."
+        )
     if not is_api:
         return None
-    if is_from_elsewhere(headers):
-        return refusal(403, "Only the page itself may ask this.")
-    if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > LARGEST_BODY:
-        return refusal(413, f"A request must state its length, of at most {LARGEST_BODY:,} bytes.")
-    signed_in = access.admits(headers.get("authorization", ""), request.cookies.get(_cookie(request), ""))
-    if not signed_in and request.scope["path"] != _SESSION:
-        return refusal(401, "This page needs its access token.")
+    if is_cross_origin(headers):
+        return error_response(403, "Only the page itself may ask this.")
+    if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > MAX_BODY_BYTES:
+        return error_response(413, f"A request must state its length, of at most {MAX_BODY_BYTES:,} bytes.")
+    signed_in = access.admits(
+        headers.get("authorization", ""), request.cookies.get(_cookie_name(request), "")
+    )
+    if not signed_in and request.scope["path"] != _SIGN_IN_PATH:
+        return error_response(401, "This page needs its access token.")
     return None
 
 
-def _cookie(request: Request) -> str:
-    """A browser shares cookies among the ports of a host, so each port has its own name."""
+def _cookie_name(request: Request) -> str:
+    """The session cookie's name. It includes the port, since all ports of a host share their cookies."""
     port = request.headers["host"].rpartition(":")[2]
     return f"neoanom_{port}" if port.isdigit() else "neoanom"

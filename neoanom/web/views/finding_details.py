@@ -1,4 +1,8 @@
-"""A finding as data, which the page and the case report both draw."""
+"""A finding as plain data, from which both the page and the case report are drawn.
+
+A `Case` is a finding together with its verdict, if it has one. Its `head` holds the finding's fields without
+the transfers, and `Contents` holds the transfers and the accounts' roles.
+"""
 
 from __future__ import annotations
 
@@ -10,69 +14,69 @@ from typing import Any, TypeVar
 
 from neoanom.findings.assemble.wording import NOUNS, PHRASES, chance
 from neoanom.findings.limits import TRANSFERS_LISTED, TRANSFERS_LISTED_PER_ACCOUNT
-from neoanom.store.page import accounts as browsing_accounts
-from neoanom.store.page import findings as browsing_findings
-from neoanom.store.page import transfers as browsing_transfers
+from neoanom.store.page.accounts import by_key
+from neoanom.store.page.findings import contents_of, judged_contents
 from neoanom.store.page.session import Visit
+from neoanom.store.page.transfers import of_finding
 from neoanom.store.review.verdict_matching import Case, judged_parts
 from neoanom.store.review.verdicts import Head
 from neoanom.store.runs.finding_contents import Contents
-from neoanom.web.drawing.layout import ROUND, lay_out
-from neoanom.web.drawing.scheme import draw, plural
+from neoanom.web.drawing.layout import CIRCULAR_KINDS, lay_out
+from neoanom.web.drawing.scheme import draw_scheme, role_plural
 from neoanom.web.drawing.scheme_layers import LayeredFlow, Party
-from neoanom.web.views import score_scale as scale
-from neoanom.web.views.money import money_entering
-from neoanom.web.views.replies import drawn, history_of
+from neoanom.web.views import score_scale
+from neoanom.web.views.display_fields import verdict_history, with_display_fields
+from neoanom.web.views.fallback_amount import money_entering
 
 Data = dict[str, Any]
-_NAMED = 8
-"""Enough accounts to fill a line of the queue."""
-_MOST_DRAWN_SINGLY = 130
-"""The largest star or group that the search for shapes gives has 128 accounts, and still fits a screen."""
+_ACCOUNTS_NAMED = 8
+"""How many accounts of a list are named. That fills one line of the page's list of findings."""
+_MAX_DRAWN_SINGLY = 130
+"""A finding with more accounts is drawn in layers. The largest star or group has 128, which fit a screen."""
 _Item = TypeVar("_Item")
-_NOUNS: dict[str, str] = {str(kind): noun for kind, noun in NOUNS.items()}
+_NOUNS: dict[str, str] = {str(kind): kind_title for kind, kind_title in NOUNS.items()}
 _PHRASES: dict[str, str] = {str(test): phrase for test, phrase in PHRASES.items()}
 
 
-def noun(kind: str) -> str:
-    """A kind of finding in plain words."""
+def kind_title(kind: str) -> str:
+    """The name of a kind of finding, such as "Fan-in" for `fan_in`."""
     return _NOUNS.get(kind, kind).capitalize()
 
 
-def headline(case: Case) -> Data:
-    """What a list shows of a finding."""
+def finding_summary(case: Case) -> Data:
+    """The fields of a finding that a list shows."""
     head = case.head
     return {
         "id": head.id,
         "rank": head.rank,
         "kind": head.kind,
-        "title": f"{noun(head.kind)} of {len(head.accounts):,} accounts",
+        "title": f"{kind_title(head.kind)} of {len(head.accounts):,} accounts",
         "size": len(head.accounts),
         "currency": head.currency,
         "priority": head.priority,
         "summary": head.summary,
-        "first_accounts": head.accounts[:_NAMED],
+        "first_accounts": head.accounts[:_ACCOUNTS_NAMED],
         "evidence": [_PHRASES.get(test, test) for test in head.evidence],
-        "strength": scale.strength(head.expected_by_chance),
+        "strength": score_scale.evidence_strength(head.expected_by_chance),
         "status": case.status,
         "is_new": head.is_new,
     }
 
 
 def is_layered(head: Head) -> bool:
-    """Whether a finding is drawn as layers with like accounts collapsed, and not account by account."""
-    return head.kind == "scheme" or len(head.accounts) > _MOST_DRAWN_SINGLY
+    """Whether a finding is drawn in layers with similar accounts grouped, and not account by account."""
+    return head.kind == "scheme" or len(head.accounts) > _MAX_DRAWN_SINGLY
 
 
-def extent(head: Head, contents: Contents) -> Data:
+def transfer_totals(head: Head, contents: Contents) -> Data:
     """A finding's `amount`, the `count` of its transfers, and their `first` and `last` moments.
 
     `total` is the sum of those transfers, which counts money again at each hop: people are shown `amount`.
     `is_cut` says that the finding may have more transfers than it lists.
     """
-    timed = browsing_transfers.of_finding(contents.transfers)
+    timed = of_finding(contents.transfers)
     moments = [each["moment"] for each in timed["transfers"] if each["moment"] is not None]
-    # A finding with no amount was stored when the limit did not yet grow with the accounts.
+    # The release that stored findings without an amount listed at most TRANSFERS_LISTED transfers of each.
     per_account = 0 if head.amount is None else TRANSFERS_LISTED_PER_ACCOUNT
     return {
         "amount": money_entering(timed["transfers"]) if head.amount is None else head.amount,
@@ -86,51 +90,51 @@ def extent(head: Head, contents: Contents) -> Data:
     }
 
 
-def dossier(visit: Visit, case: Case, limit: int | None = None) -> Data:
-    """The headline, with the accounts and their places, the transfers, and the verdict.
+def finding_details(visit: Visit, case: Case, limit: int | None = None) -> Data:
+    """The summary and the totals, with the accounts and their positions, the transfers, and the verdict.
 
-    With a `limit`, each list of a layered finding has at most so many entries: those with the most money, in
-    their usual order. The counts are those of the whole finding.
+    With a `limit`, each list of a layered finding has at most that many entries: those with the most money,
+    in their usual order. The counts are still those of the whole finding.
     """
-    head, contents = case.head, browsing_findings.contents_of(visit, case)
+    head, contents = case.head, contents_of(visit, case)
     limit = limit if is_layered(head) else None
     keys = head.accounts
     if limit is not None and len(keys) > limit:
         money = LayeredFlow.of(keys, contents).money
-        keys = heaviest_of(keys, lambda key: money[Party(key)], limit)
+        keys = keep_largest(keys, lambda key: money[Party(key)], limit)
     timed, outside = (
-        browsing_transfers.of_finding(heaviest_of(listed, itemgetter("amount"), limit))
+        of_finding(keep_largest(listed, itemgetter("amount"), limit))
         for listed in (contents.transfers, contents.outside_transfers)
     )
-    links = _links(timed["transfers"], set(keys))
+    links = _sum_by_pair(timed["transfers"], set(keys))
     places = lay_out(head.kind, keys, [(link["source"], link["target"]) for link in links])
-    scored = _scored(visit, keys)
+    scored = _accounts_for_display(visit, keys)
     roles = Counter(contents.roles.values())
-    return headline(case) | {
-        **extent(head, contents),
+    return finding_summary(case) | {
+        **transfer_totals(head, contents),
         **timed,
         "outside_transfers": outside["transfers"],
         "structure": head.structure,
-        "chance": scale.chance_as_figure(head.expected_by_chance),
+        "chance": score_scale.chance_as_figure(head.expected_by_chance),
         "chance_in_words": chance(head.expected_by_chance).removesuffix("."),
-        "round": head.kind in ROUND,
+        "round": head.kind in CIRCULAR_KINDS,
         "is_layered": is_layered(head),
         "accounts": [scored[key] | places[key]._asdict() | {"role": contents.roles.get(key)} for key in keys],
-        "roles": [f"{count:,} {role if count == 1 else plural(role)}" for role, count in roles.most_common()],
+        "roles": [
+            f"{count:,} {role if count == 1 else role_plural(role)}" for role, count in roles.most_common()
+        ],
         "links": links,
-        "history": history_of(case.verdict),
-        "changes": _changes(
-            case, contents.transfers, browsing_findings.judged_contents(visit, case).transfers
-        ),
-        "judged_parts": [headline(part) for part in judged_parts(case, visit.cases())],
+        "history": verdict_history(case.verdict),
+        "changes": _changes_since_verdict(case, contents.transfers, judged_contents(visit, case).transfers),
+        "judged_parts": [finding_summary(part) for part in judged_parts(case, visit.cases())],
     }
 
 
 def layered_drawing(visit: Visit, case: Case, opened: Iterable[str] = ()) -> Data:
     """A finding's drawing in layers. A node of one account has that account's score and verdict too."""
-    drawing = draw(LayeredFlow.of(case.head.accounts, browsing_findings.contents_of(visit, case)), opened)
+    drawing = draw_scheme(LayeredFlow.of(case.head.accounts, contents_of(visit, case)), opened)
     single = [node for node in drawing["nodes"] if node["account"] is not None]
-    scored = _scored(visit, [node["account"] for node in single])
+    scored = _accounts_for_display(visit, [node["account"] for node in single])
     for node in single:
         own = scored[node["account"]]
         node |= {name: own[name] for name in ("rank", "score", "status")}
@@ -138,21 +142,21 @@ def layered_drawing(visit: Visit, case: Case, opened: Iterable[str] = ()) -> Dat
     return drawing
 
 
-def _scored(visit: Visit, keys: list[str]) -> dict[str, Data]:
-    """Each of these accounts as it is drawn. One that has been deleted has no score."""
-    scored, verdicts = browsing_accounts.by_key(visit, keys), visit.account_verdicts()
+def _accounts_for_display(visit: Visit, keys: list[str]) -> dict[str, Data]:
+    """The score and display fields of each account, by key. An account that was deleted has no score."""
+    scored, verdicts = by_key(visit, keys), visit.account_verdicts()
     unscored: Data = {"rank": None, "score": None, "reasons": []}
-    return {key: drawn(scored.get(key, unscored | {"account": key}), verdicts) for key in keys}
+    return {key: with_display_fields(scored.get(key, unscored | {"account": key}), verdicts) for key in keys}
 
 
-def heaviest_of(items: list[_Item], weight: Callable[[_Item], float], limit: int | None) -> list[_Item]:
-    """The `limit` heaviest items, in the order in which they are given."""
+def keep_largest(items: list[_Item], weight: Callable[[_Item], float], limit: int | None) -> list[_Item]:
+    """The `limit` items of the largest weight, in the order in which they are given."""
     if limit is None or len(items) <= limit:
         return items
     return [items[at] for at in sorted(nlargest(limit, range(len(items)), lambda at: weight(items[at])))]
 
 
-def _links(transfers: list[Data], accounts: set[str]) -> list[Data]:
+def _sum_by_pair(transfers: list[Data], accounts: set[str]) -> list[Data]:
     """The transfers summed for each sender and receiver, among the accounts that still exist."""
     links: dict[tuple[str, str], Data] = {}
     for each in transfers:
@@ -164,7 +168,7 @@ def _links(transfers: list[Data], accounts: set[str]) -> list[Data]:
     return list(links.values())
 
 
-def _changes(case: Case, transfers: list[Data], judged: list[Data]) -> list[str]:
+def _changes_since_verdict(case: Case, transfers: list[Data], judged: list[Data]) -> list[str]:
     """A sentence on each way in which the finding differs from what was judged."""
     if case.status == "open":
         return []
@@ -174,15 +178,15 @@ def _changes(case: Case, transfers: list[Data], judged: list[Data]) -> list[str]
 
     added = (counted(transfers) - counted(judged)).total()
     sentences = {
-        f"Its shape was: {noun(case.judged.kind).lower()}.": case.judged.kind != case.head.kind,
-        f"New accounts: {_some(case.joined)}.": case.joined,
-        f"No longer part of it: {_some(case.left)}.": case.left,
+        f"Its shape was: {kind_title(case.judged.kind).lower()}.": case.judged.kind != case.head.kind,
+        f"New accounts: {_name_first_accounts(case.joined)}.": case.joined,
+        f"No longer part of it: {_name_first_accounts(case.left)}.": case.left,
         f"New transfers: {added:,}.": added,
     }
     return [sentence for sentence, applies in sentences.items() if applies]
 
 
-def _some(accounts: list[str]) -> str:
+def _name_first_accounts(accounts: list[str]) -> str:
     """The first few accounts by name, and the number of the others."""
-    others = len(accounts) - _NAMED
-    return ", ".join(accounts[:_NAMED]) + (f" and {others:,} more" if others > 0 else "")
+    others = len(accounts) - _ACCOUNTS_NAMED
+    return ", ".join(accounts[:_ACCOUNTS_NAMED]) + (f" and {others:,} more" if others > 0 else "")

@@ -12,26 +12,28 @@ from playwright.sync_api import expect
 from tests.store.builders import scores
 from tests.store.schemes import STOLEN, ledger, scheme
 from tests.test_stored import STORED, restore
-from tests.web import scenes
-from tests.web.drawing import click, drawn, saved_report
+from tests.web import sample_graph
+from tests.web.canvas import click, drawn, saved_report
 
 SCHEME = scheme(60)
-RING = replace(scenes.ring(), amount=9000.0, priority=30.0, roles=dict.fromkeys(scenes.RING, "intermediary"))
+RING = replace(
+    sample_graph.ring(), amount=9000.0, priority=30.0, roles=dict.fromkeys(sample_graph.RING, "intermediary")
+)
 
 
 def publish(db, *found):
-    db.publish(scores([*SCHEME.accounts, *scenes.ACCOUNTS, "victim", "exchange"], found))
+    db.publish(scores([*SCHEME.accounts, *sample_graph.ACCOUNTS, "victim", "exchange"], found))
 
 
 @pytest.fixture
-def city(town):
-    """The town with a scheme in it, which is listed after the ring and the path but has the top priority."""
-    town.load(ledger(SCHEME))
-    publish(town, RING, scenes.findings()[1], SCHEME)
-    return town
+def scheme_db(sample_db):
+    """The sample graph with a scheme, which ranks after the ring and the path but has the top priority."""
+    sample_db.load(ledger(SCHEME))
+    publish(sample_db, RING, sample_graph.findings()[1], SCHEME)
+    return sample_db
 
 
-def test_the_queue_takes_an_order_and_counts_money_once(city, api):
+def test_the_queue_takes_an_order_and_counts_money_once(scheme_db, api):
     assert api.listed("findings") == ["ring", "path", "scheme"]
     rows = api.get("findings", sort="priority")["rows"]
     assert [(row["id"], row["rank"], row["amount"], row["currency"], row["priority"]) for row in rows] == [
@@ -44,7 +46,7 @@ def test_the_queue_takes_an_order_and_counts_money_once(city, api):
     assert (ring["total"], ring["chance"]) == (53_850, "fewer than 0.000000001")
 
 
-def test_a_scheme_in_full_in_brief_and_as_tables(city, api, monkeypatch):
+def test_a_scheme_in_full_in_brief_and_as_tables(scheme_db, api, monkeypatch):
     whole, brief = api.get("finding", id="scheme"), api.get("finding", id="scheme", limit=2)
     assert {each["account"]: each["role"] for each in whole["accounts"]} == SCHEME.roles
     assert [each["account"] for each in brief["accounts"]] == ["thief", "collector"]
@@ -58,21 +60,21 @@ def test_a_scheme_in_full_in_brief_and_as_tables(city, api, monkeypatch):
 
     assert {row["account"]: row["role"] for row in table("finding/accounts")} == SCHEME.roles
     assert [row["outside"] for row in table("finding/transfers")] == ["False"] * 120 + ["True"] * 2
-    monkeypatch.setattr("neoanom.web.views.report._MOST_TRANSFERS", 5)
+    monkeypatch.setattr("neoanom.web.views.report._MAX_TRANSFERS", 5)
     assert "These are the 5 largest" in api.client.get("finding/report", params={"id": "scheme"}).text
     assert not api.get("finding/drawing", id="scheme", opened=["no such group"] * 40)["can_open"]
 
 
-def test_a_verdict_follows_a_scheme_and_keeps_a_whole_copy(city, api):
+def test_a_verdict_follows_a_scheme_and_keeps_a_whole_copy(scheme_db, api):
     api.judge_finding("scheme", "cleared")
     judged, drawing = api.get("finding", id="scheme"), api.get("finding/drawing", id="scheme")
-    assert dict(city.verdicts().to_numpy().tolist()) == dict.fromkeys(SCHEME.accounts, False)
+    assert dict(scheme_db.verdicts().to_numpy().tolist()) == dict.fromkeys(SCHEME.accounts, False)
 
-    publish(city, replace(SCHEME, id="grown", accounts=[*SCHEME.accounts, *scenes.CUSTOMERS]))
+    publish(scheme_db, replace(SCHEME, id="grown", accounts=[*SCHEME.accounts, *sample_graph.CUSTOMERS]))
     grown = api.get("finding", id="scheme")
     assert (grown["status"], grown["changes"][0][-16:]) == ("reopened", "c08 and 22 more.")
 
-    publish(city)
+    publish(scheme_db)
     gone = api.get("finding", id="scheme")
     assert gone["rank"] is None
     for name in ("amount", "currency", "priority", "accounts", "transfers", "outside_transfers"):
@@ -81,22 +83,22 @@ def test_a_verdict_follows_a_scheme_and_keeps_a_whole_copy(city, api):
 
 
 @pytest.mark.parametrize("verdict", ["cleared", "suspicious"])
-def test_a_verdict_on_a_small_finding_does_not_judge_the_scheme_around_it(town, api, verdict):
-    town.load(ledger(SCHEME))
+def test_a_verdict_on_a_small_finding_does_not_judge_the_scheme_around_it(sample_db, api, verdict):
+    sample_db.load(ledger(SCHEME))
     part = replace(scheme(2), id="part", kind="scatter_gather", outside_transfers=[])
-    publish(town, part)
+    publish(sample_db, part)
     api.judge_finding("part", verdict)
-    publish(town, SCHEME)
+    publish(sample_db, SCHEME)
 
     whole = api.get("finding", id="part")
     assert (whole["size"], whole["status"], whole["is_new"], whole["history"]) == (62, "open", True, [])
     (earlier,) = whole["judged_parts"]
     assert (earlier["status"], api.get("finding", id=earlier["id"])["size"]) == (verdict, 4)
     assert "does not cover the rest" in api.client.get("finding/report", params={"id": "part"}).text
-    assert set(town.verdicts()["account"]) == set(part.accounts)
+    assert set(sample_db.verdicts()["account"]) == set(part.accounts)
 
 
-def test_from_the_queue_through_a_scheme_to_its_report(city, site, page, tmp_path):
+def test_from_the_queue_through_a_scheme_to_its_report(scheme_db, site, page, tmp_path):
     rows, panel = page.locator("a.row"), page.locator("#panel")
     page.goto(site)
     expect(rows).to_have_text(
@@ -142,10 +144,10 @@ def test_from_the_queue_through_a_scheme_to_its_report(city, site, page, tmp_pat
 
 
 def test_odd_names_stay_text_in_a_scheme(db, site, page, tmp_path):
-    names = scenes.ODD_NAMES[:5]
-    found = replace(scenes.ring(names, kind="scheme"), amount=1.0, currency=names[1], priority=1.0)
-    db.load(scenes.table(found.transfers))
-    db.publish(scenes.run([found], names))
+    names = sample_graph.ODD_NAMES[:5]
+    found = replace(sample_graph.ring(names, kind="scheme"), amount=1.0, currency=names[1], priority=1.0)
+    db.load(sample_graph.table(found.transfers))
+    db.publish(sample_graph.run([found], names))
     page.goto(site)
     assert list(drawn(page, 5)[0]) == names
     expect(page.locator("a.row")).to_contain_text(f"1 {names[1]}")

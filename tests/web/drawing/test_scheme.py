@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from neoanom.store.runs.finding_contents import Contents
-from neoanom.web.drawing.scheme import draw
-from neoanom.web.drawing.scheme_groups import MOST_COLUMNS
+from neoanom.web.drawing.scheme import draw_scheme
+from neoanom.web.drawing.scheme_groups import MAX_COLUMNS
 from neoanom.web.drawing.scheme_layers import LayeredFlow, layer_numbers
-from neoanom.web.views.money import money_entering
+from neoanom.web.views.fallback_amount import money_entering
 from tests.store.schemes import STOLEN, scheme
 
 
@@ -28,7 +28,7 @@ def paid(pairs, amounts=None):
     ]
 
 
-def tangle(size, seed):
+def random_flow(size, seed):
     """A random flow, many layers deep, with cycles, uneven amounts and payments to 30 outside accounts."""
     rng = np.random.default_rng(seed)
     pairs = [(rng.integers(late // 2, late), late) for late in range(1, size) for _ in range(3)]
@@ -54,8 +54,8 @@ def test_only_a_link_on_a_cycle_runs_backwards(seed):
         )
 
 
-def test_like_accounts_collapse_and_their_amounts_add_up():
-    drawing = draw(flow_of(scheme(20, 3000, payees=2)))
+def test_similar_accounts_are_grouped_and_their_amounts_add_up():
+    drawing = draw_scheme(flow_of(scheme(20, 3000, payees=2)))
     assert labels(drawing) == [
         "victim outside",
         "thief source",
@@ -72,23 +72,23 @@ def test_like_accounts_collapse_and_their_amounts_add_up():
 def test_accounts_with_other_neighbours_stay_apart():
     mules = [f"m{number}" for number in range(40)]
     pairs = [("top", mule) for mule in mules] + [(mule, "ab"[at < 10]) for at, mule in enumerate(mules)]
-    drawing = draw(LayeredFlow.of(["top", *mules, "a", "b"], Contents(paid(pairs))))
+    drawing = draw_scheme(LayeredFlow.of(["top", *mules, "a", "b"], Contents(paid(pairs))))
     assert sorted(labels(drawing)) == ["10 accounts", "30 accounts", "a", "b", "top"]
 
 
 def test_a_small_scheme_shows_every_account():
-    assert [node["account"] for node in draw(flow_of(scheme(6)))["nodes"]].count(None) == 0
+    assert [node["account"] for node in draw_scheme(flow_of(scheme(6)))["nodes"]].count(None) == 0
 
 
 @pytest.mark.parametrize("size", [60, 400, 3000])
-def test_a_tangle_fits_a_screen_and_loses_nothing_however_it_is_opened(size):
-    keys, contents = tangle(size, seed=size)
+def test_a_random_flow_fits_a_screen_and_loses_nothing_however_it_is_opened(size):
+    keys, contents = random_flow(size, seed=size)
     flow, opened = LayeredFlow.of(keys, contents), []
-    nodes = draw(flow)["nodes"]
-    assert len({node["x"] for node in nodes}) <= MOST_COLUMNS
+    nodes = draw_scheme(flow)["nodes"]
+    assert len({node["x"] for node in nodes}) <= MAX_COLUMNS
     assert len(nodes) <= 32
     for _ in range(4):
-        drawing = draw(flow, opened)
+        drawing = draw_scheme(flow, opened)
         nodes = drawing["nodes"]
         assert sorted(key for node in nodes if not node["is_outside"] for key in node["accounts"]) == sorted(
             keys
@@ -99,22 +99,22 @@ def test_a_tangle_fits_a_screen_and_loses_nothing_however_it_is_opened(size):
 
         largest = max(nodes, key=lambda node: len(node["accounts"]))
         opened.append(largest["id"])
-        after = [node["accounts"] for node in draw(flow, opened)["nodes"]]
+        after = [node["accounts"] for node in draw_scheme(flow, opened)["nodes"]]
         assert [node for node in nodes if node["accounts"] not in after] == [largest]
 
 
 def test_every_account_of_a_long_chain_can_be_reached():
     flow, opened = flow_of(scheme(*[1] * 40)), []
-    while groups := [node["id"] for node in draw(flow, opened)["nodes"] if node["account"] is None]:
+    while groups := [node["id"] for node in draw_scheme(flow, opened)["nodes"] if node["account"] is None]:
         assert not set(groups) & set(opened)
         opened += groups
-    assert len(draw(flow, opened)["nodes"]) == 44
+    assert len(draw_scheme(flow, opened)["nodes"]) == 44
 
 
 def test_a_scheme_whose_accounts_were_deleted_draws_what_is_left():
     contents = Contents(paid([("a", "b"), ("b", "c")]), paid([("b", "out"), ("c", "out")]))
-    assert sorted(labels(draw(LayeredFlow.of(["a", "c"], contents)))) == ["a", "c", "out outside"]
-    assert draw(LayeredFlow.of([], contents)) == {"nodes": [], "arrows": []}
+    assert sorted(labels(draw_scheme(LayeredFlow.of(["a", "c"], contents)))) == ["a", "c", "out outside"]
+    assert draw_scheme(LayeredFlow.of([], contents)) == {"nodes": [], "arrows": []}
 
 
 def test_money_is_counted_once():

@@ -54,7 +54,7 @@ def table(listed):
     return pd.DataFrame([vars(each) for each in listed])
 
 
-def town():
+def all_transfers():
     usual = [Transfer(key, key, "shop", float(key[1:]), f"2025-01-{key[1:]}T12:00:00Z") for key in CUSTOMERS]
     usual += [
         Transfer("bought", "r1", "shop", 100.0, "2025-02-01T00:00:00Z"),

@@ -1,4 +1,4 @@
-"""The money of a finding that was stored without an `amount`, worked out from its transfers."""
+"""Computes the amount of a finding from its transfers, for findings that were stored without an `amount`."""
 
 from collections import defaultdict
 

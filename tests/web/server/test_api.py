@@ -6,11 +6,11 @@ import pytest
 
 from neoanom.store.connection import query_library as library
 from neoanom.web.routes import accounts
-from tests.web import scenes
-from tests.web.scenes import ACCOUNTS, CUSTOMERS, ODD_NAMES, RING
+from tests.web import sample_graph
+from tests.web.sample_graph import ACCOUNTS, CUSTOMERS, ODD_NAMES, RING
 
 
-def test_the_queue_of_findings(town, api, monkeypatch):
+def test_the_queue_of_findings(sample_db, api, monkeypatch):
     queue = api.get("findings")
     assert [(row["title"], row["strength"], row["total"], row["count"]) for row in queue["rows"]] == [
         ("Ring of 6 accounts", "very strong", 53_850, 6),
@@ -23,7 +23,7 @@ def test_the_queue_of_findings(town, api, monkeypatch):
     assert api.listed("findings", q="nobody") == []
     assert not any(row["is_new"] for row in queue["rows"])
 
-    town.publish(scenes.run([*scenes.findings(), scenes.ring(CUSTOMERS[:3], "later")]))
+    sample_db.publish(sample_graph.run([*sample_graph.findings(), sample_graph.ring(CUSTOMERS[:3], "later")]))
     monkeypatch.setattr("neoanom.web.routes.findings.PAGE_SIZE", 3)
     assert api.get("findings")["more"]
     last = api.get("findings", page=2)
@@ -31,7 +31,7 @@ def test_the_queue_of_findings(town, api, monkeypatch):
     assert [(row["id"], row["is_new"]) for row in last["rows"]] == [("later", True)]
 
 
-def test_the_queue_of_accounts(town, api, monkeypatch):
+def test_the_queue_of_accounts(sample_db, api, monkeypatch):
     assert api.listed("accounts") + api.listed("accounts", page=2) == ACCOUNTS
     assert api.get("accounts", page=2)["total"] == len(ACCOUNTS)
     assert api.listed("accounts", q="C2") == CUSTOMERS[19:29]
@@ -44,10 +44,10 @@ def test_the_queue_of_accounts(town, api, monkeypatch):
     assert api.listed("accounts", q="c2", page=2) == ["c21"]
 
 
-def test_an_account(town, api, monkeypatch):
-    town.publish(scenes.run(accounts=ACCOUNTS[::-1]))
-    town.publish(scenes.run(accounts=ACCOUNTS[1:], found=[]))
-    town.publish(scenes.run())
+def test_an_account(sample_db, api, monkeypatch):
+    sample_db.publish(sample_graph.run(accounts=ACCOUNTS[::-1]))
+    sample_db.publish(sample_graph.run(accounts=ACCOUNTS[1:], found=[]))
+    sample_db.publish(sample_graph.run())
     account = api.get("account", key="r1")
     assert (account["rank"], account["reasons"]) == (1, ["reason of r1"])
     assert sum(account["shares"].values()) == pytest.approx(account["score"])
@@ -60,14 +60,14 @@ def test_an_account(town, api, monkeypatch):
 
     between = api.get("between", source="r2", target="r1")["transfers"]
     assert [(each["id"], each["in_finding"]) for each in between] == [("ring0", True), ("gift", False)]
-    monkeypatch.setattr(accounts, "TRANSFERS", 1)
+    monkeypatch.setattr(accounts, "MAX_TRANSFERS", 1)
     assert [each["id"] for each in api.get("account", key="r1")["transfers"]] == ["ring0", "ring5"]
 
 
-def test_counterparties_come_heaviest_first_and_capped(town, api, cypher, monkeypatch):
+def test_counterparties_come_heaviest_first_and_capped(sample_db, api, cypher, monkeypatch):
     cypher("MATCH (a {id: 'shop'}) CREATE (a)-[:TRANSFER {amount: 1e9}]->(a)")
     cypher("MATCH (a {id: 'shop'}), (b {id: 'c01'}) CREATE (a)-[:TRANSFER {amount: NaN}]->(b)")
-    monkeypatch.setattr(accounts, "COUNTERPARTIES", 4)
+    monkeypatch.setattr(accounts, "MAX_COUNTERPARTIES", 4)
     hub = api.get("account/counterparties", key="shop")
     assert hub["counterparties"] == 31
     assert [each["account"] for each in hub["heaviest"]] == ["r1", "c30", "c29", "c28"]
@@ -77,16 +77,16 @@ def test_counterparties_come_heaviest_first_and_capped(town, api, cypher, monkey
 
 def test_times_are_read_as_the_mapping_says(db, api, cypher, settings_file):
     settings_file('[graph]\ntime_format = "%d/%m/%Y %H"')
-    db.load(scenes.table(scenes.ring().transfers))
+    db.load(sample_graph.table(sample_graph.ring().transfers))
     cypher("MATCH ()-[t:TRANSFER]->() SET t.time = '04/03/2025 0' + t.time.hour")
-    db.publish(scenes.run([scenes.ring()], RING))
+    db.publish(sample_graph.run([sample_graph.ring()], RING))
     start = pd.Timestamp("2025-03-04", tz="UTC").timestamp()
     assert api.get("finding", id="ring")["first"] == start
     assert [each["moment"] - start for each in api.get("account", key="r1")["transfers"]] == [0, 5 * 3600]
 
 
 def test_odd_names_stay_text_in_the_exports(db, api):
-    scenes.load_odd_names(db)
+    sample_graph.load_odd_names(db)
     assert [api.get("account", key=key)["rank"] for key in ODD_NAMES] == list(range(1, len(ODD_NAMES) + 1))
     table = api.client.get("finding/transfers", params={"id": "ring"}).text
     senders = [row["source"] for row in csv.DictReader(io.StringIO(table))]
@@ -96,7 +96,7 @@ def test_odd_names_stay_text_in_the_exports(db, api):
 def test_keys_that_are_long_numbers_keep_their_digits(db, api, cypher):
     key = 2**62 + 1
     cypher("CREATE (:Account {id: $key})-[:TRANSFER {amount: 5, time: 3}]->(:Account {id: 7})", key=key)
-    db.publish(scenes.run([], [key, 7]))
+    db.publish(sample_graph.run([], [key, 7]))
     assert api.listed("accounts") == [str(key), "7"]
     assert api.get("account/counterparties", key="7")["heaviest"][0]["account"] == str(key)
     account = api.get("account", key=str(key))
@@ -111,7 +111,7 @@ def test_a_bad_request_gets_one_line(db, api):
 
     assert api.get("run")["run"] is None
     assert refusal("findings").startswith("404 Nothing has been scored")
-    scenes.load_odd_names(db)
+    sample_graph.load_odd_names(db)
     assert refusal("account", key="x'}) DETACH DELETE a //") == "404 There is no account with this key."
     assert refusal("between", source="a/b", target="nobody").startswith("404")
     assert refusal("finding", id="gone").startswith("404 The latest run did not make")
@@ -121,7 +121,7 @@ def test_a_bad_request_gets_one_line(db, api):
     assert api.client.put("account/verdict", json={"key": "nobody", "verdict": "cleared"}).status_code == 404
 
 
-def test_no_query_of_the_page_scans_the_graph(town, api, server, cypher):
+def test_no_query_of_the_page_scans_the_graph(sample_db, api, server, cypher):
     def operators(plan):
         return [
             plan["operatorType"],

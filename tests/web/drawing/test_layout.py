@@ -3,8 +3,8 @@ from math import atan2, dist, hypot, pi
 
 import pytest
 
-from neoanom.web.drawing.layout import lay_out, name_lines
-from neoanom.web.views import score_scale as scale
+from neoanom.web.drawing.labels import label_lines
+from neoanom.web.drawing.layout import lay_out
 
 
 def names(prefix, count):
@@ -37,7 +37,7 @@ def test_a_flow_runs_left_to_right(widths):
     assert_apart(places)
 
 
-def test_links_back_and_lost_accounts_still_get_places():
+def test_backward_links_and_unlinked_accounts_still_get_places():
     places = lay_out(
         "star", ["a", "hub", "b", "alone"], [("a", "hub"), ("hub", "a"), ("hub", "b"), ("x", "b")]
     )
@@ -58,13 +58,4 @@ def test_links_back_and_lost_accounts_still_get_places():
     ],
 )
 def test_a_long_name_keeps_what_tells_it_apart(key, lines):
-    assert name_lines(key) == lines
-
-
-def test_scores_can_be_told_apart_without_seeing_hue():
-    def luminance(colour):
-        red, green, blue = (((part / 255 + 0.055) / 1.055) ** 2.4 for part in bytes.fromhex(colour[1:]))
-        return 0.2126 * red + 0.7152 * green + 0.0722 * blue
-
-    shades = [luminance(scale.colour(score)) for score in (0.01, 0.1, 0.5, 2, 9)]
-    assert all((lighter + 0.05) / (darker + 0.05) > 1.3 for lighter, darker in pairwise(shades))
+    assert label_lines(key) == lines

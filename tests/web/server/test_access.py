@@ -79,7 +79,7 @@ def test_the_command_starts_on_loopback_with_no_database_and_stops_cleanly():
     assert "Traceback" not in said
 
 
-def test_requests_from_other_sites_change_nothing(town, api, site):
+def test_requests_from_other_sites_change_nothing(sample_db, api, site):
     own = site.rstrip("/")
     for headers in (
         {"Host": "other.example"},
@@ -97,7 +97,7 @@ def test_requests_from_other_sites_change_nothing(town, api, site):
             assert "access-control-allow-origin" not in answer.headers
     assert api.client.get(site, headers={"Host": "other.example"}).status_code == 403
     assert api.client.put("account/verdict", json=VERDICT | {"note": "x" * 70_000}).status_code == 413
-    assert town.verdicts().empty
+    assert sample_db.verdicts().empty
 
     assert api.client.put("account/verdict", json=VERDICT, headers={"Origin": own}).status_code == 204
     followed_link = api.client.get(site, headers={"Sec-Fetch-Site": "cross-site"})
@@ -107,7 +107,7 @@ def test_requests_from_other_sites_change_nothing(town, api, site):
     assert api.client.get("findings").headers["cache-control"] == "no-store"
 
 
-def test_a_token_guards_all_data(town, serve, server):
+def test_a_token_guards_all_data(sample_db, serve, server):
     from neoanom.web import app
     from neoanom.web.routes import accounts, findings
 

@@ -8,12 +8,12 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.web import scenes
-from tests.web.drawing import drawn
-from tests.web.scenes import RING
+from tests.web import sample_graph
+from tests.web.canvas import drawn
+from tests.web.sample_graph import RING
 
 
-class Line:
+class Relay:
     """A relay to the test's Neo4j that can be cut, since stopping the server would take 20 seconds."""
 
     def __init__(self, uri):
@@ -46,12 +46,12 @@ class Line:
 
 
 @pytest.fixture
-def line(town, server, monkeypatch):
-    line = Line(server.uri)
-    monkeypatch.setenv("NEO4J_URI", line.uri)
-    with line.listener:
-        yield line
-        line.cut(line.listener)
+def relay(sample_db, server, monkeypatch):
+    relay = Relay(server.uri)
+    monkeypatch.setenv("NEO4J_URI", relay.uri)
+    with relay.listener:
+        yield relay
+        relay.cut(relay.listener)
 
 
 def title(page, text):
@@ -66,12 +66,12 @@ def look_again(page):
 def test_from_no_run_to_an_empty_queue(db, site, page, cypher):
     page.goto(site + "findings")
     expect(title(page, "Nothing has been scored yet")).to_be_visible()
-    db.load(scenes.town())
-    db.publish(scenes.run([]))
+    db.load(sample_graph.all_transfers())
+    db.publish(sample_graph.run([]))
     expect(title(page, "No findings")).to_be_visible()
     expect(title(page, "Nothing is open")).to_be_visible()
 
-    db.publish(scenes.run([scenes.ring()]))
+    db.publish(sample_graph.run([sample_graph.ring()]))
     look_again(page)
     page.get_by_role("button", name="Show it").click()
     page.get_by_role("button", name="Mark cleared").click()
@@ -84,23 +84,23 @@ def test_from_no_run_to_an_empty_queue(db, site, page, cypher):
     expect(page.locator("#heading")).to_contain_text("There is no account with this key.")
 
 
-def test_the_page_outlasts_the_database(line, site, page):
+def test_the_page_recovers_from_a_lost_connection(relay, site, page):
     page.goto(site)
     drawn(page, len(RING))
-    line.cut()
+    relay.cut()
     page.get_by_label("Note").fill("Half written.")
     page.get_by_role("button", name="Mark cleared").click()
     expect(page.locator("#panel").get_by_role("alert")).to_contain_text("Not saved.")
     page.get_by_role("link", name="Path of 5").click()
     expect(title(page, "The database cannot be reached")).to_be_visible()
 
-    line.is_up = True
+    relay.is_up = True
     page.get_by_role("button", name="Try now").click()
     page.get_by_role("link", name="Ring of 6").click()
     expect(page.get_by_label("Note")).to_have_value("Half written.")
 
 
-def test_signing_in_and_waiting(town, serve, page):
+def test_signing_in_and_waiting(sample_db, serve, page):
     held = []
     page.route("**/api/finding?id=path&*", lambda route: held.append(route))
     page.goto(serve("0123456789abcdef") + "findings?finding=path")

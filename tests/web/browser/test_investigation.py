@@ -8,9 +8,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.web import scenes
-from tests.web.drawing import click, drawn, saved_report
-from tests.web.scenes import ACCOUNTS, CUSTOMERS, ODD_NAMES, PATH, RING
+from tests.web import sample_graph
+from tests.web.canvas import click, drawn, saved_report
+from tests.web.sample_graph import ACCOUNTS, CUSTOMERS, ODD_NAMES, PATH, RING
 
 
 def test_from_the_demo_to_a_case_report(cli, db, site, page, tmp_path):
@@ -49,7 +49,7 @@ def test_from_the_demo_to_a_case_report(cli, db, site, page, tmp_path):
     expect(page.locator("figure > svg g")).to_have_count(len(nodes))
 
 
-def test_the_graph_shows_shape_direction_and_amounts(town, site, page):
+def test_the_graph_shows_shape_direction_and_amounts(sample_db, site, page):
     page.goto(site)
     nodes, edges = drawn(page, len(RING))
     centre = [fmean(node[axis] for node in nodes.values()) for axis in "xy"]
@@ -57,7 +57,7 @@ def test_the_graph_shows_shape_direction_and_amounts(town, site, page):
     assert radii == pytest.approx([max(radii)] * len(RING))
     assert max(radii) > 100
     assert [edge["ends"] for edge in edges] == [
-        [each.source, each.target] for each in scenes.ring().transfers
+        [each.source, each.target] for each in sample_graph.ring().transfers
     ]
     assert {edge["arrow"] for edge in edges} == {"triangle"}
 
@@ -87,9 +87,9 @@ def test_the_graph_shows_shape_direction_and_amounts(town, site, page):
     assert sorted(nodes, key=lambda key: nodes[key]["x"]) == PATH
 
 
-def test_the_queues_can_be_searched_filtered_and_paged(town, site, page):
-    town.publish(scenes.run(accounts=ACCOUNTS[::-1]))
-    town.publish(scenes.run())
+def test_the_queues_can_be_searched_filtered_and_paged(sample_db, site, page):
+    sample_db.publish(sample_graph.run(accounts=ACCOUNTS[::-1]))
+    sample_db.publish(sample_graph.run())
     rows = page.locator("a.row")
     page.goto(site)
     page.get_by_label("Kind").select_option("fan_in")
@@ -112,7 +112,7 @@ def test_the_queues_can_be_searched_filtered_and_paged(town, site, page):
     expect(rows).to_have_count(25)
 
 
-def test_the_keyboard_is_enough(town, site, page):
+def test_the_keyboard_is_enough(sample_db, site, page):
     def press(*keys):
         for key in keys:
             page.keyboard.press(key)
@@ -136,14 +136,14 @@ def test_the_keyboard_is_enough(town, site, page):
     press("v", "Tab", "Enter")
     expect(page.get_by_role("button", name=re.compile("^collector: .*suspicious"))).to_be_attached()
     assert drawn(page, 4)[0]["collector"]["shape"] == "diamond"
-    assert dict(town.verdicts().to_numpy().tolist()) == dict.fromkeys(PATH, False) | {"collector": True}
+    assert dict(sample_db.verdicts().to_numpy().tolist()) == dict.fromkeys(PATH, False) | {"collector": True}
     press("/", "r", "3")
     expect(page.locator("a.row")).to_have_text([re.compile("Ring of 6")])
     assert [each["id"] for each in Axe().run(page).response["violations"]] == []
 
 
 def test_odd_names_stay_text(db, site, page, tmp_path):
-    scenes.load_odd_names(db)
+    sample_graph.load_odd_names(db)
     page.goto(site + "accounts")
     expect(page.locator("a.row .name")).to_have_text(ODD_NAMES)
     for key, address in zip(

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.store.models import MODELS, RING, build, transfers
-from tests.web.drawing import click, drawn
+from tests.web.canvas import click, drawn
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -1,0 +1,39 @@
+"""The request parameters that the routes for accounts and for findings share. FastAPI validates them."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from fastapi import Depends, Query, Request
+from pydantic import BaseModel, Field
+
+from neoanom.store.page.session import NotFoundError, Visit
+from neoanom.store.review.verdicts import Outcome
+
+PAGE_SIZE = 25
+"""The rows on one page of a queue, which is the list of accounts or of findings to review."""
+MAX_NOTE_LENGTH = 4_000
+"""The most characters in the note of a verdict."""
+
+PageNumber = Annotated[int, Query(ge=1, le=10**8)]
+"""Counted from 1. The upper bound keeps the number of rows to skip within Neo4j's integers."""
+StatusFilter = Literal["queue", "open", "suspicious", "cleared", "all"]
+"""The filter by verdict. `queue` is all that is not cleared, and `open` is what still needs a verdict."""
+
+
+class VerdictBody(BaseModel):
+    """The body of a request that gives, changes or withdraws a verdict."""
+
+    verdict: Outcome
+    note: str = Field("", max_length=MAX_NOTE_LENGTH)
+
+
+def _require_run(request: Request) -> Visit:
+    visit: Visit = request.app.state.browsing.visit()
+    if visit.run is None:
+        raise NotFoundError("Nothing has been scored in this database yet: run `neoanom score`.")
+    return visit
+
+
+ScoredDatabase = Annotated[Visit, Depends(_require_run)]
+"""Gives a route the database connection and the latest run. With no run, the request ends with a 404."""
