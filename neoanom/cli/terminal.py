@@ -76,13 +76,13 @@ def progress_bars() -> Iterator[Progress]:
 
     On a terminal it draws a bar for each stage of the work. Elsewhere it prints a line when a stage begins.
     """
-    from rich import progress as bars
+    import rich.progress
     from rich.console import Console
 
     console = Console(stderr=True)
-    columns = [bars.TextColumn("{task.description}", markup=False), bars.BarColumn()]
-    columns += [bars.TaskProgressColumn(), bars.TimeElapsedColumn()]
-    display = bars.Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    columns = [rich.progress.TextColumn("{task.description}", markup=False), rich.progress.BarColumn()]
+    columns += [rich.progress.TaskProgressColumn(), rich.progress.TimeElapsedColumn()]
+    display = rich.progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
     tasks: dict[str, Any] = {}
     lock = threading.Lock()
 

@@ -59,7 +59,7 @@ class Outcome:
 
     @property
     def is_fault(self) -> bool:
-        """Whether the attempt went wrong, so that it is retried without waiting for the next run to be due."""
+        """Whether the attempt went wrong, so that it is retried before the next run is due."""
         return self.result in ("unreachable", "failed")
 
 

@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
-import prometheus_client as prometheus
+import prometheus_client
 
 from neoanom.errors import InputError
 from neoanom.schedule.events import Outcome
@@ -36,19 +36,19 @@ class Monitor:
     """
 
     def __init__(self, next_run: Callable[[], datetime | None]) -> None:
-        self.registry, self.next_run = prometheus.CollectorRegistry(), next_run
+        self.registry, self.next_run = prometheus_client.CollectorRegistry(), next_run
         self.last: Outcome | None = None
         self.last_success: datetime | None = None
-        prometheus.ProcessCollector(registry=self.registry)
+        prometheus_client.ProcessCollector(registry=self.registry)
         common: dict[str, Any] = {"namespace": "neoanom", "registry": self.registry}
-        self.runs = prometheus.Counter("runs", "Attempts, by how they ended.", ["result"], **common)
+        self.runs = prometheus_client.Counter("runs", "Attempts, by how they ended.", ["result"], **common)
         for result in _COUNTED_RESULTS:
             self.runs.labels(result)  # so that each count is exported from the start, as 0
-        self.new_findings = prometheus.Counter(
+        self.new_findings = prometheus_client.Counter(
             "new_findings", "Findings that no earlier stored run had.", **common
         )
         self.gauges = {
-            fact: prometheus.Gauge(*name_and_help, **common) for fact, name_and_help in _GAUGES.items()
+            fact: prometheus_client.Gauge(*name_and_help, **common) for fact, name_and_help in _GAUGES.items()
         }
         computed_on_request: dict[tuple[str, str], Callable[[], float]] = {
             ("healthy", "0 if the last attempt failed, else 1."): lambda: self.healthy,
@@ -58,7 +58,7 @@ class Monitor:
             ("next_run_timestamp_seconds", "When the next run is due."): lambda: _unix_time(next_run()),
         }
         for name_and_help, read in computed_on_request.items():
-            prometheus.Gauge(*name_and_help, **common).set_function(read)
+            prometheus_client.Gauge(*name_and_help, **common).set_function(read)
 
     @property
     def healthy(self) -> bool:
@@ -80,7 +80,11 @@ class Monitor:
     def respond(self, path: str) -> tuple[int, str, bytes]:
         """The status, content type and body of the response to a GET request for this path."""
         if path == "/metrics":
-            return 200, "text/plain; version=0.0.4; charset=utf-8", prometheus.generate_latest(self.registry)
+            return (
+                200,
+                "text/plain; version=0.0.4; charset=utf-8",
+                prometheus_client.generate_latest(self.registry),
+            )
         if path != "/health":
             return 404, "text/plain", b"There are /health and /metrics.\n"
         times = {"last_success": self.last_success, "next_run": self.next_run()}

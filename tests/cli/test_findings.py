@@ -24,14 +24,14 @@ def scored(db):
 @pytest.fixture
 def listing_queries(monkeypatch):
     """Records the queries for a list of findings that the driver sends. They still go to the real server."""
-    sent, run = [], neo4j.ManagedTransaction.run
+    sent, run = [], neo4j.Transaction.run
 
     def recording_run(transaction, query, *arguments, **parameters):
         if "AS expected_by_chance" in query:
             sent.append(query)
         return run(transaction, query, *arguments, **parameters)
 
-    monkeypatch.setattr(neo4j.ManagedTransaction, "run", recording_run)
+    monkeypatch.setattr(neo4j.Transaction, "run", recording_run)
     return sent
 
 

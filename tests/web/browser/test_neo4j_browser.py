@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import neoanom
 from neoanom.store.mapping.graph_mapping import Mapping
-from neoanom.store.query import neo4j_browser as files
+from neoanom.store.query import neo4j_browser
 from tests.store.builders import finding, ring, scores
 
 DROP = """([name, type, bytes]) => {
@@ -69,5 +69,5 @@ def test_a_finding_is_drawn_in_the_style_with_nothing_but_loopback(served, brows
 
 
 def test_names_that_grass_cannot_spell_give_a_style_in_json():
-    style = json.loads(files.style(Mapping(label="Bank account v1.2", key="no")))
+    style = json.loads(neo4j_browser.style(Mapping(label="Bank account v1.2", key="no")))
     assert style["node.Bank account v1\\.2"]["caption"] == "{no}"

@@ -4,7 +4,7 @@ import io
 import pandas as pd
 import pytest
 
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.web.routes import accounts
 from tests.web import sample_graph
 from tests.web.sample_graph import ACCOUNTS, CUSTOMERS, ODD_NAMES, RING
@@ -136,7 +136,7 @@ def test_no_query_of_the_page_scans_the_graph(sample_db, api, server, cypher):
         "(:AnomalyVerdict {scope: scope, subject: scope, key: scope})"
     )
     cypher("CALL db.prepareForReplanning()")
-    paths = sorted((library.FOLDER / "page").glob("*.cypher"))
+    paths = sorted((query_library.FOLDER / "page").glob("*.cypher"))
     assert paths
     for path in paths:
         plan = server.driver.execute_query("EXPLAIN " + path.read_text()).summary.plan
