@@ -104,8 +104,8 @@ def test_the_command_writes_transfers_and_labels(cli, tmp_path):
 
 
 def test_new_accounts_are_handed_out_once_and_then_customers_stand_in():
-    town = population(0)
-    first, second = town.new_accounts(len(UNOPENED) - 5), town.new_accounts(20)
+    bank = population(0)
+    first, second = bank.new_accounts(len(UNOPENED) - 5), bank.new_accounts(20)
     assert sorted([*first, *second[:5]]) == list(UNOPENED)
     assert len(set(second[5:]) & set(PEOPLE)) == 15
 

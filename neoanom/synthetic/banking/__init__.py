@@ -1,1 +1,1 @@
-"""The parts of the generated banks: their population, laundering typologies and honest look-alikes."""
+"""The parts of the generated banks: their accounts, laundering schemes, and honest look-alikes of those."""

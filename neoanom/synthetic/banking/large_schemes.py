@@ -1,4 +1,8 @@
-"""Laundering schemes of tens to thousands of accounts: quick or slow, through new accounts or customers."""
+"""Laundering schemes of tens to thousands of accounts.
+
+Each function takes the scheme's accounts and returns its transfers. A mule is an account that passes money on
+for a launderer. Each scheme draws its own shares, fees and delays, so that schemes vary.
+"""
 
 from collections.abc import Callable
 
@@ -8,15 +12,19 @@ from neoanom.core.arrays import Ints
 from neoanom.synthetic.banking.population import HOUR, Payments, Population, joined
 from neoanom.synthetic.banking.typologies import DAY
 
-QUICKEST, SLOWEST = HOUR / 2, 4 * DAY
-"""The range of a scheme's usual wait at one account."""
+# The range from which a scheme draws the median time that money stays in one account.
+MIN_MEDIAN_WAIT = HOUR / 2
+MAX_MEDIAN_WAIT = 4 * DAY
 
 
 def layering(population: Population, accounts: Ints) -> Payments:
-    """A sum is split, peeled and merged from account to account, and cashed out at exchanges.
+    """A sum is split and merged from account to account, and cashed out at three exchanges.
 
-    Each account is paid by an earlier one: most often the latest, which makes long chains. Some are paid by a
-    second. An account pays on what it received, less a fee, and now and then keeps a good part.
+    Each account is paid by an earlier one. That is the one just before it in 20% to 70% of cases, which makes
+    long chains, and else a random one, more likely an early one. Up to 30% also have a second payer.
+
+    An account passes on what it received, less a fee of up to 5%, but 15% of the accounts keep up to 60%.
+    Those with nobody to pay cash out, and a fifth of the others cash out a part.
     """
     rng, size = population.rng, len(accounts)
     chain_share, merge_share = rng.uniform(0.2, 0.7), rng.uniform(0, 0.3)
@@ -26,15 +34,16 @@ def layering(population: Population, accounts: Ints) -> Payments:
         second = [int(rng.integers(place))] if rng.random() < merge_share else []
         for each in {payer, *second}:
             payees[each].append(place)
-    # An account gets money in proportion to the number of accounts that it must fund in turn.
+    # An account is paid in proportion to its `need`: a random part of its own, plus 70% of its payees' needs.
     need = rng.lognormal(0, 1, size)
     for place in reversed(range(size)):
         need[place] += sum(need[payee] for payee in payees[place]) * 0.7
 
     held, funded_at = np.zeros(size), np.full(size, population.moments(1)[0])
+    # The first account starts with one fairly large everyday amount for every four accounts.
     held[0] = population.amounts(1, 0.6, 0.99)[0] * size / 4
     wait, fee, exchanges = (
-        population.log_uniform(QUICKEST, SLOWEST),
+        population.log_uniform(MIN_MEDIAN_WAIT, MAX_MEDIAN_WAIT),
         rng.uniform(0, 0.05),
         population.exchanges(3),
     )
@@ -53,12 +62,15 @@ def layering(population: Population, accounts: Ints) -> Payments:
 
 
 def scatter_gather(population: Population, accounts: Ints) -> Payments:
-    """One account sends uneven, ordinary amounts to another through mules, over days or weeks."""
+    """The first account sends uneven, ordinary amounts to the second through all the others.
+
+    The payments are spread over 1 to 30 days, and a mule keeps up to 40%.
+    """
     rng, mules = population.rng, accounts[2:]
     amount = population.amounts(len(mules), rng.choice([0, 0.5]), 0.98)
     time = population.moments(1) + rng.uniform(0, population.log_uniform(DAY, 30 * DAY), len(mules))
     passed_on = amount * (1 - population.log_uniform(0.01, 0.4) * rng.random(len(mules)))
-    later = time + population.waits(len(mules), population.log_uniform(QUICKEST, SLOWEST))
+    later = time + population.waits(len(mules), population.log_uniform(MIN_MEDIAN_WAIT, MAX_MEDIAN_WAIT))
     return joined(
         Payments(np.full(len(mules), accounts[0]), mules, amount, time),
         Payments(mules, np.full(len(mules), accounts[1]), passed_on, later),
@@ -66,7 +78,10 @@ def scatter_gather(population: Population, accounts: Ints) -> Payments:
 
 
 def smurfing(population: Population, accounts: Ints) -> Payments:
-    """Many accounts pay amounts just under a threshold to one or two collectors, over weeks."""
+    """Many accounts pay amounts just under a threshold to one or two collectors, over 3 to 60 days.
+
+    The threshold is a large everyday amount. All pay the first collector, and 80% also pay the second.
+    """
     rng, collectors = population.rng, population.rng.integers(1, 3)
     payer = np.tile(accounts[collectors:], collectors)
     payee = np.repeat(accounts[:collectors], len(accounts) - collectors)

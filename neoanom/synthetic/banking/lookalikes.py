@@ -1,4 +1,9 @@
-"""Honest activity that resembles large laundering schemes."""
+"""Honest activity that resembles large laundering schemes, so that a detector has false alarms to avoid.
+
+Each function returns the transfers of one kind of activity among about `size` accounts.
+`population.amounts(count, low, high)` draws everyday amounts from between two quantiles. To "sweep" an
+account is to move its whole balance on.
+"""
 
 from collections.abc import Callable
 
@@ -34,9 +39,11 @@ def moved_balances(population: Population, size: int) -> Payments:
     """A sum passes through one to three accounts: a house sale through escrow, or a change of bank."""
     parts = []
     for hops in population.rng.choice([1, 2, 3], max(size // 2, 1), p=[0.6, 0.3, 0.1]):
-        way = np.insert(population.customers(2), 1, population.new_accounts(hops))
+        route = np.insert(population.customers(2), 1, population.new_accounts(hops))
         time = population.moments(1) + np.cumsum(population.waits(hops + 1, DAY))
-        parts.append(Payments(way[:-1], way[1:], np.repeat(population.amounts(1, 0.3, 1), hops + 1), time))
+        parts.append(
+            Payments(route[:-1], route[1:], np.repeat(population.amounts(1, 0.3, 1), hops + 1), time)
+        )
     return joined(*parts)
 
 
@@ -61,7 +68,7 @@ def payout_to_exchanges(population: Population, size: int) -> Payments:
 
 
 def change_addresses(population: Population, size: int) -> Payments:
-    """A wallet that makes each payment from a new account, to which the one before sent what was left."""
+    """A wallet pays from a chain of up to 40 new accounts, each sending what is left to the next."""
     chain, rng = population.new_accounts(min(size, 40)), population.rng
     left = population.amounts(1, 0.5, 1) * np.cumprod(rng.uniform(0.8, 1, len(chain)))
     time = population.moments(1) + np.cumsum(population.waits(len(chain), population.log_uniform(HOUR, DAY)))
@@ -75,7 +82,10 @@ def change_addresses(population: Population, size: int) -> Payments:
 
 
 def trading_circle(population: Population, size: int) -> Payments:
-    """Dealers, or players, who pay each other for weeks, and often hand on what they have just received."""
+    """Up to 60 dealers or players pay each other for 5 to 60 days.
+
+    Each makes five payments on average, and a third of the payments are handed on within hours.
+    """
     members, rng = population.customers(min(size, 60)), population.rng
     busy = 1 + rng.pareto(1.5, len(members))
     payer, middle, payee = rng.choice(members, (3, 5 * len(members)), p=busy / busy.sum())
@@ -107,7 +117,7 @@ def fundraiser(population: Population, size: int) -> Payments:
 
 
 def savings_club(population: Population, size: int) -> Payments:
-    """Each week all members pay one sum to the member whose turn it is."""
+    """For 2 to 5 weeks, up to 40 members each pay the same sum to the member whose turn it is."""
     members, weeks = population.customers(min(size, 40)), population.rng.integers(2, 6)
     payer, payee = np.tile(members, weeks), np.repeat(members[np.arange(weeks) % len(members)], len(members))
     week = np.repeat(np.arange(weeks), len(members))
@@ -133,6 +143,7 @@ EVENTS: dict[Callable[[Population, int], Payments], float] = {
     savings_club: 1.5,
     treasury: 3.0,
 }
-"""What happens now and then, and how often on average among 5,000 accounts. The rates follow what the search
-finds in public ledgers as they were published: dozens of fans and dense groups, but hardly any deep flow.
-Deposit addresses and moved balances happen all the time."""
+"""The activities that happen now and then, each with its mean number of occurrences in a bank of 5,000
+accounts. The rates follow what neoanom finds in public ledgers: dozens of fans and dense groups, but hardly
+any long flow. Deposit addresses and moved balances are not listed, because every bank has them.
+"""

@@ -1,4 +1,8 @@
-"""Laundering at ordinary amounts and in time order, as IBM's AMLworld names its typologies."""
+"""Small laundering schemes at ordinary amounts, whose transfers follow each other in time.
+
+A typology is a pattern of transfers, such as a ring or a fan-in, named after those of IBM's AMLworld data. A
+mule is an account that passes money on for a launderer.
+"""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -13,13 +17,15 @@ from neoanom.synthetic.network import Network
 from neoanom.synthetic.shapes import Structure
 
 DAY = 86_400.0
+"""In seconds."""
 ACCOUNTS_PER_SCHEME = 650
-ORDINARY = (0.5, 0.97)
+"""One scheme is planted for this many accounts. With 10 accounts in a scheme, about 1.5% of all are mules."""
+ORDINARY_QUANTILES = (0.5, 0.97)
 """The quantiles of the honest amounts between which a scheme's first amounts lie."""
 
 
 class Scheme(NamedTuple):
-    """A structure with each edge's amount, relative to a usual one, and its days since the start."""
+    """A structure, with each edge's amount as a multiple of a base amount, and its time in days."""
 
     structure: Structure
     amount: Floats
@@ -27,7 +33,7 @@ class Scheme(NamedTuple):
 
 
 def launder(network: Network, mules: Ints, rng: Generator) -> Network:
-    """Add schemes of 6 to 14 of the `mules`, taking the typologies in turn from a random one."""
+    """Plant at least three schemes of 6 to 14 of the `mules`, cycling through the typologies."""
     assert network.time is not None
     count = max(3, len(network.accounts) // ACCOUNTS_PER_SCHEME)
     turn = np.arange(count) + rng.integers(len(TYPOLOGIES))
@@ -35,7 +41,8 @@ def launder(network: Network, mules: Ints, rng: Generator) -> Network:
         TYPOLOGIES[index](rng.choice(mules, rng.integers(6, 15), replace=False), rng)
         for index in turn % len(TYPOLOGIES)
     ]
-    usual = np.quantile(network.amount, rng.uniform(*ORDINARY, count))
+    usual = np.quantile(network.amount, rng.uniform(*ORDINARY_QUANTILES, count))
+    # Schemes start at least 30 days before the end, so that they have time to finish.
     begin = rng.uniform(network.time.min(), network.time.max() - 30 * DAY, count)
     amounts = ((each.amount * size).round(2) for each, size in zip(schemes, usual, strict=True))
     times = ((each.day * DAY + start).round() for each, start in zip(schemes, begin, strict=True))
@@ -43,27 +50,32 @@ def launder(network: Network, mules: Ints, rng: Generator) -> Network:
     return network.plant(structures, lambda _: next(amounts), lambda _: next(times), overwrite=False)
 
 
-def _kept(count: int, rng: Generator) -> Floats:
-    """The share of an amount that each of `count` mules passes on."""
+def _passed_on(count: int, rng: Generator) -> Floats:
+    """The share of its money that each of `count` mules passes on. A scheme's top fee is 1% to 8%."""
     return 1 - rng.uniform(0.01, 0.08) * rng.random(count)
 
 
 def _waits(count: int, rng: Generator) -> Floats:
+    """The days that each of `count` mules holds the money. A scheme's longest wait is 0.3 to 2 days."""
     return rng.uniform(0.3, 2) * rng.uniform(0.05, 1, count)
 
 
 def _relay(structure: Structure, rng: Generator) -> Scheme:
+    """One sum moves along the edges in order, losing a fee and waiting a while at each account."""
     hops = len(structure.source)
-    return Scheme(structure, np.cumprod(_kept(hops, rng)), np.cumsum(_waits(hops, rng)))
+    return Scheme(structure, np.cumprod(_passed_on(hops, rng)), np.cumsum(_waits(hops, rng)))
 
 
 def _layered(kind: str, layers: list[Ints], rng: Generator) -> Scheme:
-    """Each account pays all of the next layer, sharing out what it received, less a fee, a little later."""
+    """Each account pays every account of the next layer, sharing out what it received less a fee.
+
+    The payments of one layer take 0.5 to 3 days, and each is cut by a random part of up to 10%.
+    """
     days, spread = rng.uniform(0.5, 3), rng.uniform(0.01, 0.1)
     held = np.full(len(layers[0]), float(len(layers[1])))
     parts = []
     for step, (payers, payees) in enumerate(pairwise(layers)):
-        amount = np.outer(held * _kept(len(payers), rng), np.full(len(payees), 1 / len(payees)))
+        amount = np.outer(held * _passed_on(len(payers), rng), np.full(len(payees), 1 / len(payees)))
         amount *= rng.uniform(1 - spread, 1, amount.shape)
         held = amount.sum(axis=0)
         day = (step + rng.random(amount.size)) * days
@@ -78,11 +90,12 @@ def _scatter_gather(accounts: Ints, rng: Generator) -> Scheme:
     mules = len(accounts) - 2
     part, sent = rng.uniform(0.5, 1.5, mules), rng.uniform(0, 4, mules)
     return Scheme(
-        structure, np.append(part, part * _kept(mules, rng)), np.append(sent, sent + _waits(mules, rng))
+        structure, np.append(part, part * _passed_on(mules, rng)), np.append(sent, sent + _waits(mules, rng))
     )
 
 
 def _clique(accounts: Ints, rng: Generator) -> Scheme:
+    """Up to eight accounts all trade with each other, at 0.5 to 1.5 times the base amount, in 2 to 6 days."""
     structure = shapes.clique(accounts[:8], rng)
     edges = len(structure.source)
     return Scheme(structure, rng.uniform(0.5, 1.5, edges), rng.uniform(2, 6) * rng.random(edges))
