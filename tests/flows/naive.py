@@ -67,7 +67,12 @@ def services(source, target, time, period):
     met = {one: [when for pair, when in first_met.items() if one in pair] for one in {*source, *target}}
     most = 20 + 3 * median(len(times) for times in met.values())
 
+    everyday = [when for pair, when in first_met.items() if all(len(met[one]) <= most for one in pair)]
+
     def busiest(times):
-        return max(sum(begin <= when <= begin + period / 4 for when in times) for begin in times)
+        clock = [
+            (when / period + sum(other < when for other in everyday) / len(everyday)) / 2 for when in times
+        ]
+        return max(sum(begin <= when <= begin + 1 / 4 for when in clock) for begin in clock)
 
     return {one for one, times in met.items() if len(times) - (0 if time is None else busiest(times)) > most}

@@ -26,6 +26,14 @@ def test_without_a_period_every_account_with_many_counterparties_is_one(graph, p
     assert graph.accounts[likely_services(graph, period)].tolist() == ["hub", "shop"]
 
 
+def test_a_shop_is_a_service_even_if_the_whole_graph_was_busy_only_in_its_last_month():
+    rows = [(f"buyer {index}", "shop", 5, 335 + 0.3 * index) for index in range(100)]
+    rows += [("hub", f"mule {index}", 5, 350 + index / 100) for index in range(100)]
+    rows += [(f"payer {index}", f"payee {index}", 5, 335 + 0.3 * index) for index in range(100)]
+    graph = graph_from([("founder", "friend", 5, 0), *rows])
+    assert graph.accounts[likely_services(graph, YEAR)].tolist() == ["shop"]
+
+
 def test_a_counterparty_met_at_no_known_time_is_outside_the_busiest_spell():
     rows = [("hub", f"mule {index}", 5, np.nan) for index in range(100)]
     graph = graph_from([*rows, ("a", "b", 5, 0), ("a", "b", 5, YEAR)])
