@@ -23,7 +23,8 @@ from pyarrow import csv
 
 from benchmarks.store import make_transfers, temporary_server
 from neoanom.cli.listing import print_rows
-from neoanom.store.database import connect
+from neoanom.store.opening import open_bolt
+from neoanom.store.runs import run_nodes
 
 
 def write_file(path: Path, count: int, accounts: int) -> None:
@@ -79,11 +80,9 @@ def main() -> None:
         write_file(file := home.root / "transfers.csv", arguments.transfers, arguments.accounts)
         rows = [command("load", file)]
         rows += [command("score", "--profile", "quick", "--seed", each) for each in range(arguments.scorings)]
-        with connect() as db:
-            run = db.latest_run()
-            scored = db._bolt.value(
-                "MATCH (a:Account) WHERE a.anomalyRun = $id RETURN count(a)", id=run["id"]
-            )
+        with open_bolt() as bolt:
+            run = bolt.read(run_nodes.latest)
+            scored = run_nodes.count_scored_accounts(bolt, run)
         assert (run["status"], run["accounts"]) == ("complete", scored)
         assert run["counts"]["transfers"] == arguments.transfers
         sizes = {

@@ -17,23 +17,25 @@ import psutil
 from benchmarks.store import make_transfers, temporary_server
 from benchmarks.watching import Watching
 from neoanom.cli.listing import print_rows
-from neoanom.store.database import Database, connect
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.database import connect
+from neoanom.store.opening import open_bolt
 
 FLAT = 1.05
 """The most by which the last quarter of the runs may exceed the second. The first one fills the history."""
 
 _REPLACE = """
 MATCH (a:Account {id: $one}), (b:Account {id: $other})
-CALL { WITH a MATCH (a)-[t:TRANSFER]->() WITH t LIMIT 1 DELETE t }
-CREATE (a)-[:TRANSFER {amount: $amount, time: datetime()}]->(b)
+CALL { WITH a MATCH (a)-[t:TRANSFER]->() WITH t LIMIT 1 DETACH DELETE t }
+CREATE (a)-[t:TRANSFER]->(b) SET t.amount /* as stored */ = $amount, t.time = datetime()
 """
 
 
-def write(db: Database, keys: list[str], done: threading.Event, written: list[int]) -> None:
+def write(bolt: Bolt, keys: list[str], done: threading.Event, written: list[int]) -> None:
     rng = random.Random(0)
     while not done.wait(0.05):
         one, other = rng.sample(keys, 2)
-        db._bolt.change(_REPLACE, one=one, other=other, amount=round(rng.lognormvariate(5, 1), 2) + 1)
+        bolt.change(_REPLACE, one=one, other=other, amount=round(rng.lognormvariate(5, 1), 2) + 1)
         written[0] += 1
 
 
@@ -45,9 +47,9 @@ def main() -> None:
     quarter = max(arguments.runs // 4, 1)
     os.environ["NEOANOM_KEEP_RUNS"] = str(quarter)
     samples, written, done = [], [0], threading.Event()
-    with temporary_server(), connect() as db:
+    with temporary_server(), connect() as db, open_bolt() as bolt:
         db.load(transfers := make_transfers(10 * arguments.accounts))
-        writer = threading.Thread(target=write, args=(db, transfers.accounts.to_pylist(), done, written))
+        writer = threading.Thread(target=write, args=(bolt, transfers.accounts.to_pylist(), done, written))
         writer.start()
         try:
             with Watching("--every", "1s") as watcher:
@@ -60,7 +62,7 @@ def main() -> None:
                             "watcher, MB": process.memory_info().rss / 1e6,
                             "a run's peak, MB": event["peak_memory_bytes"] / 1e6,
                             "threads": process.num_threads(),
-                            "nodes": db._bolt.value("MATCH (n) RETURN count(n)"),
+                            "nodes": bolt.value("MATCH (n) RETURN count(n)"),
                         }
                     )
                 watcher.process.terminate()

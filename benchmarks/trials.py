@@ -20,10 +20,11 @@ from neoanom.localdb import server
 from neoanom.localdb.home import Home
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
-from neoanom.store.connection import batches
-from neoanom.store.connection import query_library as library
-from neoanom.store.database import Database, connect
-from neoanom.store.publish import publishing as publish
+from neoanom.store.connection import batches, query_library
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.database import connect
+from neoanom.store.opening import open_bolt
+from neoanom.store.publish import publishing
 
 Moment = str | float
 """The middle of a stage of the work, or seconds after its start."""
@@ -96,7 +97,7 @@ def _work(run: Run | None, moment: Moment, pipe: Connection, environment: dict[s
 
     if run:
         batches.BATCH = min(batches.BATCH, len(run.keys) // 5)
-        publish.MOST_IN_ONE_TRANSACTION *= not run.staged
+        publishing.MOST_IN_ONE_TRANSACTION *= not run.staged
     with connect(progress=progress, finish=False) as db:
         scores = run and run.scores()
         db.extract()
@@ -124,24 +125,24 @@ def churning(doomed: list[str], keys: list[str]) -> Iterator[list[str]]:
     """Meanwhile another client writes transfers, and deletes these accounts. Gives those that it deleted."""
     done, deleted, faults = threading.Event(), [], []
 
-    def churn(db: Database) -> None:
+    def churn(bolt: Bolt) -> None:
         try:
             for place, key in enumerate(doomed):
-                db._bolt.change(
+                bolt.change(
                     "MATCH (a:Account {id: $one}), (b:Account {id: $other}) "
-                    "CREATE (a)-[:TRANSFER {amount: 5}]->(b)",
+                    "CREATE (a)-[t:TRANSFER]->(b) SET t.amount /* as stored */ = 5",
                     one=keys[place % len(keys)],
                     other=keys[-1 - place % len(keys)],
                 )
-                db._bolt.change("MATCH (a:Account {id: $key}) DETACH DELETE a", key=key)
+                bolt.change("MATCH (a:Account {id: $key}) DETACH DELETE a", key=key)
                 deleted.append(key)
                 if done.wait(0.01):
                     break
         except NeoanomError as error:
             faults.append(error)
 
-    with connect(finish=False) as db:
-        thread = threading.Thread(target=churn, args=(db,))
+    with open_bolt(finish=False) as bolt:
+        thread = threading.Thread(target=churn, args=(bolt,))
         thread.start()
         try:
             yield deleted
@@ -153,14 +154,14 @@ def churning(doomed: list[str], keys: list[str]) -> Iterator[list[str]]:
 
 def whole_run(keys: list[str], *, next_command: bool) -> int | None:
     """The seed of the one whole run that the graph holds, or None if it holds nothing of any run."""
-    with connect(finish=False) as db:
-        runs = db._bolt.value("MATCH (a:Account) RETURN count(DISTINCT a.anomalyRun)")
+    with open_bolt(finish=False) as bolt:
+        runs = bolt.value("MATCH (a:Account) RETURN count(DISTINCT a.anomalyRun)")
         if runs > 1:
-            assert db._bolt.rows(library.query("top_accounts"), limit=1)[0]["mixed"], (
+            assert bolt.rows(query_library.query("top_accounts"), limit=1)[0]["mixed"], (
                 "mixed without saying so"
             )
-    with connect(finish=next_command) as db:
-        run, ask = db.latest_run(), db._bolt.value
+    with connect(finish=next_command) as db, open_bolt(finish=False) as bolt:
+        run, ask = db.latest_run(), bolt.value
         scored = ask("MATCH (a:Account) WHERE size(keys(a)) > 1 RETURN collect([a.id, a.anomalyRun])")
         findings = ask("MATCH (finding:AnomalyFinding) RETURN collect(finding.run)")
         if run is None:

@@ -1,16 +1,18 @@
-"""`connect()`, and the database object that it gives."""
+"""`connect` and `Database`: the public Python interface to a transaction graph in Neo4j.
+
+Each method hands its work to one of the store's sub-packages. A `Database` keeps its connection to itself.
+Other code either opens a connection of its own (`opening.open_bolt`), or is called through `takes_database`.
+"""
 
 from __future__ import annotations
 
-import dataclasses
 from collections import abc
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar
 
 import neo4j
 import pandas as pd
 
-from neoanom.core.config import configured
 from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.files.options import ReadOptions
@@ -18,29 +20,30 @@ from neoanom.files.reading.read_transfers import read_tables, read_transfers
 from neoanom.files.table import TypedTable
 from neoanom.files.transfers import Transfers
 from neoanom.graph import TransactionGraph
-from neoanom.localdb.home import Home
 from neoanom.store.connection.bolt import Bolt
-from neoanom.store.connection.login import open_driver
-from neoanom.store.extract import extraction as extract
+from neoanom.store.connection.query_library import NO_LIMIT
+from neoanom.store.extract import extraction
 from neoanom.store.extract.window import Moment, Window
 from neoanom.store.inspect import recognition
-from neoanom.store.load import loading as load
+from neoanom.store.load import loading
 from neoanom.store.load.loading import Loaded
 from neoanom.store.mapping.graph_mapping import Mapping, graph_settings
-from neoanom.store.publish import clear
-from neoanom.store.publish import publishing as publish
-from neoanom.store.query import named_queries as queries
-from neoanom.store.query import results
+from neoanom.store.opening import open_bolt
+from neoanom.store.publish import clear, publishing
+from neoanom.store.publish.clear import Cleared
+from neoanom.store.query import named_queries, results
+from neoanom.store.query.results import Explanation
 from neoanom.store.query.sort_order import Sort
 from neoanom.store.review import verdicts
-from neoanom.store.runs import run_nodes as runs
+from neoanom.store.runs import run_nodes
 
 if TYPE_CHECKING:
     from neoanom.findings.finding import Finding
     from neoanom.scoring.result import Scores
     from neoanom.synthetic.network import Network
 
-_NO_LIMIT = 2**31 - 1
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
 def connect(
@@ -54,39 +57,87 @@ def connect(
     progress: Progress = silent,
     finish: bool = True,
 ) -> Database:
-    """Open a database, best in a `with` block.
+    """Open a connection to a transaction graph in Neo4j.
 
-    Give a URI, or a driver of yours, which is left open. What is not given comes from NEO4J_URI,
-    NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE, else from neoanom.toml, else from the managed server.
-    `mapping` has the keys of the [graph] section, such as `{"label": "Customer"}`. If neither names a
-    model, the well-known ones are recognised. A staged run whose publisher died is finished first, unless
-    `finish` is false.
+    Use it in a `with` block, which closes the connection. A setting that is not given is taken from the
+    environment (NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD, NEO4J_DATABASE), and then from neoanom.toml.
+    With no address anywhere, the server that `neoanom db start` manages is used.
+
+    Parameters
+    ----------
+    uri : str or neo4j.Driver, optional
+        The server's address, such as "bolt://localhost:7687". A driver here is taken as `driver`.
+    driver : neo4j.Driver, optional
+        A driver of your own, to use in place of an address and a login. It is left open.
+    username : str, optional
+        The user to log in as. The last resort is "neo4j".
+    password : str, optional
+        That user's password.
+    database : str, optional
+        The name of the database. The last resort is the server's default database.
+    mapping : dict, optional
+        Where the accounts and transfers are, such as `{"label": "Customer"}`. The keys are the attributes
+        of `Mapping`, and override those under `[graph]` in neoanom.toml. If no label or relationship type
+        is set in either place, neoanom looks for the well-known graph models in the database.
+    progress : callable, optional
+        Called as `progress(stage, done, total)` during long reads and writes.
+    finish : bool, default True
+        Whether to finish first a large `publish` or a `clear` whose process died halfway. With False,
+        connecting writes nothing.
+
+    Returns
+    -------
+    Database
+        The open database.
+
+    Examples
+    --------
+    >>> import neoanom, pandas as pd
+    >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+    >>> with neoanom.connect() as db:
+    ...     loaded = db.load(transfers)
+    ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+    >>> run["status"], run["accounts"]
+    ('complete', 3)
     """
     if isinstance(uri, neo4j.Driver):
         uri, driver = None, uri
-    graph = graph_settings(**mapping or {})
-    given = Mapping(**graph)
-    settings = configured("connection", uri=uri, username=username, password=password, database=database)
-    home = None if driver or settings.get("uri") else Home.configured()
-    bolt = Bolt(driver or open_driver(settings), settings.get("database"), given, home)
-    opened = Database(bolt, progress, owns_driver=driver is None)
-    try:
-        opened._bolt = dataclasses.replace(bolt, mapping=recognition.complete(bolt, graph))
-        if finish:
-            publish.finish_interrupted(opened._bolt, progress)
-    except BaseException:
-        opened.close()
-        raise
-    return opened
+    configured_mapping = Mapping(**graph_settings(**mapping or {}))
+    login = {"uri": uri, "username": username, "password": password, "database": database}
+    bolt = open_bolt(driver=driver, mapping=mapping, progress=progress, finish=finish, **login)
+    return Database(bolt, progress, configured_mapping)
 
 
 class Database:
-    """A transaction graph in Neo4j. Warnings go to the logger `neoanom`."""
+    """A transaction graph in Neo4j, with the results of scoring it. `connect` makes one.
 
-    def __init__(self, bolt: Bolt, progress: Progress, *, owns_driver: bool) -> None:
-        self._bolt, self._progress, self._owns_driver = bolt, progress, owns_driver
-        self._read: dict[str, Any] = {}
-        self._given = bolt.mapping
+    The usual order of work is `load`, `extract`, `neoanom.score` and `publish`, and then `top`, `findings`
+    and `explain` to read the results. Warnings go to the logger `neoanom`.
+
+    Attributes
+    ----------
+    mapping : Mapping
+        Where the accounts and transfers are in the graph.
+
+    Examples
+    --------
+    >>> import neoanom, pandas as pd
+    >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+    >>> with neoanom.connect() as db:
+    ...     loaded = db.load(transfers)
+    ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+    ...     top = db.top()
+    >>> sorted(top["account"])
+    ['a', 'b', 'c']
+    """
+
+    def __init__(self, bolt: Bolt, progress: Progress, configured_mapping: Mapping) -> None:
+        self._bolt = bolt
+        self._progress = progress
+        # The mapping as the user set it. The connection's own may be that of a model that was recognised.
+        self._configured_mapping = configured_mapping
+        # When `extract` last began, as the property `readAt` of the next run. Empty once that is published.
+        self._last_extract: dict[str, Any] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -95,31 +146,87 @@ class Database:
         self.close()
 
     def close(self) -> None:
-        """Close the driver, unless it is the caller's."""
-        if self._owns_driver:
-            self._bolt.driver.close()
+        """Close the connection, as the end of a `with` block does. A driver of your own stays open.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> db = neoanom.connect()
+        >>> db.close()
+        """
+        self._bolt.close()
 
     @property
     def mapping(self) -> Mapping:
-        """Where the accounts and transfers are."""
+        """Where the accounts and transfers are: as you set it, or as it was recognised on connecting."""
         return self._bolt.mapping
 
     def load(self, transfers: Any, *, replace: bool = False, **reading: Any) -> Loaded:
-        """Add transfers from a DataFrame, a path or a list of paths. Loading them again adds nothing.
+        """Add transfers to the graph, with any accounts that are new.
 
-        `replace` first deletes a generated network, and never anything else. Any other arguments say how
-        to read a table, as in `neoanom.score`.
+        A transfer that is stored already is not added again, so a load can safely be repeated.
+
+        Parameters
+        ----------
+        transfers : pandas.DataFrame, path or list of paths
+            A table with a row for each transfer, or files that hold such tables.
+        replace : bool, default False
+            Whether to delete first a generated network that is in the database. Your own data is never
+            deleted.
+        **reading
+            How to read the table, as in `neoanom.score`. For example, `source="payer"` names a column.
+
+        Returns
+        -------
+        Loaded
+            How many transfers were added, and how many were there already.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     first, second = db.load(transfers), db.load(transfers)
+        >>> first.added, second.added, second.present
+        (2, 0, 2)
         """
-        recognition.require_loadable(self.mapping, self._given)
-        return load.load(self._bolt, _read(transfers, ReadOptions(**reading)), replace, self._progress)
+        recognition.require_loadable(self.mapping, self._configured_mapping)
+        return loading.load(
+            self._bolt, _as_transfers(transfers, ReadOptions(**reading)), replace, self._progress
+        )
 
     def load_network(self, network: Network, *, replace: bool = False, disposable: bool = False) -> Loaded:
-        """Write a generated network with `plantedAnomaly` and `plantedKinds`, if no account is there yet.
+        """Write a generated network into a database that has no other accounts.
 
-        A `disposable` network is deleted by the next load, even without `replace`.
+        Each account gets the properties `plantedAnomaly` (whether it is in a planted structure) and
+        `plantedKinds` (the kinds of those structures).
+
+        Parameters
+        ----------
+        network : Network
+            A network from one of the generators in `neoanom.synthetic`.
+        replace : bool, default False
+            Whether to delete first a generated network that is in the database.
+        disposable : bool, default False
+            Whether the next load may delete this network even without `replace`.
+
+        Returns
+        -------
+        Loaded
+            How many accounts and transfers were written.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> from neoanom.synthetic.er import weighted_er
+        >>> network = weighted_er(200, 0.02, 0.99, seed=1)
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load_network(network)
+        >>> loaded.added == len(network.source)
+        True
         """
-        recognition.require_loadable(self.mapping, self._given)
-        return load.load_network(self._bolt, network, replace, disposable, self._progress)
+        recognition.require_loadable(self.mapping, self._configured_mapping)
+        return loading.load_network(self._bolt, network, replace, disposable, self._progress)
 
     def extract(
         self,
@@ -128,77 +235,342 @@ class Database:
         until: Moment = None,
         community: int | None = None,
     ) -> TransactionGraph:
-        """The transfers from `since` up to but not including `until`.
+        """Read the transfers from the database into memory, ready for `neoanom.score`.
 
-        With `community`, only those among the accounts of that community of the latest run.
+        Parameters
+        ----------
+        since : str, float, date or datetime, optional
+            Keep only the transfers from this date or step number on. See `Moment`.
+        until : str, float, date or datetime, optional
+            Keep only the transfers before this date or step number.
+        community : int, optional
+            Keep only the transfers among the accounts of this community of the latest run.
+
+        Returns
+        -------
+        TransactionGraph
+            The transfers that can be scored. Its `skipped` counts the others.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers.assign(time=["2025-01-31", "2025-02-01"]))
+        ...     graph = db.extract(since="2025-02-01")
+        >>> graph.accounts.tolist(), graph.amount.tolist()
+        (['b', 'c'], [90.0])
         """
         window = Window(since, until)
-        self._read = {"readAt": runs.server_time(self._bolt)}
-        return window.apply(extract.extract(self._bolt, community, self._progress))
+        self._last_extract = {"readAt": run_nodes.server_time(self._bolt)}
+        return window.apply(extraction.extract(self._bolt, community, self._progress))
 
     def publish(self, scores: Scores, *, fingerprint: str | None = None, **context: Any) -> dict[str, Any]:
-        """Write scores and findings in place of the previous run's, and give the new run's properties.
+        """Write scores and findings into the graph in place of the previous run's, all or nothing.
 
-        It is refused if, since this object's last `extract`, a run on a later reading has been published.
-        `watch` skips a run that has the `fingerprint` of the latest. Any other arguments, such as `since`,
-        are recorded among the run's settings, and so is the mapping.
+        Results from older data never replace those from newer data. The call is refused if another run has
+        been published that read the transfers after this object's last `extract` did.
+
+        Parameters
+        ----------
+        scores : Scores
+            What `neoanom.score` returned.
+        fingerprint : str, optional
+            A digest of the data and settings that were scored. `neoanom watch` does not score again while
+            its own digest equals that of the latest run.
+        **context
+            Further values to record among the run's `settings`, such as `since="2025-01-01"`. The mapping
+            is recorded there too.
+
+        Returns
+        -------
+        dict
+            The properties of the new run, as `latest_run` gives them.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+        >>> run["number"], run["status"], run["accounts"]
+        (1, 'complete', 3)
         """
         context |= {"graph": graph} if (graph := self.mapping.settings()) else {}
-        source = self._read | {"fingerprint": fingerprint}
-        run = publish.publish(self._bolt, scores, context, source, self._progress)
-        self._read = {}
+        source = self._last_extract | {"fingerprint": fingerprint}
+        run = publishing.publish(self._bolt, scores, context, source, self._progress)
+        self._last_extract = {}
         return run
 
     def runs(self) -> list[dict[str, Any]]:
-        """The properties of each run that is kept, the latest first."""
-        return self._bolt.read(runs.kept)
+        """List the runs in the history, which holds as many as the setting `keep_runs` says.
 
-    def clear(self) -> clear.Cleared:
-        """Remove all scores, findings and runs, and the indexes that were made for them. Verdicts stay."""
+        Returns
+        -------
+        list of dict
+            The properties of each run, as `latest_run` gives them. The latest run comes first.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     scores = neoanom.score(db.extract(), profile="quick")
+        ...     first, second = db.publish(scores), db.publish(scores)
+        ...     [run["number"] for run in db.runs()]
+        [2, 1]
+        """
+        return self._bolt.read(run_nodes.kept)
+
+    def clear(self) -> Cleared:
+        """Remove this mapping's scores, findings and runs, and the indexes that were made for them.
+
+        The accounts, the transfers and the investigators' verdicts stay.
+
+        Returns
+        -------
+        Cleared
+            How much was removed.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+        ...     db.clear()
+        Cleared(accounts=3, findings=0, runs=1)
+        """
         return clear.clear(self._bolt, self._progress)
 
     def latest_run(self) -> dict[str, Any] | None:
-        """The properties of the run whose scores are in the graph, or None if there is none."""
-        return self._bolt.read(runs.latest)
+        """Describe the run whose scores are in the graph.
+
+        Returns
+        -------
+        dict or None
+            The properties of its `AnomalyRun` node, among them `id`, `number`, `status`, `accounts`,
+            `findings`, `settings` and `warnings`. Times are ISO 8601 text. None if there is no run.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+        ...     db.latest_run()["profile"]
+        'quick'
+        """
+        return self._bolt.read(run_nodes.latest)
 
     def top(self, limit: int = 20) -> pd.DataFrame:
-        """The most anomalous accounts, with the columns of `Scores.accounts`."""
-        return results.top(self._bolt, _checked(limit))
+        """List the most anomalous accounts of the latest run.
+
+        Parameters
+        ----------
+        limit : int, default 20
+            The largest number of accounts to list.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each account, in order of rank, with the columns of `Scores.accounts`.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+        ...     db.top(2)["rank"].tolist()
+        [1, 2]
+        """
+        return results.top(self._bolt, _checked_limit(limit))
 
     def published(self) -> pd.DataFrame:
-        """Every scored account, most anomalous first, with `oddball` too if the run had it."""
+        """List every account that the latest run scored.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each account, in order of rank, with the columns of `top`. There is a column `oddball`
+            too if the run computed that score.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+        ...     db.published()["rank"].tolist()
+        [1, 2, 3]
+        """
         return results.published(self._bolt)
 
     def findings(
         self, limit: int | None = None, *, kind: str | None = None, sort: Sort = "chance"
     ) -> list[Finding]:
-        """The latest run's findings, least likely first, or with `sort="priority"` highest priority first.
+        """List the suspicious structures, such as rings, that the latest run found.
 
-        `limit` applies after sorting. Findings that were stored without a priority stay least likely first.
+        Parameters
+        ----------
+        limit : int, optional
+            The largest number of findings to list, counted after sorting. By default all are listed.
+        kind : str, optional
+            List only the findings of this kind, such as "ring" or "scheme".
+        sort : {"chance", "priority"}, default "chance"
+            With "chance", the finding that is least likely to arise by chance comes first. With "priority",
+            the one with the highest priority does, and any that were stored without a priority come last.
+
+        Returns
+        -------
+        list of Finding
+            The findings, each with its accounts and transfers.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> from neoanom.synthetic.er import weighted_er
+        >>> network = weighted_er(200, 0.02, 0.99, seed=1)
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load_network(network)
+        ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+        ...     first, second = db.findings(2)
+        >>> first.expected_by_chance <= second.expected_by_chance
+        True
         """
-        return results.findings(self._bolt, _checked(limit), kind, sort)
+        return results.findings(self._bolt, _checked_limit(limit), kind, sort)
 
-    def explain(self, account: Any, limit: int = 12, *, sort: Sort = "chance") -> results.Explanation:
-        """An account's scores, each module's share, its findings, and its `limit` largest transfers.
+    def explain(self, account: Any, limit: int = 12, *, sort: Sort = "chance") -> Explanation:
+        """Gather what the latest run says about one account, and what the account sent and received.
 
-        `sort` orders the findings, as in `findings`.
+        Parameters
+        ----------
+        account : str or number
+            The account's key. A key that is stored as a number may be given as text too.
+        limit : int, default 12
+            How many of the account's largest transfers to include.
+        sort : {"chance", "priority"}, default "chance"
+            The order of the account's findings, as in `findings`.
+
+        Returns
+        -------
+        Explanation
+            The account's scores, the parts that its score is made of, its findings and its transfers.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+        ...     explanation = db.explain("b")
+        >>> explanation.received["total"], explanation.sent["total"]
+        (100.0, 90.0)
         """
-        return results.explain(self._bolt, account, _checked(limit), sort)
+        return results.explain(self._bolt, account, _checked_limit(limit), sort)
 
     def query(self, name: str, **parameters: Any) -> list[dict[str, Any]]:
-        """The rows of a query in cypher/. With no `account` or `community`, it takes the top account's."""
-        return queries.run(self._bolt, name, parameters).rows
+        """Run one of the Cypher queries that come with neoanom. `neoanom query` lists them.
+
+        Parameters
+        ----------
+        name : str
+            The query's name, such as "top_accounts" or "neighbourhood".
+        **parameters
+            The query's parameters, each of which has a default. That of `account` and of `community` comes
+            from the account with rank 1, and that of `other` from the account with rank 2.
+
+        Returns
+        -------
+        list of dict
+            The rows, without the columns `path` and `paths`, which are for drawing in Neo4j Browser.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+        ...     rows = db.query("account_transfers", account="b", limit=1)
+        >>> [(row["source"], row["target"], row["amount"]) for row in rows]
+        [('a', 'b', 100.0)]
+        """
+        return named_queries.run(self._bolt, name, parameters).rows
 
     def labels(self, property: str = "plantedAnomaly") -> pd.DataFrame:
-        """The columns `account` and `label`, as stored, for each account that has this property."""
+        """Read one property of the accounts, such as a known outcome to compare the scores with.
+
+        Parameters
+        ----------
+        property : str, default "plantedAnomaly"
+            The property's name. The default is the one that `load_network` writes.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `account` and `label` (the value as it is stored), for each account that has the
+            property.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> from neoanom.synthetic.er import weighted_er
+        >>> network = weighted_er(200, 0.02, 0.99, seed=1)
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load_network(network)
+        ...     labels = db.labels()
+        >>> set(labels["account"][labels["label"]]) == set(network.kinds())
+        True
+        """
         return results.labels(self._bolt, property)
 
     def verdicts(self) -> pd.DataFrame:
-        """The columns `account` and `label`, true for suspicious, from the verdicts given on the page."""
+        """Turn the verdicts that investigators gave on the page (`neoanom serve`) into labels of accounts.
+
+        A verdict on an account itself decides its label. Otherwise the account is suspicious if any of its
+        findings was judged suspicious, and not suspicious if all of its judged findings were cleared.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `account` and `label` (True for suspicious), for each account that a verdict covers.
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> with neoanom.connect() as db:
+        ...     db.verdicts().columns.tolist()
+        ['account', 'label']
+        """
         return verdicts.labels(self._bolt)
 
 
-def _read(transfers: Any, options: ReadOptions) -> Transfers:
+def takes_database(
+    function: abc.Callable[Concatenate[Bolt, _Arguments], _Result],
+) -> abc.Callable[Concatenate[Database, _Arguments], _Result]:
+    """Let a store function whose first argument is a connection be called with a `Database` in its place.
+
+    It is for operations that a command needs between calls of the public methods, but that are not public
+    themselves. The command never holds the connection, and `Database` gains no method.
+    """
+
+    def call(db: Database, /, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        return function(db._bolt, *arguments, **keywords)
+
+    call.__name__, call.__doc__ = function.__name__, function.__doc__
+    return call
+
+
+def _as_transfers(transfers: Any, options: ReadOptions) -> Transfers:
     if isinstance(transfers, Transfers):
         return transfers
     if isinstance(transfers, pd.DataFrame):
@@ -210,7 +582,7 @@ def _read(transfers: Any, options: ReadOptions) -> Transfers:
     return read
 
 
-def _checked(limit: int | None) -> int:
+def _checked_limit(limit: int | None) -> int:
     if limit is not None and limit < 0:
         raise InputError(f"The limit is {limit}: give 0 or more.")
-    return _NO_LIMIT if limit is None else min(int(limit), _NO_LIMIT)
+    return NO_LIMIT if limit is None else min(int(limit), NO_LIMIT)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from neoanom import connect
 from neoanom.localdb import server
 from neoanom.localdb.home import Home
+from neoanom.store.opening import open_bolt
 
 
 @pytest.fixture(scope="package")
@@ -20,6 +20,6 @@ def home(_spare_home, monkeypatch):
     monkeypatch.setenv("NEOANOM_HOME", str(_spare_home.root))
     uri = server.start(_spare_home).uri
     monkeypatch.setenv("NEOANOM_PORT", uri.rpartition(":")[2])
-    with connect(finish=False) as db:
-        db._bolt.change("MATCH (n) DETACH DELETE n")
+    with open_bolt(finish=False) as bolt:
+        bolt.change("MATCH (n) DETACH DELETE n")
     return _spare_home

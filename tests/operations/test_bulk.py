@@ -6,6 +6,7 @@ from neoanom import connect
 from neoanom.localdb import server
 from neoanom.localdb.home import Home
 from neoanom.store.load import bulk
+from neoanom.store.opening import open_bolt
 from tests.store.builders import ring, scores
 
 KEYS = ["007", "NA", 'say "hi"', "a,b;c", "back\\slash\\", 'x\\"y', "two\nlines", "cr\r\nlf", "😀 é", "1e3"]
@@ -18,11 +19,19 @@ def _small_loads_count_as_large(monkeypatch):
     monkeypatch.setattr(bulk, "FEWEST", 5)
 
 
-def contents(db):
+@pytest.fixture
+def bolt(home):
+    with open_bolt() as opened:
+        yield opened
+
+
+def contents(bolt):
     """Every node, relationship and index. Values are compared as text, which shows their types and zones."""
-    nodes = db._bolt.rows("MATCH (n) RETURN labels(n) AS labels, properties(n) AS has ORDER BY n.id")
-    links = db._bolt.rows("MATCH (a)-[r]->(b) RETURN a.id, b.id, type(r), properties(r) AS has ORDER BY r.id")
-    indexes = db._bolt.rows(
+    nodes = bolt.administer("MATCH (n) RETURN labels(n) AS labels, properties(n) AS has ORDER BY n.id")
+    links = bolt.administer(
+        "MATCH (a)-[r]->(b) RETURN a.id, b.id, type(r), properties(r) AS has ORDER BY r.id"
+    )
+    indexes = bolt.rows(
         "SHOW INDEXES YIELD type, entityType, labelsOrTypes, properties, owningConstraint, state "
         "ORDER BY entityType, labelsOrTypes"
     )
@@ -42,7 +51,7 @@ def load(frame, at=None, action=None):
         return stages, db.load(frame)
 
 
-def test_the_importer_gives_the_same_graph_as_bolt(home, monkeypatch):
+def test_the_importer_gives_the_same_graph_as_bolt(home, bolt, monkeypatch):
     frame = ring(KEYS, amount=AMOUNTS, time=TIMES, currency="EUR")
     odd = pd.DataFrame(
         {"source": ["007", "alone"], "target": ["007", None], "amount": 1.0, "currency": "EUR"}
@@ -53,12 +62,12 @@ def test_the_importer_gives_the_same_graph_as_bolt(home, monkeypatch):
         db.clear()  # of what earlier tests have indexed
         with monkeypatch.context() as patch:
             patch.setattr(bulk, "FEWEST", 100)
-            over_bolt = db.load(frame), contents(db)
-        db._bolt.change("MATCH (n) DETACH DELETE n")
+            over_bolt = db.load(frame), contents(bolt)
+        bolt.change("MATCH (n) DETACH DELETE n")
         stages, loaded = load(frame)
         assert "Restarting Neo4j" in stages
         assert "Writing transfers" not in stages
-        assert (loaded, contents(db)) == over_bolt  # on a connection from before the restart
+        assert (loaded, contents(bolt)) == over_bolt  # on a connection from before the restart
         assert loaded.added == 12
         assert server.status(home).uri == uri
         assert sorted(path.name for path in home.neo4j.glob("import*/*")) == []
@@ -68,19 +77,17 @@ def test_the_importer_gives_the_same_graph_as_bolt(home, monkeypatch):
         assert db.publish(scores(KEYS))["warnings"] == ["cut short"]
 
 
-def test_what_is_written_during_an_import_is_never_lost(home):
-    with connect() as db:
-        stages, loaded = load(ring("abcdef"), "Importing", lambda: db._bolt.change("CREATE (:Mine)"))
-        assert (loaded.added, "Writing transfers" in stages) == (6, True)
-        assert db._bolt.value("MATCH (n:Mine) RETURN count(n)") == 1
+def test_what_is_written_during_an_import_is_never_lost(bolt):
+    stages, loaded = load(ring("abcdef"), "Importing", lambda: bolt.change("CREATE (:Mine)"))
+    assert (loaded.added, "Writing transfers" in stages) == (6, True)
+    assert bolt.value("MATCH (n:Mine) RETURN count(n)") == 1
 
 
-def test_a_users_constraint_rules_the_importer_out(home):
-    with connect() as db:
-        db._bolt.administer("CREATE CONSTRAINT mine FOR (n:Mine) REQUIRE n.key IS UNIQUE")
-        stages, loaded = load(ring("abcdef"))
-        assert (loaded.added, "Importing" in stages) == (6, False)
-        db._bolt.administer("DROP CONSTRAINT mine")
+def test_a_users_constraint_rules_the_importer_out(bolt):
+    bolt.administer("CREATE CONSTRAINT mine FOR (n:Mine) REQUIRE n.key IS UNIQUE")
+    stages, loaded = load(ring("abcdef"))
+    assert (loaded.added, "Importing" in stages) == (6, False)
+    bolt.administer("DROP CONSTRAINT mine")
 
 
 @pytest.mark.parametrize("moved", [[], ["databases"], ["databases", "transactions"]])

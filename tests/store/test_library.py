@@ -9,7 +9,7 @@ import pytest
 import neoanom
 from neoanom import InputError
 from neoanom.findings.finding import Transfer
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from tests.store.builders import finding, ring, scores
 from tests.store.models import transfers
 
@@ -152,7 +152,9 @@ def test_the_neighbourhood_has_the_heaviest_links_two_hops_out(db):
 
 def test_two_runs_are_never_mixed_unsaid(small, cypher, cli, monkeypatch):
     cypher("MATCH (a:Account) SET a.plantedAnomaly = true")
-    reading_scores = [each for each in library.entries() if "a.anomaly" in library.query(each.name)]
+    reading_scores = [
+        each for each in query_library.entries() if "a.anomaly" in query_library.query(each.name)
+    ]
     assert len(reading_scores) == 6
 
     def mixed(entry):
@@ -189,7 +191,7 @@ def test_each_query_runs_as_shown_and_starts_from_an_index(mapping, cypher, serv
             cypher("MATCH (a:Account) SET a.plantedAnomaly = true")
         db.publish(scores(keys, [finding(keys[first : first + 3]) for first in range(0, 297, 3)]))
         cypher("CALL db.prepareForReplanning()")
-        for entry in library.entries():
+        for entry in query_library.entries():
             rows, summary, _ = server.driver.execute_query(f"PROFILE {entry.ready(db.mapping, {})}")
             used = set(operators(summary.profile))
             assert rows, entry.name
@@ -198,8 +200,8 @@ def test_each_query_runs_as_shown_and_starts_from_an_index(mapping, cypher, serv
 
 
 def test_each_query_is_documented_and_needs_no_plugin():
-    for entry in library.entries():
-        text = library.query(entry.name)
+    for entry in query_library.entries():
+        text = query_library.query(entry.name)
         assert entry.title.endswith(".")
         assert "apoc." not in text
         assert "gds." not in text

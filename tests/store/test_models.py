@@ -7,7 +7,7 @@ import pytest
 
 import neoanom
 from neoanom import InputError
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.mapping.graph_mapping import Mapping
 from tests.store.builders import everything, ring
 from tests.store.models import MODELS, RING, build, transfers
@@ -38,7 +38,7 @@ def test_a_model_through_score_explain_the_library_and_clear(model, expected, cy
 
     cypher("MATCH (a) WHERE a.anomalyRank <= 6 SET a.anomalyCommunity = 0")  # quick makes none
     with neoanom.connect() as db:
-        answers = {each.name: db.query(each.name) for each in library.entries()}
+        answers = {each.name: db.query(each.name) for each in query_library.entries()}
         answers["precision"] = db.query("precision", label="anomalyRank")
         assert [name for name, rows in answers.items() if not rows] == []
         assert [row["source"] for row in answers["finding_paths"]] == RING

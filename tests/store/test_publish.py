@@ -8,9 +8,16 @@ import pytest
 
 from neoanom import InputError, __version__, connect
 from neoanom.store.connection import batches
-from neoanom.store.publish import publishing as publish
+from neoanom.store.opening import open_bolt
+from neoanom.store.publish import publishing
 from neoanom.store.runs import lease
 from tests.store.builders import everything, finding, ring, scores
+
+
+@pytest.fixture
+def bolt(cypher):
+    with open_bolt() as opened:
+        yield opened
 
 
 def stored(cypher, key):
@@ -89,7 +96,7 @@ def test_an_interrupted_run_leaves_the_one_before_whole(db, cypher):
 
 @pytest.fixture
 def staged(monkeypatch):
-    monkeypatch.setattr(publish, "MOST_IN_ONE_TRANSACTION", 1)
+    monkeypatch.setattr(publishing, "MOST_IN_ONE_TRANSACTION", 1)
     monkeypatch.setattr(batches, "BATCH", 2)
 
 
@@ -149,10 +156,10 @@ def test_a_reader_does_not_wait_for_a_publisher_that_lives(db, staged):
     assert seen == ["publishing"]
 
 
-def test_ctrl_c_ends_the_wait_for_the_lease(db):
+def test_ctrl_c_ends_the_wait_for_the_lease(db, bolt):
     db.load(ring())
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    with lease.held(db._bolt) as holder:
+    with lease.held(bolt) as holder:
         signal.alarm(2)
         with pytest.raises(KeyboardInterrupt), connect() as waiter:
             waiter.publish(scores("abcd"))
@@ -161,12 +168,12 @@ def test_ctrl_c_ends_the_wait_for_the_lease(db):
     assert db.latest_run() is None
 
 
-def test_a_slow_server_is_not_taken_for_another_writer(db, caplog):
-    waiter = lease._Waiter(db._bolt, lease.SECONDS)
+def test_a_slow_server_is_not_taken_for_another_writer(bolt, caplog):
+    waiter = lease._Waiter(bolt, lease.SECONDS)
     waiter.began -= 10
     waiter.look()
     assert "Waiting" not in caplog.text
-    with lease.held(db._bolt):
+    with lease.held(bolt):
         waiter.look()
     assert "Waiting for another neoanom (process" in caplog.text
 
@@ -177,7 +184,7 @@ def test_older_data_never_replaces_newer(db):
         slow.extract()
         db.extract()
         db.publish(scores("abcd"))
-        with pytest.raises(publish.OvertakenError, match="published already"):
+        with pytest.raises(publishing.OvertakenError, match="published already"):
             slow.publish(scores("dcba"))
         assert db.top()["account"].tolist() == list("abcd")
         slow.extract()
@@ -212,11 +219,11 @@ def test_another_tools_scores_are_not_overwritten(db, cypher):
     assert stored(cypher, "b").items() >= {"anomalyScore": 0.9, "amlScore": 3.0}.items()
 
 
-def test_a_commit_that_is_seen_halfway_is_not_taken_for_another_tools_scores(db, cypher):
+def test_a_commit_that_is_seen_halfway_is_not_taken_for_another_tools_scores(db, bolt, cypher):
     db.load(ring())
     first = db.publish(scores("abc"))
     with ThreadPoolExecutor(1) as pool:
-        with lease.held(db._bolt):
+        with lease.held(bolt):
             cypher("MATCH (a:Account {id: 'd'}) SET a.anomalyRank = 4")
             second = pool.submit(db.publish, scores("dcba"))
             waiting = (

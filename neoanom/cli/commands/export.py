@@ -167,18 +167,17 @@ def _edges(finding: Finding) -> Iterator[dict[str, Any]]:
 def _for_browser(folder: Path) -> None:
     from neoanom.files.output.atomic import write_atomically
     from neoanom.files.output.tables import check_writable
-    from neoanom.store.connection import query_library as library
-    from neoanom.store.database import connect
-    from neoanom.store.query import named_queries as queries
-    from neoanom.store.query import neo4j_browser as browser
+    from neoanom.store.connection import query_library
+    from neoanom.store.opening import open_bolt
+    from neoanom.store.query import named_queries, neo4j_browser
 
     if folder.suffix in (".grass", ".zip", *_SUFFIXES):
         raise InputError(f"Browser's style and favourites are two files: name a folder, not {folder}.")
     check_writable(folder / STYLE)
-    with connect() as db:
-        parameters = db._bolt.read(
-            lambda door: {each.name: queries.completed(door, each, {}) for each in library.entries()}
-        )
-    write_atomically(folder / STYLE, browser.style(db.mapping).encode())
-    write_atomically(folder / FAVOURITES, browser.favourites(db.mapping, parameters))
+    with open_bolt() as bolt:
+        parameters = {
+            each.name: named_queries.with_defaults(bolt, each, {}) for each in query_library.entries()
+        }
+    write_atomically(folder / STYLE, neo4j_browser.style(bolt.mapping).encode())
+    write_atomically(folder / FAVOURITES, neo4j_browser.favourites(bolt.mapping, parameters))
     note(f"Wrote {folder / STYLE} and {folder / FAVOURITES}: drop each onto Neo4j Browser's window.")

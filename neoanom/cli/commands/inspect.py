@@ -21,17 +21,18 @@ def inspect(as_json: AsJson = False) -> None:
     It prints the [graph] section for neoanom.toml, and changes nothing.
     """
     from neoanom.core.config import SECTIONS
-    from neoanom.store.database import connect
     from neoanom.store.inspect import inspection
     from neoanom.store.inspect.recognition import SeveralModelsError
     from neoanom.store.mapping.graph_mapping import graph_settings
+    from neoanom.store.opening import open_bolt
 
     try:
-        db = connect(finish=False)
+        bolt = open_bolt(finish=False)
     except SeveralModelsError:
-        db = connect(mapping={"label": "Account"}, finish=False)
-    with db:
-        found = inspection.inspect(db._bolt, graph_settings())
+        # Naming a label turns recognition off. The inspection then lists every model that it finds.
+        bolt = open_bolt(mapping={"label": "Account"}, finish=False)
+    with bolt:
+        found = inspection.inspect(bolt, graph_settings())
     shown = {*_ALWAYS, *found.mapping.settings()} - ({"type"} if found.mapping.transaction else set())
     settings = {name: getattr(found.mapping, name) for name in SECTIONS["graph"] if name in shown}
     if as_json:

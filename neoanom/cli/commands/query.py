@@ -45,20 +45,20 @@ def query(
     style = style_of(as_json, as_csv)
     if show and (name is None or style != "table"):
         raise InputError("--show prints one query's Cypher: give its name, and neither --json nor --csv.")
-    from neoanom.store.connection import query_library as library
-    from neoanom.store.database import connect
-    from neoanom.store.query import named_queries as queries
+    from neoanom.store.connection import query_library
+    from neoanom.store.opening import open_bolt
+    from neoanom.store.query import named_queries
 
     if name is None:
-        _list(library.entries(), style)
+        _list(query_library.entries(), style)
         return
-    entry = library.entry(name)
-    given = queries.checked(entry, _parsed(values or [], entry))
+    entry = query_library.entry(name)
+    given = named_queries.checked_parameters(entry, _parsed(values or [], entry))
     if show:
         _show(entry, given)
         return
-    with connect() as db:
-        answer = queries.run(db._bolt, entry.name, given)
+    with open_bolt() as bolt:
+        answer = named_queries.run(bolt, entry.name, given)
     taken = {key: value for key, value in answer.parameters.items() if key not in given and value is not None}
     if taken:
         note(f"With {' '.join(f'{key}={value}' for key, value in taken.items())}.")
@@ -84,18 +84,18 @@ def _parsed(values: list[str], entry: Entry) -> dict[str, str]:
 
 
 def _show(entry: Entry, given: dict[str, Any]) -> None:
-    from neoanom.store.database import connect
     from neoanom.store.mapping.graph_mapping import Mapping, graph_settings
-    from neoanom.store.query import named_queries as queries
+    from neoanom.store.opening import open_bolt
+    from neoanom.store.query import named_queries
 
     mapping = Mapping(**graph_settings())
     try:
-        db = connect(finish=False)
+        bolt = open_bolt(finish=False)
     except InputError as error:
         warn(f"{error} This query follows neoanom.toml alone.")
     else:
-        with db:
-            mapping, given = db.mapping, db._bolt.read(lambda door: queries.completed(door, entry, given))
+        with bolt:
+            mapping, given = bolt.mapping, named_queries.with_defaults(bolt, entry, given)
     print(entry.ready(mapping, given), end="")
 
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import neo4j
 from neo4j import exceptions
@@ -94,6 +94,28 @@ class Bolt:
     lease: str | None = None
     """A holder's token. With one, a write commits only while the lease in the database names it."""
     pauses: tuple[float, ...] = _PAUSES
+    """The seconds to wait before each further attempt at a transaction. With none, it is tried only once."""
+    owns_driver: bool = False
+    """Whether neoanom opened the driver, and so must close it."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the driver, unless it belongs to the caller."""
+        if self.owns_driver:
+            self.driver.close()
+
+    def is_reachable(self) -> bool:
+        """Whether the server answers. Unlike a query, this does not go on trying if it does not."""
+        try:
+            self.driver.verify_connectivity()
+        except _FAULTS:
+            return False
+        return True
 
     def read(self, work: Callable[[Transaction], _Result]) -> _Result:
         """Run `work` in a read transaction. After a passing fault it runs again, so it must keep no state."""

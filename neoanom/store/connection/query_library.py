@@ -16,6 +16,9 @@ _PACKAGE = Path(__file__).parents[2]
 FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
 """A wheel has the folder inside the package, and a checkout has it at the top."""
 
+NO_LIMIT = 2**31 - 1
+"""The value of a query's `limit` that stands for no limit: the largest 32-bit integer."""
+
 _PARAMETER = re.compile(r"^// :param (\w+) => (.*)\n", re.MULTILINE)
 
 

@@ -28,7 +28,7 @@ from neoanom.graph import TimeUnit
 from neoanom.store.connection.bolt import Bolt, Transaction, WrongTypeError
 from neoanom.store.connection.query_library import as_written
 from neoanom.store.inspect import checks
-from neoanom.store.mapping import stored_values as values
+from neoanom.store.mapping import stored_values
 from neoanom.store.mapping.quoting import quote
 
 _READERS = 2
@@ -146,8 +146,8 @@ class _Reading:
         self.progress("Reading transfers", self.total, self.total)
         source, target, amounts, times = map(np.concatenate, arrays)
         inside = (source != _NOT_SELECTED) & (target != _NOT_SELECTED)
-        amount, odd_amounts = values.amounts(amounts[inside], self.bolt.mapping)
-        time, unit, odd_times = values.times(times[inside], self.bolt.mapping, epoch=self.epoch)
+        amount, odd_amounts = stored_values.amounts(amounts[inside], self.bolt.mapping)
+        time, unit, odd_times = stored_values.times(times[inside], self.bolt.mapping, epoch=self.epoch)
         texts = _texts(ids, inside), _texts(currencies, inside)
         keys, leaving = [key for _, key in self.codes], len(inside) - len(amount)
         return Stored(
@@ -169,7 +169,7 @@ class _Reading:
         batches, self.done[share] = [], 0
         for record in transaction.stream(query, size=self.senders_per_row, **self.parameters):
             source, target, amount, time, ids, currency = record[0]
-            columns = values.column(amount), values.column(time), pa.array(ids, _TEXT)
+            columns = stored_values.column(amount), stored_values.column(time), pa.array(ids, _TEXT)
             batches.append(_Batch(coded(source), coded(target), *columns, pa.array(currency, _TEXT)))
             self.done[share] += len(source)
             self.progress("Reading transfers", sum(self.done), self.total)

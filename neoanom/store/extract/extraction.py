@@ -12,7 +12,7 @@ from neoanom.graph import TransactionGraph
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.extract.columns import Stored, read_stored
 from neoanom.store.inspect import checks
-from neoanom.store.mapping import exchange_rates as exchange
+from neoanom.store.mapping import exchange_rates
 from neoanom.store.mapping.quoting import either
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ def extract(bolt: Bolt, community: int | None, progress: Progress) -> Transactio
     columns: list[Any] = [stored.source, stored.target, stored.amount, stored.time]
     ids, currency = stored.ids, None
     if stored.currency.null_count < len(stored.currency) or mapping.rates or mapping.only_currency:
-        rates, currency = exchange.rates_of(stored.currency, mapping)
+        rates, currency = exchange_rates.rates_of(stored.currency, mapping)
         columns[2], kept = stored.amount * rates, ~np.isnan(rates)
         columns, ids = [column[kept] for column in columns], ids.filter(kept)
     else:

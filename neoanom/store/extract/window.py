@@ -16,6 +16,20 @@ from neoanom.graph import TimeUnit, TransactionGraph
 log = logging.getLogger(__name__)
 
 Moment = str | float | date | None
+"""One end of a range of times, as `Database.extract` takes it.
+
+If the transfers have dates, it is a `date`, a `datetime`, or text such as "2025-03-04". A time with no zone
+is in UTC. If their times are step numbers, it is a number. None leaves that end of the range open.
+
+Examples
+--------
+>>> import neoanom, pandas as pd
+>>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+>>> with neoanom.connect() as db:
+...     loaded = db.load(transfers.assign(step=[1, 2]))
+...     db.extract(since=None, until=2).amount.tolist()
+[100.0]
+"""
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,8 @@ from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
 from neoanom.store.connection.bolt import Bolt, Row
 from neoanom.store.connection.query_library import as_written
-from neoanom.store.inspect import property_roles as roles
-from neoanom.store.mapping import exchange_rates as exchange
-from neoanom.store.mapping import fitting
+from neoanom.store.inspect import property_roles
+from neoanom.store.mapping import exchange_rates, fitting
 from neoanom.store.mapping.quoting import either, quote
 
 _KEYS = """
@@ -71,7 +70,7 @@ def unmapped_currency(bolt: Bolt) -> list[str]:
     """Currencies that differ in a property which the mapping does not name."""
     if bolt.mapping.currency == NO_COLUMN:
         return []
-    name = roles.fields(sample(bolt), bolt.mapping.amount).get("currency", NO_COLUMN)
+    name = property_roles.fields(sample(bolt), bolt.mapping.amount).get("currency", NO_COLUMN)
     if name in (NO_COLUMN, bolt.mapping.currency):
         return []
     differs = bolt.value(_OTHER_CURRENCY, name=name)
@@ -113,7 +112,7 @@ def of_transfers(bolt: Bolt) -> tuple[int, list[str]]:
     warnings = [f"{fault}: {count:,}." for fault, count in counts.items() if count]
     currencies = pa.array([row["currency"] or None for row in groups], pa.large_string())
     try:
-        exchange.rates_of(
+        exchange_rates.rates_of(
             currencies.take(np.repeat(np.arange(len(groups)), [row["all"] for row in groups])), mapping
         )
     except InputError as refusal:

@@ -8,8 +8,7 @@ from typing import Any, Literal
 from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
 from neoanom.store.connection.bolt import Bolt
-from neoanom.store.inspect import checks, recognition
-from neoanom.store.inspect import property_roles as roles
+from neoanom.store.inspect import checks, property_roles, recognition
 from neoanom.store.inspect.proposal import key_of, proposals
 from neoanom.store.inspect.survey import Survey
 from neoanom.store.mapping.graph_mapping import Mapping
@@ -58,10 +57,10 @@ def _amended(bolt: Bolt, survey: Survey, settings: dict[str, Any]) -> Mapping | 
     if not sample:
         return None
     present = {name for row in sample for name in row}
-    amount = mapping.amount if mapping.amount in present else roles.amount(sample) or mapping.amount
+    amount = mapping.amount if mapping.amount in present else property_roles.amount(sample) or mapping.amount
     guesses: dict[str, Any] = {"amount": amount} | {
         setting: name
-        for setting, name in roles.fields(sample, amount).items()
+        for setting, name in property_roles.fields(sample, amount).items()
         if setting not in settings and (getattr(mapping, setting) not in present or name == NO_COLUMN)
     }
     keys = [

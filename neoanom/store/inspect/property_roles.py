@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from neo4j.time import Date, DateTime
 
 from neoanom.files.options import NO_COLUMN
-from neoanom.files.vocabulary import column_names as names
+from neoanom.files.vocabulary import column_names
 from neoanom.store.connection.bolt import Row
 
 _SENDING = ("sen", "perform", "origin", "initiat", "payer", "debit", "debtor", "source", "made", "make")
@@ -15,7 +15,7 @@ _KEY_WORDS = {"id", "key", "guid", "uuid", "number", "no", "nr", "code", "hash"}
 
 def amount(sample: list[Row]) -> str | None:
     """The property that holds the amounts."""
-    return _best(_holding(sample, int, float, str), names.amount_rank)
+    return _best(_holding(sample, int, float, str), column_names.amount_rank)
 
 
 def fields(sample: list[Row], amount: str) -> dict[str, str]:
@@ -23,11 +23,13 @@ def fields(sample: list[Row], amount: str) -> dict[str, str]:
     moments = _holding(sample, Date, DateTime)
     texts = [name for name in _holding(sample, int, float, str) if name != amount]
     found = {
-        "id": _best(texts, names.id_rank),
-        "time": _best(moments + texts, names.time_rank) or next(iter(moments), None),
-        "currency": _best(_holding(sample, str, int), lambda name: names.currency_rank(name, amount)),
+        "id": _best(texts, column_names.id_rank),
+        "time": _best(moments + texts, column_names.time_rank) or next(iter(moments), None),
+        "currency": _best(_holding(sample, str, int), lambda name: column_names.currency_rank(name, amount)),
     }
-    if found["currency"] and names.currency_in(amount):  # as in amountUsd, beside the currency it was paid in
+    if found["currency"] and column_names.currency_in(
+        amount
+    ):  # as in amountUsd, beside the currency it was paid in
         found["currency"] = NO_COLUMN
     return {setting: name for setting, name in found.items() if name}
 
@@ -36,10 +38,10 @@ def key(sample: list[Row], indexed: dict[str, bool]) -> str | None:
     """The property that identifies accounts: a unique one, else one that is named like a key."""
 
     def rank(name: str) -> tuple[bool, int, bool, bool]:
-        said = set(names.words(name))
+        said = set(column_names.words(name))
         fit = (
             0
-            if names.account_rank(name, None) == 0
+            if column_names.account_rank(name, None) == 0
             else 1
             if said & _KEY_WORDS
             else 2
@@ -58,7 +60,7 @@ def key(sample: list[Row], indexed: dict[str, bool]) -> str | None:
 
 def side(type: str) -> str | None:
     """Whether a relationship of a transaction leads to its `sender` or its `receiver`, if its name says."""
-    said = names.words(type)
+    said = column_names.words(type)
     if "from" in said:
         return "sender"
     if "to" in said or any(word.startswith(_RECEIVING) for word in said):

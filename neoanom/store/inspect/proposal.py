@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from neoanom.errors import InputError
 from neoanom.files.vocabulary.column_names import account_rank, words
 from neoanom.store.connection.bolt import Row
-from neoanom.store.inspect import property_roles as roles
+from neoanom.store.inspect import property_roles
 from neoanom.store.inspect.survey import End, Survey
 from neoanom.store.mapping.graph_mapping import Mapping
 
@@ -59,7 +59,7 @@ def _relationships(survey: Survey) -> Iterator[_Flow]:
     for start in (end for end in survey.ends if end.is_start):
         sample, ends = survey.relationships(start.type), [start, start.opposite]
         labels = [label for end in ends for label in survey.ends[end] if key_of(survey, label)]
-        if labels and (amount := roles.amount(sample)):
+        if labels and (amount := property_roles.amount(sample)):
             sender, receiver = ends[::-1] if "from" in words(start.type) else ends
             yield _Flow(survey.degree("", start), sample, amount, [], [sender], [receiver], labels)
 
@@ -67,7 +67,7 @@ def _relationships(survey: Survey) -> Iterator[_Flow]:
 def _nodes(survey: Survey) -> Iterator[_Flow]:
     seen: list[str] = []
     for label in sorted(sorted(set().union(*survey.ends.values())), key=lambda label: -survey.size(label)):
-        amount = roles.amount(survey.nodes(label))
+        amount = property_roles.amount(survey.nodes(label))
         if amount is None or survey.is_within(label, seen):
             continue
         seen.append(label)
@@ -83,11 +83,11 @@ def _nodes(survey: Survey) -> Iterator[_Flow]:
 
 def _parties(survey: Survey, transaction: str, end: End) -> list[str]:
     """The labels of the would-be accounts that transactions at this end lead to."""
-    amount = roles.amount(survey.nodes(transaction))
+    amount = property_roles.amount(survey.nodes(transaction))
     return [
         label
         for label in survey.ends[end.opposite]
-        if roles.amount(survey.nodes(label)) != amount
+        if property_roles.amount(survey.nodes(label)) != amount
         and key_of(survey, label)
         and survey.joins(transaction, end, label)
     ]
@@ -102,7 +102,10 @@ def _side(survey: Survey, transaction: str, legs: dict[End, list[str]], side: st
         return end.is_start != inward, not shared, -survey.degree(transaction, end.opposite)
 
     # One type on both legs, as in (a)-[:SENT]->(t)-[:SENT]->(b), says nothing by its name.
-    said = {end: None if end.opposite in legs else roles.side(end.type) for end in sorted(legs, key=doubt)}
+    said = {
+        end: None if end.opposite in legs else property_roles.side(end.type)
+        for end in sorted(legs, key=doubt)
+    }
     if named := [end for end in said if said[end] == side]:
         return [end for end in named if end.is_start == named[0].is_start]
     return [end for end in said if said[end] is None and end.is_start == inward][:1]
@@ -111,7 +114,7 @@ def _side(survey: Survey, transaction: str, legs: dict[End, list[str]], side: st
 def key_of(survey: Survey, label: str) -> str | None:
     """The likeliest key of a label's nodes."""
     indexed = {name: unique for (owner, name), unique in survey.indexes.items() if owner == label}
-    return roles.key(survey.nodes(label), indexed)
+    return property_roles.key(survey.nodes(label), indexed)
 
 
 def _mapping(survey: Survey, flow: _Flow) -> Mapping:
@@ -135,5 +138,5 @@ def _mapping(survey: Survey, flow: _Flow) -> Mapping:
         key=keys if len(set(keys)) > 1 else keys[0],
         reversed=against,
         amount=flow.amount,
-        **shape | roles.fields(flow.sample, flow.amount),
+        **shape | property_roles.fields(flow.sample, flow.amount),
     )

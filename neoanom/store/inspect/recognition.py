@@ -55,7 +55,7 @@ class SeveralModelsError(InputError):
     """The database holds more than one of the well-known models, and nothing says which is meant."""
 
 
-def complete(bolt: Bolt, settings: dict[str, Any]) -> Mapping:
+def complete_mapping(bolt: Bolt, settings: dict[str, Any]) -> Mapping:
     """The mapping of these settings. If they name no model, that of the one which the database holds."""
     types = bolt.value("CALL db.relationshipTypes() YIELD relationshipType RETURN collect(relationshipType)")
     mapping = Mapping(**settings)

@@ -17,7 +17,7 @@ import pyarrow as pa
 from neoanom.core.progress import Progress
 from neoanom.errors import NeoanomError
 from neoanom.files.convert import from_network
-from neoanom.store.connection import indexes as schema
+from neoanom.store.connection import indexes
 from neoanom.store.connection.account_keys import as_stored
 from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Bolt, Transaction
@@ -49,15 +49,32 @@ _DATETIME = "CASE WHEN $time[i] IS NOT NULL THEN datetime.fromepoch($time[i], $n
 
 @dataclass(frozen=True)
 class Loaded:
-    """What a load did."""
+    """What `Database.load` or `Database.load_network` did.
+
+    Attributes
+    ----------
+    accounts : int
+        How many accounts the given transfers name, whether they were new or not.
+    added : int
+        How many transfers were written.
+    present : int
+        How many of the given transfers were in the graph already.
+    total : int
+        How many transfers the graph holds after the load, from this load and any other.
+
+    Examples
+    --------
+    >>> import neoanom, pandas as pd
+    >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+    >>> with neoanom.connect() as db:
+    ...     db.load(transfers)
+    Loaded(accounts=3, added=2, present=0, total=2)
+    """
 
     accounts: int
-    """How many accounts the transfers name, new or not."""
     added: int
     present: int
-    """Transfers that were in the graph already."""
     total: int
-    """Transfers in the graph now, from this load and any other."""
 
 
 def load(bolt: Bolt, transfers: Transfers, replace: bool, progress: Progress) -> Loaded:
@@ -67,8 +84,8 @@ def load(bolt: Bolt, transfers: Transfers, replace: bool, progress: Progress) ->
             generated.make_way(holder, replace, progress)
             check_units(holder, transfers)
         if imported := bulk.load(bolt, transfers, progress):
-            schema.index_lock(bolt, loading=True)
-            schema.index_keys(bolt, loading=True, imported=True)
+            indexes.index_lock(bolt, loading=True)
+            indexes.index_keys(bolt, loading=True, imported=True)
             return Loaded(*imported, 0, count_transfers(bolt))
     with lease.held(bolt, loading=True) as bolt:
         generated.make_way(bolt, replace, progress)
@@ -83,7 +100,7 @@ def load_network(bolt: Bolt, network: Network, replace: bool, disposable: bool, 
         generated.make_way(bolt, replace, progress)
         generated.require_no_accounts(bolt)
         generated.mark(bolt, len(network.source), disposable=True)  # until it is whole
-        schema.index_keys(bolt, loading=True)
+        indexes.index_keys(bolt, loading=True)
 
         def write(part: slice) -> None:
             bolt.change(_CREATE_PLANTED, keys=texts[part], kinds=kinds[part])
@@ -96,7 +113,7 @@ def load_network(bolt: Bolt, network: Network, replace: bool, disposable: bool, 
 
 def _add(bolt: Bolt, transfers: Transfers, progress: Progress) -> Loaded:
     check_units(bolt, transfers)
-    schema.index_keys(bolt, loading=True)
+    indexes.index_keys(bolt, loading=True)
     names, rows = as_rows(transfers)
     keys = as_stored(bolt, names)
     new = rows[are_new(bolt, keys, rows, progress)] if count_transfers(bolt) else rows

@@ -19,7 +19,7 @@ from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.graph import TimeUnit
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.extract.columns import read_stored, sample_time
-from neoanom.store.mapping import stored_values as values
+from neoanom.store.mapping import stored_values
 
 log = logging.getLogger(__name__)
 
@@ -41,10 +41,10 @@ def check_units(bolt: Bolt, transfers: Transfers) -> None:
             )
     if transfers.time is None:
         return
-    if transfers.time_unit == "steps" and values.times(transfers.time, bolt.mapping)[1] != "steps":
+    if transfers.time_unit == "steps" and stored_values.times(transfers.time, bolt.mapping)[1] != "steps":
         raise InputError('These steps would read back as dates: set time_format = "steps" under [graph].')
     if (sample := sample_time(bolt)) is not None:
-        unit = values.times(values.column([sample]), bolt.mapping)[1]
+        unit = stored_values.times(stored_values.column([sample]), bolt.mapping)[1]
         if unit != transfers.time_unit:
             kinds = {"seconds": "dates", "steps": "step numbers"}
             raise InputError(

@@ -152,7 +152,7 @@ class Mapping(GraphModel):
         return {each.name: values[each.name] for each in fields(self) if values[each.name] != each.default}
 
     def _contradictions(self) -> abc.Iterator[str]:
-        """Describe each way in which the settings do not fit together. Each text follows "The graph's ..."."""
+        """Describe each way in which the settings do not fit together, as the end of an error message."""
         if not self.labels or len(set(self.labels)) < len(self.labels):
             yield "label is empty or repeats a name: give each label of the accounts once"
         if len(listed(self.key)) not in (1, len(self.labels)):

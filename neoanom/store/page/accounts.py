@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 from neoanom.files.vocabulary.currency_names import currency_name
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import spellings
 from neoanom.store.connection.bolt import Row
 from neoanom.store.mapping.stored_values import plain_time
@@ -35,7 +35,9 @@ def ranked(visit: Visit, selection: Selection, skip: int, limit: int) -> list[Ro
     deepest, accounts = 4 * (skip + limit), (visit.run or {})["accounts"]
     while True:
         is_last = deepest >= accounts
-        rows = visit.bolt.rows(library.query("page/accounts"), deepest=2**62 if is_last else deepest, **given)
+        rows = visit.bolt.rows(
+            query_library.query("page/accounts"), deepest=2**62 if is_last else deepest, **given
+        )
         if is_last or len(rows) == limit:
             return [_as_text(row) for row in rows]
         deepest *= 30
@@ -56,7 +58,7 @@ def located(visit: Visit, key: str) -> Row:
 def counterparties(visit: Visit, key: str, limit: int) -> Row:
     """An account, its number of `counterparties`, and the `heaviest` with what it `sent` and `received`."""
     own = located(visit, key)
-    (row,) = visit.bolt.rows(library.query("page/counterparties"), account=own["account"], limit=limit)
+    (row,) = visit.bolt.rows(query_library.query("page/counterparties"), account=own["account"], limit=limit)
     heaviest = [each | {"account": str(each["account"])} for each in row["heaviest"]]
     heaviest.sort(key=lambda each: (-each["sent"]["total"] - each["received"]["total"], each["account"]))
     return _as_text(own) | row | {"heaviest": heaviest}
@@ -88,7 +90,7 @@ def past_ranks(visit: Visit, key: str, latest: int | None) -> list[Row]:
 
     With no rank, it was below the `depth` that the run kept, or if that is None too, not scored.
     """
-    rows = visit.bolt.rows(library.query("page/past_ranks"), key=key)
+    rows = visit.bolt.rows(query_library.query("page/past_ranks"), key=key)
     exact = {row["number"] - 1: row["previous"] or None for row in rows if row["rank"]}
     if visit.run and not visit.mixed:
         exact[visit.run["number"]] = latest
@@ -106,7 +108,7 @@ def properties(visit: Visit, key: str, names: Sequence[str]) -> list[Row]:
     if not names:
         return []
     stored = located(visit, key)["account"]
-    rows = visit.bolt.rows(library.query("page/properties"), account=stored, names=list(names))
+    rows = visit.bolt.rows(query_library.query("page/properties"), account=stored, names=list(names))
     for row in rows:
         row["value"] = ", ".join(map(str, row["value"] if type(row["value"]) is list else [row["value"]]))
     return rows
@@ -114,7 +116,7 @@ def properties(visit: Visit, key: str, names: Sequence[str]) -> list[Row]:
 
 def _look_up(visit: Visit, keys: list[str]) -> list[Row]:
     stored = [spelling for key in keys for spelling in spellings(key)]
-    return visit.bolt.rows(library.query("page/accounts_by_key"), keys=stored)
+    return visit.bolt.rows(query_library.query("page/accounts_by_key"), keys=stored)
 
 
 def _as_text(row: Row) -> Row:

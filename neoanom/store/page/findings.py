@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.page.session import NotFoundError, Visit
 from neoanom.store.review.verdict_matching import Case
-from neoanom.store.runs import finding_contents as contents
+from neoanom.store.runs import finding_contents
 from neoanom.store.runs.finding_contents import Contents
 
 
@@ -29,12 +29,14 @@ def contents_of_each(visit: Visit, cases: list[Case]) -> dict[str, Contents]:
     """The same for several, by id. One that a new run has just replaced is left out."""
     current = [case.head.id for case in cases if case.head.rank is not None]
     earlier = {case.head.id: judged_contents(visit, case) for case in cases if case.head.rank is None}
-    return earlier | (visit.bolt.read(lambda door: contents.of_findings(door, current)) if current else {})
+    return earlier | (
+        visit.bolt.read(lambda door: finding_contents.of_findings(door, current)) if current else {}
+    )
 
 
 def judged_contents(visit: Visit, case: Case) -> Contents:
     """The transfers and roles that the finding had at its verdict, if it has one."""
     if case.verdict is None:
         return Contents()
-    stored = visit.bolt.value(library.query("page/verdict"), subject="finding", key=case.verdict.key)
-    return contents.of_verdict(stored or {})
+    stored = visit.bolt.value(query_library.query("page/verdict"), subject="finding", key=case.verdict.key)
+    return finding_contents.of_verdict(stored or {})

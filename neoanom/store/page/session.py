@@ -7,16 +7,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from neo4j import exceptions
-
 from neoanom.errors import NeoanomError
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Bolt, Row
-from neoanom.store.database import Database, connect
-from neoanom.store.review import verdict_matching as cases
-from neoanom.store.review import verdicts
+from neoanom.store.opening import open_bolt
+from neoanom.store.review import verdict_matching, verdicts
 from neoanom.store.review.verdicts import Head
-from neoanom.store.runs import run_nodes as runs
+from neoanom.store.runs import run_nodes
 
 _Result = TypeVar("_Result")
 
@@ -42,9 +39,9 @@ class Visit:
         """Whether the latest run is only partly written, so that some scores are still the previous run's."""
         return self.run is not None and self.run["status"] != "complete"
 
-    def cases(self) -> list[cases.Case]:
+    def cases(self) -> list[verdict_matching.Case]:
         """The latest run's findings with their verdicts, and then the judged ones that it did not make."""
-        return cases.match(self.once("heads", self._heads), verdicts.on_findings(self.bolt))
+        return verdict_matching.match(self.once("heads", self._heads), verdicts.on_findings(self.bolt))
 
     def account_verdicts(self) -> dict[str, verdicts.Outcome]:
         """The verdicts on accounts, by key."""
@@ -52,16 +49,16 @@ class Visit:
 
     def distribution(self, edges: list[float]) -> list[int]:
         """How many scores lie below the first edge, between each two, and from the last one up."""
-        query = library.query("page/distribution")
+        query = query_library.query("page/distribution")
         rows = self.once(f"distribution {edges}", lambda: self.bolt.rows(query, edges=edges))
         counts = {row["bin"]: row["accounts"] for row in rows}
         return [counts.get(place, 0) for place in range(len(edges) + 1)]
 
     def _heads(self) -> list[Head]:
         run = self.run or {}
-        new = set(self.bolt.value(library.query("page/new_findings")) if run["number"] > 1 else ())
+        new = set(self.bolt.value(query_library.query("page/new_findings")) if run["number"] > 1 else ())
         heads = []
-        for row in self.bolt.rows(library.query("findings"), kind=None, limit=2**31 - 1):
+        for row in self.bolt.rows(query_library.query("findings"), kind=None, limit=2**31 - 1):
             same = {name: value for name, value in row.items() if name not in ("accounts", "mixed")}
             heads.append(Head(**same, accounts=list(map(str, row["accounts"])), is_new=row["id"] in new))
         return heads
@@ -78,14 +75,14 @@ class Browsing:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._database: Database | None = None
+        self._connection: Bolt | None = None
         self._last: Visit | None = None
 
     def visit(self) -> Visit:
         """The database now. While one whole run stands, its visits share what they have read of it."""
         with self._lock:
             bolt = self._connected()
-            run, last = bolt.read(runs.latest), self._last
+            run, last = bolt.read(run_nodes.latest), self._last
             if last and last.bolt is bolt and run and last.run == run and not last.mixed:
                 return last
             if run is None:
@@ -99,20 +96,17 @@ class Browsing:
             self._drop()
 
     def _connected(self) -> Bolt:
-        """Asks the server first, because a query would go on trying for half a minute."""
-        if self._database is not None:
+        """Give a working connection. A lost one is replaced at once: a query would retry for 30 seconds."""
+        if self._connection is not None and not self._connection.is_reachable():
+            self._drop()  # the managed server may come back on another port
+        if self._connection is None:
             try:
-                self._database._bolt.driver.verify_connectivity()
-            except (exceptions.Neo4jError, exceptions.DriverError):
-                self._drop()  # the managed server may come back on another port
-        if self._database is None:
-            try:
-                self._database = connect(finish=False)
+                self._connection = open_bolt(finish=False)
             except NeoanomError as error:
                 raise UnreachableError(str(error)) from error
-        return self._database._bolt
+        return self._connection
 
     def _drop(self) -> None:
-        if self._database is not None:
-            self._database.close()
-        self._database = None
+        if self._connection is not None:
+            self._connection.close()
+        self._connection = None

@@ -10,9 +10,9 @@ from datetime import datetime
 from typing import Any
 
 from neoanom.errors import InputError
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Row
-from neoanom.store.mapping import stored_values as values
+from neoanom.store.mapping import stored_values
 from neoanom.store.page.session import Visit
 
 
@@ -29,7 +29,7 @@ def of_graph(visit: Visit, transfers: list[Row]) -> Row:
     """Times are read as for scoring. A few dates may be ambiguous where all are not, and then get none."""
     times = [math.nan if each["time"] is None else each["time"] for each in transfers]
     try:
-        parsed, unit, _ = values.times(values.column(times), visit.bolt.mapping)
+        parsed, unit, _ = stored_values.times(stored_values.column(times), visit.bolt.mapping)
     except InputError:
         return _listed(transfers, [None] * len(times), "seconds")
     return _listed(transfers, [each if math.isfinite(each) else None for each in parsed.tolist()], unit)
@@ -37,8 +37,8 @@ def of_graph(visit: Visit, transfers: list[Row]) -> Row:
 
 def between(visit: Visit, one: Any, other: Any, limit: int) -> Row:
     """The `limit` largest transfers between two accounts, either way. The keys are as the graph has them."""
-    rows = visit.bolt.rows(library.query("page/between"), account=one, other=other, limit=limit)
-    return of_graph(visit, [row | {"time": values.plain_time(row["time"])} for row in rows])
+    rows = visit.bolt.rows(query_library.query("page/between"), account=one, other=other, limit=limit)
+    return of_graph(visit, [row | {"time": stored_values.plain_time(row["time"])} for row in rows])
 
 
 def marked(listed: Row, parts: list[Row], *, add_missing: bool) -> Row:

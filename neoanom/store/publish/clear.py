@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 from neoanom.core.progress import Progress
-from neoanom.store.connection import indexes as schema
+from neoanom.store.connection import indexes
 from neoanom.store.connection.batches import until_none
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.publish import staging
 from neoanom.store.publish.payload import REMOVE_SCORES
-from neoanom.store.runs import lease
-from neoanom.store.runs import run_nodes as runs
+from neoanom.store.runs import lease, run_nodes
 
 _SCORED = "MATCH (a:Account) WHERE a.anomalyRun =~ $ours"
 _NODES = "MATCH (node:%s {scope: 'Account.anomaly'})"
@@ -18,7 +17,24 @@ _BEGIN = "MATCH (run:AnomalyRun {scope: 'Account.anomaly', number: $number}) SET
 
 @dataclass(frozen=True)
 class Cleared:
-    """How many accounts lost their scores, and how many findings and runs were deleted."""
+    """What `Database.clear` removed.
+
+    Attributes
+    ----------
+    accounts : int
+        How many accounts lost their scores. The accounts themselves stay.
+    findings : int
+        How many findings were deleted.
+    runs : int
+        How many runs were deleted from the history.
+
+    Examples
+    --------
+    >>> import neoanom
+    >>> with neoanom.connect() as db:
+    ...     db.clear()
+    Cleared(accounts=0, findings=0, runs=0)
+    """
 
     accounts: int
     findings: int
@@ -28,24 +44,24 @@ class Cleared:
 def count(bolt: Bolt) -> Cleared:
     """What `clear` would remove."""
     nodes = [bolt.value(f"{_NODES % label} RETURN count(node)") for label in ("AnomalyFinding", "AnomalyRun")]
-    return Cleared(bolt.value(f"{_SCORED} RETURN count(a)", ours=runs.ID_PATTERN), *nodes)
+    return Cleared(bolt.value(f"{_SCORED} RETURN count(a)", ours=run_nodes.ID_PATTERN), *nodes)
 
 
 def clear(bolt: Bolt, progress: Progress) -> Cleared:
     """Remove this mapping's scores, findings and runs, and the indexes that were made for them."""
     with lease.held(bolt) as holder:
         cleared = remove_results(holder, progress)
-    schema.drop_results(bolt)  # the lock's own constraint cannot go while it is held
+    indexes.drop_results(bolt)  # the lock's own constraint cannot go while it is held
     return cleared
 
 
 def remove_results(bolt: Bolt, progress: Progress) -> Cleared:
     """The latest run goes last, and says `clearing` meanwhile: so half of it is never taken for the whole."""
-    if run := bolt.read(runs.latest):
+    if run := bolt.read(run_nodes.latest):
         bolt.change(_BEGIN, number=run["number"])
     progress("Removing scores", 0, 2)
     staging.discard(bolt)
-    accounts = until_none(bolt, f"{_SCORED} WITH a LIMIT $limit {REMOVE_SCORES}", ours=runs.ID_PATTERN)
+    accounts = until_none(bolt, f"{_SCORED} WITH a LIMIT $limit {REMOVE_SCORES}", ours=run_nodes.ID_PATTERN)
     progress("Removing scores", 1, 2)
     findings, _ = (
         until_none(bolt, f"{_NODES % label} WITH node LIMIT $limit DETACH DELETE node")

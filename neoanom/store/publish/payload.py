@@ -10,8 +10,7 @@ from neoanom.core.arrays import Floats
 from neoanom.findings.finding import Finding
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.mapping.graph_mapping import RESULTS
-from neoanom.store.runs import history
-from neoanom.store.runs import run_nodes as runs
+from neoanom.store.runs import history, run_nodes
 
 if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
@@ -64,7 +63,7 @@ SET run.status = 'complete', run.finishedAt = datetime.realtime('UTC'), run.warn
 
 
 @dataclass(frozen=True)
-class Edition:
+class RunPayload:
     """All that one run puts into the graph, as plain values."""
 
     run: Row
@@ -77,7 +76,7 @@ class Edition:
     snapshot: Row
 
     @classmethod
-    def of(cls, bolt: Bolt, scores: Scores, keys: list[Any], run: Row) -> Edition:
+    def of(cls, bolt: Bolt, scores: Scores, keys: list[Any], run: Row) -> RunPayload:
         """The run that would follow the one in the graph now. `keys` are those of `scores`, as stored."""
         names, columns = scores.accounts["account"].tolist(), _columns(scores)
         identities = bolt.read(lambda door: history.identify(door, scores.findings, run["id"]))
@@ -89,7 +88,7 @@ class Edition:
             "accounts": [str(name) for name in names[: history.DEPTH]],
             "scores": scores.accounts["score"].to_numpy(float)[: history.DEPTH].tolist(),
             "previousRanks": bolt.read(lambda door: history.previous_ranks(door, keys[: history.DEPTH])),
-            "findings": runs.as_json(identities),
+            "findings": run_nodes.as_json(identities),
         }
         run = run | {"newFindings": sum(each.first_run == run["id"] for each in identities)}
         return cls(run, keys, columns, scores.shares.to_numpy(float), findings, members, snapshot)
@@ -169,8 +168,8 @@ def _finding(finding: Finding, identity: history.Identity, rank: int) -> Row:
             "transferSenders": [position.get(each.source, -1) for each in finding.transfers],
             "transferReceivers": [position.get(each.target, -1) for each in finding.transfers],
             "transferAmounts": [float(each.amount) for each in finding.transfers],
-            "transfers": runs.as_json([vars(each) for each in finding.transfers]),
-            "outsideTransfers": runs.as_json([vars(each) for each in outside]) if outside else None,
+            "transfers": run_nodes.as_json([vars(each) for each in finding.transfers]),
+            "outsideTransfers": run_nodes.as_json([vars(each) for each in outside]) if outside else None,
             "outsidePayers": _outside_accounts(finding, "source") or None,
             "outsidePayees": _outside_accounts(finding, "target") or None,
         },

@@ -9,15 +9,13 @@ from typing import TYPE_CHECKING
 
 from neoanom.core.progress import Progress
 from neoanom.errors import InputError, NeoanomError
-from neoanom.store.connection import indexes as schema
+from neoanom.store.connection import indexes
 from neoanom.store.connection.account_keys import as_stored
 from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction
 from neoanom.store.mapping.graph_mapping import RESULTS
-from neoanom.store.publish import clear, staging
-from neoanom.store.publish import payload as edition
-from neoanom.store.runs import history, lease
-from neoanom.store.runs import run_nodes as runs
+from neoanom.store.publish import clear, payload, staging
+from neoanom.store.runs import history, lease, run_nodes
 
 if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
@@ -45,37 +43,37 @@ class OvertakenError(NeoanomError):
 def publish(bolt: Bolt, scores: Scores, context: Row, source: Row, progress: Progress) -> Row:
     """Replace the previous run by this one. `source` has its `readAt` and `fingerprint`, where known."""
     keep = history.runs_to_keep()
-    check_room(bolt)
+    require_unused_properties(bolt)
     keys = as_stored(bolt, scores.accounts["account"].tolist())
     with lease.held(bolt) as holder:
-        schema.index_keys(holder)
+        indexes.index_keys(holder)
         if keys and not any(holder.value(_ANY_ACCOUNT, keys=some) for some in (keys[:100], keys)):
             raise InputError("None of the scored accounts is in the database: load their transfers first.")
-        schema.index_results(holder)
+        indexes.index_results(holder)
         before = _settle(holder, progress) or {"number": 0, "accounts": 0}
         _check_order(holder, before, source)
-        run = runs.describe(scores, context) | source | {"number": before["number"] + 1}
-        whole = edition.Edition.of(holder, scores, keys, run)
+        run = run_nodes.describe(scores, context) | source | {"number": before["number"] + 1}
+        whole = payload.RunPayload.of(holder, scores, keys, run)
         small = max(len(keys), before["accounts"]) <= MOST_IN_ONE_TRANSACTION
         if not (small and _at_once(holder, whole, keep, progress)):
             staging.stage(holder, whole, keep, progress)
             staging.finish(holder, run, progress)
-        return holder.read(runs.latest) or run
+        return holder.read(run_nodes.latest) or run
 
 
 def finish_interrupted(bolt: Bolt, progress: Progress) -> None:
     """Finish a staged run or a clearing that its author has left, unless this user may not write."""
-    if bolt.value(_UNFINISHED, version=runs.FORMAT_VERSION) and lease.is_free(bolt):
+    if bolt.value(_UNFINISHED, version=run_nodes.FORMAT_VERSION) and lease.is_free(bolt):
         with lease.held(bolt) as holder:
             _settle(holder, progress)
 
 
-def check_room(bolt: Bolt) -> None:
+def require_unused_properties(bolt: Bolt) -> None:
     """Refuse to write over properties that have the names of scores but are not neoanom's."""
     if not _foreign_property(bolt):
         return
     # Another neoanom's commit, seen halfway, looks the same. Where there is no lock, none is at work.
-    with lease.held(bolt) if schema.has_lock(bolt) else nullcontext():
+    with lease.held(bolt) if indexes.has_lock(bolt) else nullcontext():
         name = _foreign_property(bolt)
     if name:
         raise InputError(
@@ -86,12 +84,12 @@ def check_room(bolt: Bolt) -> None:
 
 def _foreign_property(bolt: Bolt) -> str | None:
     names = [bolt.mapping.prefix + result for result in RESULTS]
-    return bolt.value(_FOREIGN, names=names, ours=runs.ID_PATTERN, first=not bolt.read(runs.latest))
+    return bolt.value(_FOREIGN, names=names, ours=run_nodes.ID_PATTERN, first=not bolt.read(run_nodes.latest))
 
 
 def _settle(bolt: Bolt, progress: Progress) -> Row | None:
     """Leave one whole run in the graph, or none, and give it."""
-    run = bolt.read(runs.latest)
+    run = bolt.read(run_nodes.latest)
     if run and run["status"] == "publishing":
         log.warning(f"Run {run['id']} was interrupted after it was staged: finishing it.")
         staging.finish(bolt, run, progress)
@@ -99,7 +97,7 @@ def _settle(bolt: Bolt, progress: Progress) -> Row | None:
         log.warning("`neoanom clear` was interrupted: removing the remaining scores.")
         clear.remove_results(bolt, progress)
     staging.discard(bolt)
-    return bolt.read(runs.latest)
+    return bolt.read(run_nodes.latest)
 
 
 def _check_order(bolt: Bolt, before: Row, source: Row) -> None:
@@ -107,29 +105,31 @@ def _check_order(bolt: Bolt, before: Row, source: Row) -> None:
     if not (before.get("readAt") and source.get("readAt")):
         return
     same = source.get("fingerprint") and source["fingerprint"] == before.get("fingerprint")
-    if not same and source["readAt"] < datetime.fromisoformat(before["readAt"]) <= runs.server_time(bolt):
+    if not same and source["readAt"] < datetime.fromisoformat(before["readAt"]) <= run_nodes.server_time(
+        bolt
+    ):
         raise OvertakenError(
             f"Run {before['id']} read the transfers after this one did, and is published already: "
             "its scores stay. Score again to replace them."
         )
 
 
-def _at_once(bolt: Bolt, whole: edition.Edition, keep: int, progress: Progress) -> bool:
+def _at_once(bolt: Bolt, whole: payload.RunPayload, keep: int, progress: Progress) -> bool:
     """Write the run in one transaction. False, with nothing written, if the server has no memory for that."""
 
     def write(transaction: Transaction) -> None:
         found: list[int] = []
 
         def write_part(which: slice) -> None:
-            found.append(edition.write_scores(transaction, whole.run, whole.part(which)))
+            found.append(payload.write_scores(transaction, whole.run, whole.part(which)))
 
         in_batches(len(whole.keys), write_part, "Writing scores", progress)
         if transaction.value("MATCH (a:Account) RETURN count(a)") != sum(found):
-            transaction.value(f"{edition.STALE} {edition.REMOVE_SCORES}", run=whole.run["id"])
+            transaction.value(f"{payload.STALE} {payload.REMOVE_SCORES}", run=whole.run["id"])
         progress("Writing findings", 0, len(whole.findings))
         whole.write_head(transaction, keep)
         progress("Writing findings", len(whole.findings), len(whole.findings))
-        edition.write_end(transaction, whole.run, sum(found))
+        payload.write_end(transaction, whole.run, sum(found))
 
     try:
         bolt.write(write)

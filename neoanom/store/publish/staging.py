@@ -12,8 +12,8 @@ from functools import partial
 from neoanom.core.progress import Progress
 from neoanom.store.connection import batches
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
-from neoanom.store.publish import payload as edition
-from neoanom.store.runs import run_nodes as runs
+from neoanom.store.publish import payload
+from neoanom.store.runs import run_nodes
 
 _PART = "(stage:AnomalyStage {scope: 'Account.anomaly', run: $run, first: $first})"
 _DISCARD = """
@@ -25,7 +25,7 @@ WITH stage ORDER BY stage.first RETURN collect(stage.first)
 """
 
 
-def stage(bolt: Bolt, whole: edition.Edition, keep: int, progress: Progress) -> None:
+def stage(bolt: Bolt, whole: payload.RunPayload, keep: int, progress: Progress) -> None:
     """Store a run so that `finish` needs nothing else."""
 
     def store(which: slice) -> None:
@@ -43,15 +43,15 @@ def finish(bolt: Bolt, run: Row, progress: Progress) -> None:
     def move(first: int, transaction: Transaction) -> None:
         query = f"MATCH {_PART} WITH stage, stage.scores AS packed DELETE stage RETURN packed"
         if packed := transaction.value(query, run=run["id"], first=first):
-            edition.write_scores(transaction, run, json.loads(zlib.decompress(packed)))
+            payload.write_scores(transaction, run, json.loads(zlib.decompress(packed)))
 
     for first in bolt.value(_LEFT, run=run["id"]):
         progress("Writing scores", first, run["accounts"])
         bolt.write(partial(move, first))
     progress("Writing scores", run["accounts"], run["accounts"])
-    batches.until_none(bolt, f"{edition.STALE} WITH a LIMIT $limit {edition.REMOVE_SCORES}", run=run["id"])
-    found = runs.scored_by(bolt, run)
-    bolt.write(lambda transaction: edition.write_end(transaction, run, found))
+    batches.until_none(bolt, f"{payload.STALE} WITH a LIMIT $limit {payload.REMOVE_SCORES}", run=run["id"])
+    found = run_nodes.count_scored_accounts(bolt, run)
+    bolt.write(lambda transaction: payload.write_end(transaction, run, found))
 
 
 def discard(bolt: Bolt) -> None:

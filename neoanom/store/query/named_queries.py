@@ -1,4 +1,4 @@
-"""Running a query of the library: its parameters checked and completed, and its rows as plain values."""
+"""Running a query of the library: its parameters checked_parameters and _completed, and its rows as plain values."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from neoanom.errors import InputError
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.mapping.stored_values import plain_times
 from neoanom.store.query import results
@@ -14,7 +14,6 @@ from neoanom.store.query import results
 _FROM_THE_TOP = {"account": (0, "account"), "other": (1, "account"), "community": (0, "community")}
 """The parameters that have no sensible constant, and the row and column of the ranking that stand in."""
 _DRAWN = ("path", "paths")
-_MOST = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Answer:
     """As they were used."""
 
 
-def checked(entry: library.Entry, given: dict[str, Any]) -> dict[str, Any]:
+def checked_parameters(entry: query_library.Entry, given: dict[str, Any]) -> dict[str, Any]:
     """The parameters that are given, with text turned into a number where the query takes one."""
     if stray := given.keys() - entry.defaults.keys():
         takes = ", ".join(entry.defaults) or "none"
@@ -38,10 +37,15 @@ def checked(entry: library.Entry, given: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def completed(transaction: Transaction, entry: library.Entry, given: dict[str, Any]) -> dict[str, Any]:
+def with_defaults(bolt: Bolt, entry: query_library.Entry, given: dict[str, Any]) -> dict[str, Any]:
+    """The parameters with which `run` would run this query, for showing it to the user."""
+    return bolt.read(lambda transaction: _completed(transaction, entry, given))
+
+
+def _completed(transaction: Transaction, entry: query_library.Entry, given: dict[str, Any]) -> dict[str, Any]:
     """Every parameter: accounts under their stored keys, and the top of the ranking where none is given."""
     values = entry.defaults | given
-    top = transaction.rows(library.query("top_accounts"), limit=2)
+    top = transaction.rows(query_library.query("top_accounts"), limit=2)
     for name in values.keys() & _FROM_THE_TOP:
         place, column = _FROM_THE_TOP[name]
         if name in given and column == "account":
@@ -53,14 +57,14 @@ def completed(transaction: Transaction, entry: library.Entry, given: dict[str, A
 
 def run(bolt: Bolt, name: str, given: dict[str, Any]) -> Answer:
     """One query's answer, from one run."""
-    entry = library.entry(name)
-    given = checked(entry, given)
+    entry = query_library.entry(name)
+    given = checked_parameters(entry, given)
 
     def work(transaction: Transaction, latest: Row) -> Answer:
         if entry.name == "latest_run":
             return Answer(list(latest), [latest], {})
-        parameters = completed(transaction, entry, given)
-        records = transaction.stream(library.query(entry.name), **parameters)
+        parameters = _completed(transaction, entry, given)
+        records = transaction.stream(query_library.query(entry.name), **parameters)
         columns = [column for column in records.keys() if column not in _DRAWN]  # noqa: SIM118
         rows = [{column: record[column] for column in columns} for record in records]
         if "time" in columns:
@@ -75,4 +79,4 @@ def _number(name: str, value: Any) -> int:
     text = str(value)
     if not (text.isascii() and text.isdigit() and len(text) < 100):
         raise InputError(f"The parameter {name} is {value!r}: give a whole number, 0 or more.")
-    return min(int(text), _MOST)
+    return min(int(text), query_library.NO_LIMIT)

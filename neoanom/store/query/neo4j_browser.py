@@ -9,7 +9,7 @@ import re
 import zipfile
 from typing import Any
 
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import listed
 
@@ -40,7 +40,7 @@ def favourites(mapping: Mapping, parameters: dict[str, dict[str, Any]]) -> bytes
     """A zip of the library, with each query's parameters. Browser names each after its first line."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
-        for entry in library.entries():
+        for entry in query_library.entries():
             member = zipfile.ZipInfo(f"neoanom/{entry.name}.cypher")  # with no date, so that it is repeatable
             archive.writestr(member, f"// {entry.name}\n{entry.ready(mapping, parameters[entry.name])}")
     return content.getvalue()

@@ -12,15 +12,14 @@ import pandas as pd
 from neoanom.errors import InputError
 from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.findings.finding import Finding, Transfer
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import spellings
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import check_name
 from neoanom.store.mapping.stored_values import plain_times
-from neoanom.store.query import sort_order as order
-from neoanom.store.runs import finding_contents as contents
-from neoanom.store.runs import run_nodes as runs
+from neoanom.store.query import sort_order
+from neoanom.store.runs import finding_contents, run_nodes
 
 log = logging.getLogger(__name__)
 
@@ -38,36 +37,92 @@ _Result = TypeVar("_Result")
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
-    """Why an account has its score, as plain data that a terminal or a page can draw."""
+    """Why an account has its score, as plain data. `Database.explain` returns it.
+
+    Scores and findings are those of the latest run. Totals and transfers are read from the graph as it is.
+
+    Attributes
+    ----------
+    account : str or number
+        The account's key, as the graph stores it.
+    rank : int or None
+        Its place in the ranking, where 1 is the most anomalous. None if the run did not score it.
+    score : float or None
+        Its anomaly score, where higher is more anomalous. None if the run did not score it.
+    feature_sum : float or None
+        The sum of its network features. None if the run did not compute them, as under the quick profile.
+    forest : float or None
+        The random forest's score. None if the run did not compute it.
+    community : int or None
+        The number of its community. None if the run made no communities.
+    reasons : list of str
+        Short phrases that say what is unusual about the account.
+    shares : dict of str to float
+        The part of `score` that each module of the scoring contributed, largest first.
+    findings : list of Finding
+        The findings that the account is part of.
+    sent : dict
+        The number of `transfers` that it sent, the number of `accounts` that they went to, and their `total`.
+    received : dict
+        The same for the transfers that it received.
+    unusable : int
+        How many of those transfers are in neither total, because they have no positive amount.
+    currencies : list
+        The currencies in which the other transfers are stored.
+    transfers : list of Transfer
+        Its largest transfers, sent or received, largest first.
+    run : dict
+        The properties of the run, as `Database.latest_run` gives them.
+
+    Examples
+    --------
+    >>> import neoanom, pandas as pd
+    >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+    >>> with neoanom.connect() as db:
+    ...     loaded = db.load(transfers)
+    ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+    ...     explanation = db.explain("a")
+    >>> explanation.sent["transfers"], explanation.transfers[0].target
+    (1, 'b')
+    """
 
     account: Any
     rank: int | None
-    """None, like the scores, if the latest run did not score this account."""
     score: float | None
     feature_sum: float | None
     forest: float | None
     community: int | None
     reasons: list[str]
     shares: dict[str, float]
-    """Each module's part of `score`, largest first."""
     findings: list[Finding]
     sent: dict[str, float]
-    """How many `transfers` to how many `accounts`, and their `total`, as the graph stands now."""
     received: dict[str, float]
     unusable: int
-    """How many of those transfers are in neither total, for having no positive amount."""
     currencies: list[Any]
-    """Those in which the others are stored."""
     transfers: list[Transfer]
-    """Its largest, in and out."""
     run: dict[str, Any]
-    """The properties of the run's node."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The explanation as `neoanom explain --json` prints it."""
+        """Convert the explanation to the form that `neoanom explain --json` prints.
+
+        Returns
+        -------
+        dict
+            The attributes by name, and `format_version`. `json.dumps` can write all of it.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+        ...     db.explain("a").to_dict()["account"]
+        'a'
+        """
         findings = [finding.to_dict() for finding in self.findings]
         return {
-            "format_version": runs.FORMAT_VERSION,
+            "format_version": run_nodes.FORMAT_VERSION,
             **asdict(replace(self, findings=[])),
             "findings": findings,
         }
@@ -75,7 +130,7 @@ class Explanation:
 
 def top(bolt: Bolt, limit: int) -> pd.DataFrame:
     """The most anomalous accounts."""
-    rows = of_latest_run(bolt, lambda door, _: door.rows(library.query("top_accounts"), limit=limit))
+    rows = of_latest_run(bolt, lambda door, _: door.rows(query_library.query("top_accounts"), limit=limit))
     return pd.DataFrame(rows[:limit], columns=COLUMNS).astype(_TYPES)
 
 
@@ -91,26 +146,26 @@ def published(bolt: Bolt) -> pd.DataFrame:
     return table if table["oddball"].notna().any() else table[COLUMNS]
 
 
-def findings(bolt: Bolt, limit: int, kind: str | None, sort: order.Sort = "chance") -> list[Finding]:
+def findings(bolt: Bolt, limit: int, kind: str | None, sort: sort_order.Sort = "chance") -> list[Finding]:
     """The first findings in an order."""
-    order.check_sort(sort)
-    query = library.query(order.QUERIES[sort])
+    sort_order.check_sort(sort)
+    query = query_library.query(sort_order.QUERIES[sort])
     return of_latest_run(bolt, lambda door, _: _findings(door, door.rows(query, limit=limit, kind=kind)))
 
 
-def explain(bolt: Bolt, account: Any, limit: int, sort: order.Sort = "chance") -> Explanation:
+def explain(bolt: Bolt, account: Any, limit: int, sort: sort_order.Sort = "chance") -> Explanation:
     """One account's scores, findings and largest transfers, read in one transaction."""
-    order.check_sort(sort)
+    sort_order.check_sort(sort)
 
     def work(transaction: Transaction, run: Row) -> Explanation:
         key = stored_key(transaction, account)
-        summary = transaction.rows(library.query("account_summary"), account=key)[0]
+        summary = transaction.rows(query_library.query("account_summary"), account=key)[0]
         del summary["mixed"]
         shares = sorted(zip(run["modules"], summary["shares"] or [], strict=False), key=lambda pair: -pair[1])
-        involved = transaction.rows(library.query("account_findings"), account=key)
+        involved = transaction.rows(query_library.query("account_findings"), account=key)
         if sort == "priority":
-            involved.sort(key=lambda row: order.priority_key(row["priority"]))
-        largest = transaction.rows(library.query("account_transfers"), account=key, limit=limit)
+            involved.sort(key=lambda row: sort_order.priority_key(row["priority"]))
+        largest = transaction.rows(query_library.query("account_transfers"), account=key, limit=limit)
         summary.update(shares=dict(shares), reasons=summary["reasons"] or [])
         return Explanation(
             **summary,
@@ -150,10 +205,10 @@ def of_latest_run(bolt: Bolt, work: Callable[[Transaction, Row], _Result]) -> _R
 
     def attempt(transaction: Transaction) -> tuple[Row, _Result]:
         while True:
-            if (run := runs.latest(transaction)) is None:
+            if (run := run_nodes.latest(transaction)) is None:
                 raise InputError("Nothing has been scored in this database yet: run `neoanom score`.")
             result = work(transaction, run)
-            if runs.latest(transaction) == run:
+            if run_nodes.latest(transaction) == run:
                 return run, result
 
     run, result = bolt.read(attempt)
@@ -169,10 +224,10 @@ def of_latest_run(bolt: Bolt, work: Callable[[Transaction, Row], _Result]) -> _R
 
 def _findings(transaction: Transaction, rows: list[Row]) -> list[Finding]:
     """Complete the rows of a listing with each finding's transfers and roles."""
-    stored = contents.of_findings(transaction, [row["id"] for row in rows])
+    stored = finding_contents.of_findings(transaction, [row["id"] for row in rows])
     found = []
     for row in rows:
-        own = stored.get(row["id"], contents.Contents())
+        own = stored.get(row["id"], finding_contents.Contents())
         found.append(
             Finding(
                 **{name: value for name, value in row.items() if name not in ("rank", "role", "mixed")},

@@ -5,7 +5,23 @@ from typing import Literal, get_args
 from neoanom.errors import InputError
 
 Sort = Literal["chance", "priority"]
-"""`chance` puts the least likely finding first, and `priority` the one with the highest priority."""
+"""The order of a list of findings.
+
+With "chance", the finding that is least likely to arise by chance comes first. With "priority", the finding
+with the highest priority does.
+
+Examples
+--------
+>>> import neoanom
+>>> from neoanom.synthetic.er import weighted_er
+>>> network = weighted_er(200, 0.02, 0.99, seed=1)
+>>> with neoanom.connect() as db:
+...     loaded = db.load_network(network)
+...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
+...     first, second = db.findings(2, sort="priority")
+>>> first.priority >= second.priority
+True
+"""
 
 QUERIES: dict[Sort, str] = {"chance": "findings", "priority": "findings_by_priority"}
 """The query of the library that lists findings in each order."""

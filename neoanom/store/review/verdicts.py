@@ -16,8 +16,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from neoanom.errors import InputError
-from neoanom.store.connection import indexes as schema
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import indexes, query_library
 from neoanom.store.connection.bolt import Bolt, Row
 from neoanom.store.runs.finding_contents import Contents, as_properties
 
@@ -87,19 +86,19 @@ class Verdict:
 
 def on_findings(bolt: Bolt) -> list[Verdict]:
     """The verdicts on findings, withdrawn ones too."""
-    return [_verdict(row) for row in bolt.value(library.query("page/finding_verdicts"))]
+    return [_verdict(row) for row in bolt.value(query_library.query("page/finding_verdicts"))]
 
 
 def on_accounts(bolt: Bolt) -> dict[str, Outcome]:
     """What holds for each account that has a verdict."""
-    (row,) = bolt.rows(library.query("page/account_verdicts"))
+    (row,) = bolt.rows(query_library.query("page/account_verdicts"))
     _check(row["formatVersion"] or FORMAT_VERSION)
     return dict(row["verdicts"])
 
 
 def of_account(bolt: Bolt, account: str) -> Verdict | None:
     """One account's verdict with its history."""
-    row = bolt.value(library.query("page/verdict"), subject="account", key=account)
+    row = bolt.value(query_library.query("page/verdict"), subject="account", key=account)
     return None if row is None else _verdict(row)
 
 
@@ -151,7 +150,7 @@ def _accounts(verdicts: Iterable[Verdict], outcome: Outcome) -> list[str]:
 def _record(
     bolt: Bolt, subject: Subject, held: str, outcome: Outcome, note: str, copy: dict[str, Any]
 ) -> None:
-    schema.index_verdicts(bolt)
+    indexes.index_verdicts(bolt)
     now = datetime.now(UTC).replace(microsecond=0)
     entry = json.dumps(asdict(Decision(outcome, note, now.isoformat().replace("+00:00", "Z"))))
     properties = copy | {"verdict": outcome, "note": note, "decidedAt": now, "formatVersion": FORMAT_VERSION}

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, field
 
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Row, Transaction
 
 _COPIED = {"transfers": "[]", "outsideTransfers": "[]", "roles": "{}"}
@@ -33,7 +33,7 @@ def of_findings(transaction: Transaction, ids: list[str]) -> dict[str, Contents]
             json.loads(row["outside_transfers"] or "[]"),
             {str(key): role for key, role in row["roles"]},
         )
-        for row in transaction.rows(library.query("page/finding_transfers"), findings=ids)
+        for row in transaction.rows(query_library.query("page/finding_transfers"), findings=ids)
     }
 
 

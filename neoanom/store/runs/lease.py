@@ -21,7 +21,7 @@ from dataclasses import replace
 
 from neoanom.core.config import configured
 from neoanom.errors import InputError, NeoanomError
-from neoanom.store.connection import indexes as schema
+from neoanom.store.connection import indexes
 from neoanom.store.connection.bolt import Bolt, LeaseLostError, Row
 from neoanom.store.runs.run_nodes import FORMAT_VERSION
 
@@ -53,7 +53,7 @@ def held(bolt: Bolt, *, loading: bool = False) -> Iterator[Bolt]:
     seconds = configured("publish").get("lease_seconds", SECONDS)
     if seconds < 1:
         raise InputError(f"lease_seconds is {seconds}: give 1 or more.")
-    schema.index_lock(bolt, loading=loading)
+    indexes.index_lock(bolt, loading=loading)
     holder = replace(bolt, lease=secrets.token_hex(8))
     hasty = replace(holder, pauses=())
     with holder.uncommitted() as lock:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from neoanom.errors import InputError
 from neoanom.settings import Settings
-from neoanom.store.connection import query_library as library
+from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.version import __version__
 
@@ -52,7 +52,7 @@ def describe(scores: "Scores", window: dict[str, Any]) -> Row:
 
 def latest(transaction: Transaction) -> Row | None:
     """The latest run's properties as plain Python values, or None before the first run."""
-    run = transaction.value(library.query("latest_run"))
+    run = transaction.value(query_library.query("latest_run"))
     return None if run is None else _plain(run)
 
 
@@ -66,7 +66,7 @@ def server_time(bolt: Bolt) -> datetime:
     return bolt.value("RETURN datetime.realtime('UTC')").to_native()
 
 
-def scored_by(bolt: Bolt, run: Row) -> int:
+def count_scored_accounts(bolt: Bolt, run: Row) -> int:
     """How many accounts carry this run's scores now."""
     return bolt.value("MATCH (a:Account) WHERE a.anomalyRun = $run RETURN count(a)", run=run["id"])
 
