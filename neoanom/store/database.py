@@ -219,7 +219,7 @@ class Database:
         --------
         >>> import neoanom
         >>> from neoanom.synthetic.er import weighted_er
-        >>> network = weighted_er(200, 0.02, 0.99, seed=1)
+        >>> network = weighted_er(1000, 0.005, 0.999, seed=1)
         >>> with neoanom.connect() as db:
         ...     loaded = db.load_network(network)
         >>> loaded.added == len(network.source)
@@ -437,7 +437,7 @@ class Database:
         --------
         >>> import neoanom
         >>> from neoanom.synthetic.er import weighted_er
-        >>> network = weighted_er(200, 0.02, 0.99, seed=1)
+        >>> network = weighted_er(1000, 0.005, 0.999, seed=1)
         >>> with neoanom.connect() as db:
         ...     loaded = db.load_network(network)
         ...     run = db.publish(neoanom.score(db.extract(), profile="quick"))
@@ -524,7 +524,7 @@ class Database:
         --------
         >>> import neoanom
         >>> from neoanom.synthetic.er import weighted_er
-        >>> network = weighted_er(200, 0.02, 0.99, seed=1)
+        >>> network = weighted_er(1000, 0.005, 0.999, seed=1)
         >>> with neoanom.connect() as db:
         ...     loaded = db.load_network(network)
         ...     labels = db.labels()

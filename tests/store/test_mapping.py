@@ -18,18 +18,22 @@ NODES = {"transaction": "Payment", "sender": "BY", "receiver": "TO"}
 
 
 def test_the_default_model_changes_no_query():
-    query = "MATCH (a:Account {id: $x})-[t:TRANSFER]->(b:Account) RETURN b.id, t.amount, a.anomalyRank"
+    query = (
+        "MATCH (a:Account {id: $x})-[t:TRANSFER]->(b:Account) "
+        "RETURN b.id, toFloatOrNull(t.amount), a.anomalyRank"
+    )
     assert Mapping().fit(query) == query
 
 
 def test_only_the_models_own_names_are_rewritten():
     mapping = Mapping(label="User", type="P2P", key="guid", id="tx", amount="total amount", prefix="aml")
     fitted = mapping.fit(
-        "(a:Account {id: $id})-[t:TRANSFER]->(b) b.id t.id t.amount a.anomalyRank finding.id :Accounts"
+        "MATCH (a:Account {id: $id})-[t:TRANSFER]->(b), (finding:Accounts) "
+        "RETURN b.id, t.id, t.amount /* as stored */, a.anomalyRank, finding.id, $a.id, 'a.id' // b.id"
     )
     assert (
-        fitted
-        == "(a:User {guid: $id})-[t:P2P]->(b) b.guid t.tx t.`total amount` a.amlRank finding.id :Accounts"
+        fitted == "MATCH (a:User {guid: $id})-[t:P2P]->(b), (finding:Accounts) "
+        "RETURN b.guid, t.tx, t.`total amount` /* as stored */, a.amlRank, finding.id, $a.id, 'a.id' // b.id"
     )
 
 

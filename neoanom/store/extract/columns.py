@@ -52,8 +52,8 @@ RETURN columns
 # collect() drops nulls, which would shift one list against the others.
 _ACCOUNTS = "RETURN [collect(id(a)), collect(coalesce(a.id, false))]"
 _TRANSFERS = """MATCH (a)-[t:TRANSFER]->(b)
-  RETURN [collect(id(a)), collect(id(b)), collect(coalesce(t.amount, NaN)), collect(coalesce(%s, NaN)),
-          collect(coalesce(toStringOrNull(t.id), '')), %s]"""
+  RETURN [collect(id(a)), collect(id(b)), collect(coalesce(t.amount /* as stored */, NaN)),
+          collect(coalesce(%s, NaN)), collect(coalesce(toStringOrNull(t.id), '')), %s]"""
 _CURRENCIES = "collect(coalesce(trim(toStringOrNull(t.currency)), ''))"
 _IS_PROPERTY = "CALL db.propertyKeys() YIELD propertyKey WHERE propertyKey = $name RETURN true"
 # Before 1970, epochSeconds is rounded the wrong way to add a fraction to.

@@ -24,8 +24,8 @@ RETURN sum(nodes) AS accounts, sum(CASE WHEN keyless THEN nodes ELSE 0 END) AS k
 _VALUES = """
 MATCH (a:Account)-[t:TRANSFER]->(b:Account)
 RETURN trim(toStringOrNull(t.currency)) AS currency, count(*) AS all, count(*) - count(t.time) AS timeless,
-       count(CASE WHEN t.amount >= '' THEN 1 END) AS texts,
-       count(CASE WHEN t.amount >= '' OR t.amount > 0 THEN 1 END) AS usable
+       count(CASE WHEN t.amount /* as stored */ >= '' THEN 1 END) AS texts,
+       count(CASE WHEN t.amount /* as stored */ >= '' OR t.amount /* as stored */ > 0 THEN 1 END) AS usable
 """
 _OTHER_CURRENCY = """
 MATCH (a:Account)-[t:TRANSFER]->(b:Account)
@@ -36,7 +36,7 @@ RETURN true SKIP 1 LIMIT 1
 
 def count_all_transfers(bolt: Bolt) -> int:
     """Whatever their ends are. For one label or any types, the server has this count ready."""
-    return as_written(bolt, f"MATCH {fitting.each_transfer(bolt.mapping)} RETURN count(t)")[0][0]
+    return as_written(bolt, f"MATCH {fitting.any_transfer_pattern(bolt.mapping)} RETURN count(t)")[0][0]
 
 
 def odd_legs(bolt: Bolt) -> list[str]:
@@ -48,7 +48,7 @@ def odd_legs(bolt: Bolt) -> list[str]:
     )
     ((loose, split),) = as_written(
         bolt,
-        f"MATCH {fitting.each_transfer(mapping)} WHERE ({mapping.filter or 'true'}) WITH t "
+        f"MATCH {fitting.any_transfer_pattern(mapping)} WHERE ({mapping.filter or 'true'}) WITH t "
         f"WITH COUNT {{ {accounts}{sent}(t) }} * COUNT {{ (t){received}{accounts} }} AS pairs "
         "RETURN count(CASE WHEN pairs = 0 THEN 1 END), count(CASE WHEN pairs > 1 THEN 1 END)",
     )

@@ -129,7 +129,9 @@ def _share_a_key(bolt: Bolt, mapping: Mapping, earlier: str, later: str, sizes: 
 
 def _check_filter(bolt: Bolt, mapping: Mapping) -> None:
     try:
-        as_written(bolt, f"EXPLAIN MATCH {fitting.each_transfer(mapping)} WHERE ({mapping.filter}) RETURN t")
+        as_written(
+            bolt, f"EXPLAIN MATCH {fitting.any_transfer_pattern(mapping)} WHERE ({mapping.filter}) RETURN t"
+        )
     except NeoanomError as error:
         if "SyntaxError" not in str(error):
             raise

@@ -41,7 +41,7 @@ UNWIND range(0, size($source) - 1) AS i
 MATCH (a:Account {id: $source[i]})
 MATCH (b:Account {id: $target[i]})
 CREATE (a)-[t:TRANSFER]->(b)
-SET t.id = $id[i], t.amount = $amount[i], t.time = %s, t.currency = $currency
+SET t.id = $id[i], t.amount /* as stored */ = $amount[i], t.time = %s, t.currency = $currency
 RETURN count(*)
 """
 _DATETIME = "CASE WHEN $time[i] IS NOT NULL THEN datetime.fromepoch($time[i], $nanosecond[i]) END"

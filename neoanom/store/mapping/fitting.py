@@ -1,149 +1,200 @@
-"""Cypher for the default model, rewritten to fit a mapping.
+"""Rewriting a Cypher query that is written for the default model, so that it fits a user's graph.
 
-Every query, in the code and in cypher/, is written for the default model, so it runs as it stands in
-Neo4j Browser. To be rewritten for another graph, it keeps to these habits:
-
-- An account is named `a` or `b`. `MATCH (a:Account {id: ...})` finds one by index, and `a.id` is its name.
-- A transfer is matched as `-[t:TRANSFER]->` or `<-[t:TRANSFER]-`. `t` may turn out to be a node.
-- An amount that is shown or added is `toFloatOrNull(t.amount)`, which is converted at the user's rates.
-- What neoanom keeps per mapping is selected with the text `'Account.anomaly'`.
+The query must follow the conventions in `conventions.py`. Each entry of `_RULES` then pairs one form that
+they allow with the function that gives its replacement. The query is read once from left to right, so text
+that a rule has put in, such as a user's property that happens to be called `t.amount`, is not rewritten.
 """
 
-from __future__ import annotations
-
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
 from neoanom.files.options import NO_COLUMN
 from neoanom.files.reading.exchange_rates import UNSTATED
 from neoanom.files.vocabulary.currency_names import currency_name, spellings_of
+from neoanom.store.mapping.conventions import check_conventions
 from neoanom.store.mapping.graph_model import GraphModel
-from neoanom.store.mapping.quoting import either, listed, literal, quote
-
-_TOKEN = re.compile(
-    r"(?P<comment>^ *//.*)"
-    r"|(?P<scope>'Account\.anomaly')"
-    r"|(?P<match>(?<!OPTIONAL )MATCH )?\((?P<node>\w*):Account \{id: (?P<value>(?:[^{},]|,(?! \w+:))+)\}\)"
-    r"|(?<=:)(?P<label>Account)\b(?P<keyed> \{id:)?"
-    r"|(?P<left><?)-\[(?P<transfer>t?):TRANSFER\]->?"
-    r"|\b(?P<named>[ab])\.id\b"
-    r"|(?P<money>toFloatOrNull\(t\.amount\))"
-    r"|\bt\.(?P<field>id|amount|time|currency)\b"
-    r"|(?<=\b[ab]\.)anomaly(?P<result>[A-Z]\w*)",
-    re.MULTILINE,
-)
+from neoanom.store.mapping.quoting import COMMENT_OR_QUOTED, either, listed, literal, quote
 
 
-def fit(mapping: GraphModel, query: str) -> str:
-    """The query with the mapping's names, patterns and conditions. What is put in is not looked at again."""
-
-    def translate(token: re.Match[str]) -> str:
-        if token["scope"]:
-            return literal(mapping.scope)
-        if token["value"]:
-            return _look_up(mapping, token["match"] or "", token["node"], fit(mapping, token["value"]))
-        if token["label"]:
-            key = quote(mapping.keyed[mapping.labels[0]])
-            return either(mapping.labels) + (f" {{{key}:" if token["keyed"] else "")
-        if token["transfer"] is not None:
-            return _transfer(mapping, token["transfer"], leftward=bool(token["left"]))
-        if token["named"]:
-            return _name(mapping, token["named"])
-        if token["money"]:
-            return _money(mapping)
-        if token["field"]:
-            return _field(mapping, token["field"])
-        return quote(mapping.prefix + token["result"]) if token["result"] else token["comment"]
-
-    return _TOKEN.sub(translate, query)
+def fit(model: GraphModel, query: str) -> str:
+    """Rewrite a query for this model. A query that breaks the conventions is refused."""
+    check_conventions(query)
+    return _rewrite(model, query)
 
 
-def each_transfer(mapping: GraphModel) -> str:
-    """The pattern of every `t`, whatever is at its ends and whatever the filter says."""
-    return (
-        f"(t:{either(mapping.transaction)})" if mapping.transaction else f"()-[t:{either(mapping.type)}]->()"
-    )
+def any_transfer_pattern(model: GraphModel) -> str:
+    """The pattern that matches every transfer as `t`, whatever is at its ends, and without the filter."""
+    return f"(t:{either(model.transaction)})" if model.transaction else f"()-[t:{either(model.type)}]->()"
 
 
-def arrow(mapping: GraphModel, leg: tuple[str, ...], inside: str = "", *, leftward: bool = False) -> str:
-    """One relationship of a transfer, in a pattern where the money flows to the right, or else `leftward`."""
+def arrow(model: GraphModel, leg: tuple[str, ...], inside: str = "", *, leftward: bool = False) -> str:
+    """The pattern of one relationship of a transfer, whose types are `leg`.
+
+    The money flows to the right in the pattern, unless it is `leftward`. `inside` replaces the text between
+    the square brackets.
+    """
     line = f"-[{inside or ':' + either(leg)}]-"
-    return f"<{line}" if leftward != (leg[0] in listed(mapping.reversed)) else f"{line}>"
+    return f"<{line}" if leftward != (leg[0] in listed(model.reversed)) else f"{line}>"
 
 
-def _transfer(mapping: GraphModel, name: str, *, leftward: bool) -> str:
-    conditions = " AND ".join(_conditions(mapping)) if name else ""
-    inside = f"{name}:{either(mapping.transaction or mapping.type)}" + (conditions and f" WHERE {conditions}")
-    if not mapping.transaction:
-        return arrow(mapping, mapping.legs[0], inside, leftward=leftward)
-    arrows = [arrow(mapping, leg, leftward=leftward) for leg in mapping.legs]
+def _rewrite(model: GraphModel, query: str) -> str:
+    def replace(found: re.Match[str]) -> str:
+        rule = _RULES[str(found.lastgroup)]
+        return rule.replacement(model, found)
+
+    return _ANY_RULE.sub(replace, query)
+
+
+# The replacements, in the order of `_RULES`.
+
+
+def _scope(model: GraphModel, found: re.Match[str]) -> str:
+    return literal(model.scope)
+
+
+def _unchanged(model: GraphModel, found: re.Match[str]) -> str:
+    return found[0]
+
+
+def _account_by_key(model: GraphModel, found: re.Match[str]) -> str:
+    """Find the account of a given name, by an index wherever possible.
+
+    With a key for each label, Neo4j uses no index for an OR over the labels, but it does for a UNION of one
+    search for each label. That form can only take the place of a whole `MATCH (...)`.
+    """
+    match, node, value = found["match"] or "", found["node"], _rewrite(model, found["value"])
+    labels = either(model.labels)
+    if _has_one_plain_key(model):
+        return f"{match}({node}:{labels} {{{_first_key(model)}: {value}}})"
+    node = node or "named"
+    if not match:
+        return f"({node}:{labels} WHERE {_name_of(model, node)} = {value})"
+    searches = []
+    for label, key in model.keyed.items():
+        condition = f"= {value}"
+        if label in listed(model.qualified):  # the name is `Label:key`, and the key is text or a number
+            after_label = f"substring(toString({value}), {len(label) + 1})"
+            condition = f"IN [{after_label}, toIntegerOrNull({after_label})]"
+        searches.append(f"MATCH (keyed:{quote(label)}) WHERE keyed.{quote(key)} {condition} RETURN keyed")
+    sought = f"COLLECT {{ {' UNION '.join(searches)} }} WHERE {_name_of(model, 'sought')} = {value}"
+    return f"UNWIND [sought IN {sought}] AS {node} MATCH ({node})"
+
+
+def _account_label(model: GraphModel, found: re.Match[str]) -> str:
+    return either(model.labels) + (f" {{{_first_key(model)}:" if found["with_key"] else "")
+
+
+def _transfer_pattern(model: GraphModel, found: re.Match[str]) -> str:
+    """One relationship, or a node between two. Conditions need a variable, so only `t` gets the filter."""
+    name, leftward = found["variable"], bool(found["leftward"])
+    conditions = " AND ".join(_conditions_on_transfers(model)) if name else ""
+    inside = f"{name}:{either(model.transaction or model.type)}" + (conditions and f" WHERE {conditions}")
+    if not model.transaction:
+        return arrow(model, model.legs[0], inside, leftward=leftward)
+    arrows = [arrow(model, leg, leftward=leftward) for leg in model.legs]
     return f"({inside})".join(arrows[::-1] if leftward else arrows)
 
 
-def _conditions(mapping: GraphModel) -> list[str]:
+def _account_name(model: GraphModel, found: re.Match[str]) -> str:
+    return _name_of(model, found["account"])
+
+
+def _converted_amount(model: GraphModel, found: re.Match[str]) -> str:
+    """The amount times its currency's rate. It is null if there is no rate, so that no sum includes it."""
+    amount = f"toFloatOrNull({_property_of_transfer(model, 'amount')})"
+    if model.exchange_rates is None:
+        return amount
+    cases = [
+        f"WHEN {literal(spelling)} THEN {literal(rate)}"
+        for currency, rate in model.exchange_rates.items()
+        for spelling in _spellings(currency)
+    ]
+    return f"({amount} * CASE {_stored_currency(model)} {' '.join(cases)} END)"
+
+
+def _transfer_property(model: GraphModel, found: re.Match[str]) -> str:
+    return _property_of_transfer(model, found["setting"])
+
+
+def _result_property(model: GraphModel, found: re.Match[str]) -> str:
+    return quote(model.prefix + found["result"])
+
+
+class _Rule(NamedTuple):
+    pattern: str
+    replacement: Callable[[GraphModel, re.Match[str]], str]
+
+
+_KEY_VALUE = rf"(?:{COMMENT_OR_QUOTED.pattern}|[^{{}},'\"`/]|/(?![/*])|,(?!\s*\w+\s*:))+"
+"""An expression in a map, up to the closing brace. A comma that starts another entry rules it out."""
+
+_RULES = {
+    # 'Account.anomaly' becomes 'Customer.aml'
+    "scope": _Rule(r"'Account\.anomaly'", _scope),
+    # Comments, other strings and names between backticks stay as they are.
+    "text": _Rule(COMMENT_OR_QUOTED.pattern, _unchanged),
+    # MATCH (a:Account {id: $x}) becomes MATCH (a:Customer {iban: $x})
+    "account_by_key": _Rule(
+        rf"(?P<match>(?<!OPTIONAL )MATCH )?\((?P<node>\w*):Account \{{id: (?P<value>{_KEY_VALUE})\}}\)",
+        _account_by_key,
+    ),
+    # :Account becomes :Customer|Shop. A new account with several properties has its key renamed too.
+    "account_label": _Rule(r"(?<=:)Account\b(?P<with_key> \{id:)?", _account_label),
+    # -[t:TRANSFER]-> becomes -[t:PAID WHERE filter]-> or -[:FROM]->(t:Payment WHERE filter)-[:TO]->
+    "transfer_pattern": _Rule(r"(?P<leftward><?)-\[(?P<variable>t?):TRANSFER\]->?", _transfer_pattern),
+    # a.id becomes a.iban, or a CASE over the labels
+    "account_name": _Rule(r"(?<!\$)\b(?P<account>[ab])\.id\b", _account_name),
+    # toFloatOrNull(t.amount) becomes toFloatOrNull(t.value), times the exchange rate
+    "converted_amount": _Rule(r"toFloatOrNull\(t\.amount\)", _converted_amount),
+    # t.time becomes t.bookedAt
+    "transfer_property": _Rule(r"(?<!\$)\bt\.(?P<setting>id|amount|time|currency)\b", _transfer_property),
+    # a.anomalyScore becomes a.amlScore
+    "result_property": _Rule(r"(?<=(?<!\$)\b[ab]\.)anomaly(?P<result>[A-Z]\w*)", _result_property),
+}
+"""Where two rules match at the same place in a query, the earlier one is applied."""
+
+_ANY_RULE = re.compile("|".join(f"(?P<{name}>{rule.pattern})" for name, rule in _RULES.items()))
+
+
+def _conditions_on_transfers(model: GraphModel) -> list[str]:
     conditions = []
-    if mapping.only_currency:
-        wanted = _spellings(currency_name(mapping.only_currency))
-        conditions.append(f"{_currency(mapping)} IN {literal(wanted)}")
-    if mapping.filter:
-        conditions.append(f"({mapping.filter})")
+    if model.only_currency:
+        wanted = _spellings(currency_name(model.only_currency))
+        conditions.append(f"{_stored_currency(model)} IN {literal(wanted)}")
+    if model.filter:
+        conditions.append(f"({model.filter})")
     return conditions
 
 
-def _field(mapping: GraphModel, setting: str) -> str:
-    name = getattr(mapping, setting)
+def _property_of_transfer(model: GraphModel, setting: str) -> str:
+    name = getattr(model, setting)
     return "null" if name == NO_COLUMN else f"t.{quote(name)}"
 
 
-def _currency(mapping: GraphModel) -> str:
-    return f"toUpper(trim(coalesce(toStringOrNull({_field(mapping, 'currency')}), '')))"
+def _stored_currency(model: GraphModel) -> str:
+    """The expression for a transfer's currency in upper case, which is '' if it states none."""
+    return f"toUpper(trim(coalesce(toStringOrNull({_property_of_transfer(model, 'currency')}), '')))"
 
 
 def _spellings(currency: str) -> list[str]:
     return ["", UNSTATED] if currency == UNSTATED else spellings_of(currency)
 
 
-def _money(mapping: GraphModel) -> str:
-    """Null for a currency that has no rate, so that no sum includes it."""
-    amount = f"toFloatOrNull({_field(mapping, 'amount')})"
-    if mapping.exchange_rates is None:
-        return amount
-    cases = [
-        f"WHEN {literal(spelling)} THEN {literal(rate)}"
-        for name, rate in mapping.exchange_rates.items()
-        for spelling in _spellings(name)
-    ]
-    return f"({amount} * CASE {_currency(mapping)} {' '.join(cases)} END)"
+def _first_key(model: GraphModel) -> str:
+    return quote(model.keyed[model.labels[0]])
 
 
-def _is_plain(mapping: GraphModel) -> bool:
-    """Whether one property names every account as it stands."""
-    return len(set(mapping.keyed.values())) == 1 and not mapping.qualified
+def _has_one_plain_key(model: GraphModel) -> bool:
+    """Whether all labels have the same key property, whose value is the account's name as it stands."""
+    return len(set(model.keyed.values())) == 1 and not model.qualified
 
 
-def _name(mapping: GraphModel, node: str) -> str:
-    keys = {label: f"{node}.{quote(key)}" for label, key in mapping.keyed.items()}
-    if _is_plain(mapping):
-        return keys[mapping.labels[0]]
-    keys |= {
-        each: f"{literal(each + ':')} + toStringOrNull({keys[each]})" for each in listed(mapping.qualified)
-    }
-    return f"CASE {' '.join(f'WHEN {node}:{quote(label)} THEN {key}' for label, key in keys.items())} END"
-
-
-def _look_up(mapping: GraphModel, match: str, node: str, value: str) -> str:
-    """The account of a name. The planner uses no index for an OR of labels and keys, but does for a UNION."""
-    labels = either(mapping.labels)
-    if _is_plain(mapping):
-        return f"{match}({node}:{labels} {{{quote(mapping.keyed[mapping.labels[0]])}: {value}}})"
-    node = node or "named"
-    if not match:
-        return f"({node}:{labels} WHERE {_name(mapping, node)} = {value})"
-    seeks = []
-    for label, key in mapping.keyed.items():
-        rest = f"substring(toString({value}), {len(label) + 1})"
-        stored = (
-            f"IN [{rest}, toIntegerOrNull({rest})]" if label in listed(mapping.qualified) else f"= {value}"
-        )
-        seeks.append(f"MATCH (keyed:{quote(label)}) WHERE keyed.{quote(key)} {stored} RETURN keyed")
-    sought = f"COLLECT {{ {' UNION '.join(seeks)} }} WHERE {_name(mapping, 'sought')} = {value}"
-    return f"UNWIND [sought IN {sought}] AS {node} MATCH ({node})"
+def _name_of(model: GraphModel, node: str) -> str:
+    """The expression for an account's name: its key, or `Label:key` if its label is qualified."""
+    if _has_one_plain_key(model):
+        return f"{node}.{_first_key(model)}"
+    names = {label: f"{node}.{quote(key)}" for label, key in model.keyed.items()}
+    for label in listed(model.qualified):
+        names[label] = f"{literal(label + ':')} + toStringOrNull({names[label]})"
+    return f"CASE {' '.join(f'WHEN {node}:{quote(label)} THEN {name}' for label, name in names.items())} END"

@@ -1,4 +1,4 @@
-"""Running a query of the library: its parameters checked_parameters and _completed, and its rows as plain values."""
+"""Running one of the queries in cypher/ by name, and giving its rows as plain values."""
 
 from __future__ import annotations
 
