@@ -29,11 +29,15 @@ FILES = {
     "amlsim_20K_fanin200cycle200": "transactions.csv.gz",
     "eth_phishing_xblock": "edges.csv.gz",
 }
-MUST_SECONDS, MUST_GB = 600, 4
+"""The file of transfers in each data set's folder."""
+MAX_SECONDS = 600
+"""The longest acceptable time for all the steps on one data set."""
+MAX_GB = 4
+"""The most memory that is acceptable."""
 
 
-class User:
-    """Runs commands against a home of its own, and keeps the peak memory of each process that it watches."""
+class CommandRunner:
+    """Runs commands with a managed server of its own, and records the peak memory of watched processes."""
 
     def __init__(self, folder: Path) -> None:
         (folder / "neoanom.toml").touch()
@@ -66,16 +70,17 @@ class User:
         threading.Thread(target=sample, daemon=True).start()
 
 
-def journey(user: User, transfers: Path, options: list[str]) -> dict[str, Any]:
-    user.watch("server", json.loads(user.run("db", "status", "--json")[1])["pid"])
-    load, _ = user.run("load", transfers)
-    score, _ = user.run("score", "--features", "-o", user.folder / "scores.parquet", *options)
-    top, listed = user.run("top", "--json")
-    findings, _ = user.run("findings", "--json")
+def measure(runner: CommandRunner, transfers: Path, options: list[str]) -> dict[str, Any]:
+    """Load, score and query one data set, check the results, and return its sizes, times and memory."""
+    runner.watch("server", json.loads(runner.run("db", "status", "--json")[1])["pid"])
+    load, _ = runner.run("load", transfers)
+    score, _ = runner.run("score", "--features", "-o", runner.folder / "scores.parquet", *options)
+    top, listed = runner.run("top", "--json")
+    findings, _ = runner.run("findings", "--json")
     first = json.loads(listed)[0]
-    explain, explained = user.run("explain", "--json", "--", first["account"])
+    explain, explained = runner.run("explain", "--json", "--", first["account"])
 
-    scores = pd.read_parquet(user.folder / "scores.parquet")
+    scores = pd.read_parquet(runner.folder / "scores.parquet")
     assert scores[["score", *NAMES]].notna().all(axis=None)
     assert [row["score"] for row in json.loads(listed)] == scores["score"][:20].tolist()
     run = json.loads(explained)["run"]
@@ -83,7 +88,7 @@ def journey(user: User, transfers: Path, options: list[str]) -> dict[str, Any]:
     return (
         {"accounts": run["accounts"], "transfers": run["counts"]["transfers"], "findings": run["findings"]}
         | {f"{step}, s": round(each) for step, each in (seconds | {"all": sum(seconds.values())}).items()}
-        | {f"{name}, GB": round(peak / 1e9, 2) for name, peak in user.peak.items()}
+        | {f"{name}, GB": round(peak / 1e9, 2) for name, peak in runner.peak.items()}
     )
 
 
@@ -98,15 +103,15 @@ def main() -> None:
     rows = []
     for name in arguments.names or FILES:
         with tempfile.TemporaryDirectory() as folder:
-            user = User(Path(folder))
+            runner = CommandRunner(Path(folder))
             try:
-                user.run("db", "start")
+                runner.run("db", "start")
                 options = ["--jobs", arguments.jobs] if arguments.jobs else []
-                rows.append({"data": name} | journey(user, arguments.data / name / FILES[name], options))
+                rows.append({"data": name} | measure(runner, arguments.data / name / FILES[name], options))
             finally:
-                user.run("db", "stop")
+                runner.run("db", "stop")
     print_rows(rows)
-    print(f"Each must take under {MUST_SECONDS} s and {MUST_GB} GB.")
+    print(f"Each must take under {MAX_SECONDS} s and {MAX_GB} GB.")
 
 
 if __name__ == "__main__":

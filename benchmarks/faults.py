@@ -1,9 +1,9 @@
-"""Faults at random moments, on real processes and a real server, and how many of them were survived.
+"""Cause faults at random moments while a run is published, and count how many of them are survived.
 
     python -m benchmarks.faults [--rounds 6] [--accounts 5000]
 
-A fault is survived if the graph then holds exactly one whole run, and the right one. To make staging
-affordable many times over, the victim stages a small run as it would a large one.
+The processes and the server are real. A fault is survived if the graph then holds exactly one complete run,
+and the right one. Staging is normally for large runs. Here small runs are staged too, to keep trials short.
 """
 
 import argparse
@@ -18,60 +18,68 @@ from collections import Counter
 from collections.abc import Callable
 
 from benchmarks.store import make_transfers, temporary_server
-from benchmarks.trials import Run, Victim, churning, kill_neo4j, whole_run
+from benchmarks.trials import FakeRun, Publisher, check_whole_run, concurrent_changes, kill_neo4j
 from neoanom.cli.listing import print_rows
 from neoanom.localdb import server
 from neoanom.localdb.home import Home
 from neoanom.store.database import connect
 
 
-class Campaign:
-    """Each trial gives whether its fault struck before the victim's work was over."""
+class FaultTrials:
+    """The kinds of fault, one method each. Each returns whether its fault struck before the work was over."""
 
     def __init__(self, home: Home, keys: list[str], seed: int) -> None:
         self.home, self.keys, self.random = home, keys, random.Random(seed)
-        self.seeds, self.alive, self.seconds = itertools.count(1), list(keys), {False: 0.0, True: 0.0}
-        self.standing: int | None = None
+        self.seeds, self.remaining_keys, self.seconds = (
+            itertools.count(1),
+            list(keys),
+            {False: 0.0, True: 0.0},
+        )
+        # `seconds` is how long a run takes, by whether it is staged. A run is known by its seed.
+        self.published_seed: int | None = None
         self.last_moment = 0.0
 
-    def calm(self, staged: bool) -> None:
-        """A run with no fault, which shows how long one takes just now."""
-        victim, began = Victim(run := self.run(staged)), time.monotonic()
-        victim.go().pipe.poll(None)
-        self.seconds[staged], self.standing = time.monotonic() - began, run.seed
-        assert victim.outcome() == "done"
+    def run_without_fault(self, staged: bool) -> None:
+        """Publish a run undisturbed, to measure how long that takes at present."""
+        publisher, began = Publisher(run := self.run(staged)), time.monotonic()
+        publisher.go().pipe.poll(None)
+        self.seconds[staged], self.published_seed = time.monotonic() - began, run.seed
+        assert publisher.outcome() == "done"
 
     def kill_neoanom(self, staged: bool) -> bool:
-        victim = Victim(run := self.run(staged), self.moment(staged)).go()
-        victim.signal(signal.SIGKILL)
-        said = victim.outcome()
-        self.expect(staged, run.seed, *[self.standing] * (said != "done"))
-        return said == "killed"
+        publisher = Publisher(run := self.run(staged), self.moment(staged)).go()
+        publisher.signal(signal.SIGKILL)
+        outcome = publisher.outcome()
+        self.expect(staged, run.seed, *[self.published_seed] * (outcome != "done"))
+        return outcome == "killed"
 
     def kill_neo4j(self, staged: bool) -> bool:
-        victim = Victim(run := self.run(staged), self.moment(staged)).go()
-        struck = not victim.pipe.poll()
+        publisher = Publisher(run := self.run(staged), self.moment(staged)).go()
+        struck = not publisher.pipe.poll()
         kill_neo4j(self.home)
         if self.random.random() < 0.5:  # as in a power cut
-            victim.signal(signal.SIGKILL)
+            publisher.signal(signal.SIGKILL)
         server.start(self.home)
-        said = victim.outcome()
-        self.expect(staged, run.seed, *[self.standing] * (said != "done"))
+        outcome = publisher.outcome()
+        self.expect(staged, run.seed, *[self.published_seed] * (outcome != "done"))
         return struck
 
     def stall_holder(self, staged: bool) -> bool:
-        victim, rival = Victim(self.run(staged), self.moment(staged)), Victim(run := self.run(staged))
-        victim.go().signal(signal.SIGSTOP)
+        publisher, rival = (
+            Publisher(self.run(staged), self.moment(staged)),
+            Publisher(run := self.run(staged)),
+        )
+        publisher.go().signal(signal.SIGSTOP)
         try:
             assert rival.go().outcome() == "done"
         finally:
-            victim.signal(signal.SIGCONT)
-        said = victim.outcome()
+            publisher.signal(signal.SIGCONT)
+        outcome = publisher.outcome()
         self.expect(False, run.seed)
-        return said != "done"
+        return outcome != "done"
 
     def two_at_once(self, staged: bool) -> bool:
-        first, second = Victim(self.run(staged), self.moment(staged)), Victim(run := self.run(staged))
+        first, second = Publisher(self.run(staged), self.moment(staged)), Publisher(run := self.run(staged))
         struck = not first.go().pipe.poll()
         assert second.go().outcome() == "done"
         assert first.outcome() in ("done", "OvertakenError")
@@ -79,34 +87,35 @@ class Campaign:
         return struck
 
     def writes_and_deletes(self, staged: bool) -> bool:
-        victim = Victim(run := self.run(staged))
-        self.random.shuffle(self.alive)
-        some = len(self.alive) // 50
-        with churning(self.alive[:some], self.alive[some:]) as deleted:
-            assert victim.go().outcome() == "done"
-        self.alive = self.alive[len(deleted) :]
+        publisher = Publisher(run := self.run(staged))
+        self.random.shuffle(self.remaining_keys)
+        some = len(self.remaining_keys) // 50  # each trial deletes up to 2% of the accounts
+        with concurrent_changes(self.remaining_keys[:some], self.remaining_keys[some:]) as deleted:
+            assert publisher.go().outcome() == "done"
+        self.remaining_keys = self.remaining_keys[len(deleted) :]
         self.expect(False, run.seed)
         return bool(deleted)
 
     def kill_clear(self, staged: bool) -> bool:
-        victim = Victim(None, self.moment(False)).go()
-        victim.signal(signal.SIGKILL)
-        said = victim.outcome()
-        self.expect(True, None, *[self.standing] * (said != "done"))
-        self.calm(staged)
-        return said == "killed"
+        publisher = Publisher(None, self.moment(False)).go()
+        publisher.signal(signal.SIGKILL)
+        outcome = publisher.outcome()
+        self.expect(True, None, *[self.published_seed] * (outcome != "done"))
+        self.run_without_fault(staged)
+        return outcome == "killed"
 
-    def run(self, staged: bool) -> Run:
-        return Run(self.keys, next(self.seeds), staged)
+    def run(self, staged: bool) -> FakeRun:
+        return FakeRun(self.keys, next(self.seeds), staged)
 
     def moment(self, staged: bool) -> float:
         self.last_moment = self.random.uniform(0, self.seconds[staged])
         return self.last_moment
 
     def expect(self, next_command: bool, *seeds: int | None) -> None:
+        """Assert that the graph holds one complete run, whose seed is among `seeds`."""
         time.sleep(0.5)  # a commit that the server had begun goes through without its client
-        self.standing = whole_run(self.keys, next_command=next_command)
-        assert self.standing in seeds, f"run {self.standing} stands, and not one of {seeds}"
+        self.published_seed = check_whole_run(self.keys, next_command=next_command)
+        assert self.published_seed in seeds, f"run {self.published_seed} stands, and not one of {seeds}"
 
 
 def main() -> None:
@@ -121,17 +130,17 @@ def main() -> None:
         transfers = make_transfers(10 * arguments.accounts)
         with connect() as db:
             db.load(transfers)
-        campaign = Campaign(home, transfers.accounts.to_pylist(), arguments.seed)
-        trials: list[Callable[[bool], bool]] = [campaign.kill_neoanom] * 4 + [campaign.stall_holder] * 2
+        faults = FaultTrials(home, transfers.accounts.to_pylist(), arguments.seed)
+        trials: list[Callable[[bool], bool]] = [faults.kill_neoanom] * 4 + [faults.stall_holder] * 2
         trials += [
-            campaign.two_at_once,
-            campaign.writes_and_deletes,
-            campaign.kill_clear,
-            campaign.kill_neo4j,
+            faults.two_at_once,
+            faults.writes_and_deletes,
+            faults.kill_clear,
+            faults.kill_neo4j,
         ]
         for staged in [False, True] * arguments.rounds:
             for _ in range(2):  # the first after a restart is slow
-                campaign.calm(staged)
+                faults.run_without_fault(staged)
             for trial in trials:
                 counts = tally.setdefault(trial.__name__.replace("_", " "), Counter())
                 try:
@@ -139,9 +148,9 @@ def main() -> None:
                 except AssertionError as error:
                     result = "failed"
                     traceback.print_exception(error)
-                    campaign.calm(staged)
-                if result == "too late":  # the server has warmed up since the calm runs
-                    campaign.seconds[staged] = max(campaign.last_moment, campaign.seconds[staged] / 2)
+                    faults.run_without_fault(staged)
+                if result == "too late":  # the server has warmed up since the timed runs
+                    faults.seconds[staged] = max(faults.last_moment, faults.seconds[staged] / 2)
                 counts[result] += 1
                 print(f"{trial.__name__}, {'staged' if staged else 'at once'}: {result}", file=sys.stderr)
     tally["all"] = sum(tally.values(), Counter())

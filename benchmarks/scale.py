@@ -1,9 +1,9 @@
-"""A large first load and its rescoring, by the commands that a user runs, on the managed server.
+"""Time a large first load and the scoring of it, with the commands that a user runs, on the managed server.
 
     python -m benchmarks.scale [--transfers 10000000] [--accounts 1000000] [--scorings 2]
 
-Times are from a command's start to its end, and memory is its peak, without Java's. Each scoring after the
-first replaces the scores of the one before.
+Times are from a command's start to its end. Memory is the command's peak, without the server's. Each scoring
+after the first replaces the scores of the one before.
 """
 
 import argparse
@@ -34,18 +34,18 @@ def write_file(path: Path, count: int, accounts: int) -> None:
     csv.write_csv(pa.table(columns | {"time": times}), path)
 
 
-def command(*words: Any) -> dict[str, Any]:
-    """Run neoanom, and print when each stage began."""
+def run_command(*words: Any) -> dict[str, Any]:
+    """Run a neoanom command, print when each stage began, and return its way of writing, time and memory."""
     began = time.perf_counter()
     line = [sys.executable, "-m", "neoanom", *map(str, words)]
     with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
-        said, peak = "", 0
+        log, peak = "", 0
         os.set_blocking(process.stderr.fileno(), False)
         while True:
             peak, ended = max(peak, peak_bytes(process.pid)), process.poll() is not None
-            for told in (process.stderr.buffer.read() or b"").decode().splitlines():
-                print(f"{time.perf_counter() - began:6.1f} s  {told}", file=sys.stderr)
-                said += told
+            for message in (process.stderr.buffer.read() or b"").decode().splitlines():
+                print(f"{time.perf_counter() - began:6.1f} s  {message}", file=sys.stderr)
+                log += message
             if ended:
                 break
             time.sleep(0.05)
@@ -56,12 +56,12 @@ def command(*words: Any) -> dict[str, Any]:
         "Staging": "staged",
         "Writing": "at once",
     }
-    way = next(name for stage, name in ways.items() if stage in said)
+    way = next(name for stage, name in ways.items() if stage in log)
     return {"command": words[0], "way": way, "seconds": time.perf_counter() - began, "peak, GB": peak / 1e9}
 
 
 def peak_bytes(pid: int) -> int:
-    """The kernel's high-water mark where there is one, else the memory held now."""
+    """A process's peak resident memory where Linux reports it, and otherwise its present resident memory."""
     try:
         status = Path(f"/proc/{pid}/status")
         mark = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
@@ -78,8 +78,10 @@ def main() -> None:
     arguments = parser.parse_args()
     with temporary_server() as home:
         write_file(file := home.root / "transfers.csv", arguments.transfers, arguments.accounts)
-        rows = [command("load", file)]
-        rows += [command("score", "--profile", "quick", "--seed", each) for each in range(arguments.scorings)]
+        rows = [run_command("load", file)]
+        rows += [
+            run_command("score", "--profile", "quick", "--seed", each) for each in range(arguments.scorings)
+        ]
         with open_bolt() as bolt:
             run = bolt.read(run_nodes.latest)
             scored = run_nodes.count_scored_accounts(bolt, run)

@@ -1,4 +1,4 @@
-"""The memory of `neoanom watch` over many runs, while another client writes and deletes.
+"""Check that the memory of `neoanom watch` does not grow over many runs, while another client writes.
 
     python -m benchmarks.soak [--runs 40] [--accounts 2000]
 
@@ -21,8 +21,11 @@ from neoanom.store.connection.bolt import Bolt
 from neoanom.store.database import connect
 from neoanom.store.opening import open_bolt
 
-FLAT = 1.05
-"""The most by which the last quarter of the runs may exceed the second. The first one fills the history."""
+MAX_GROWTH = 1.05
+"""The largest allowed ratio of any measure in the last quarter of the runs to that in the second quarter.
+
+The first quarter is not compared, because the history of runs is still filling up then.
+"""
 
 _REPLACE = """
 MATCH (a:Account {id: $one}), (b:Account {id: $other})
@@ -31,7 +34,7 @@ CREATE (a)-[t:TRANSFER]->(b) SET t.amount /* as stored */ = $amount, t.time = da
 """
 
 
-def write(bolt: Bolt, keys: list[str], done: threading.Event, written: list[int]) -> None:
+def keep_replacing_transfers(bolt: Bolt, keys: list[str], done: threading.Event, written: list[int]) -> None:
     rng = random.Random(0)
     while not done.wait(0.05):
         one, other = rng.sample(keys, 2)
@@ -49,7 +52,9 @@ def main() -> None:
     samples, written, done = [], [0], threading.Event()
     with temporary_server(), connect() as db, open_bolt() as bolt:
         db.load(transfers := make_transfers(10 * arguments.accounts))
-        writer = threading.Thread(target=write, args=(bolt, transfers.accounts.to_pylist(), done, written))
+        writer = threading.Thread(
+            target=keep_replacing_transfers, args=(bolt, transfers.accounts.to_pylist(), done, written)
+        )
         writer.start()
         try:
             with Watching("--every", "1s") as watcher:
@@ -78,7 +83,7 @@ def main() -> None:
     ]
     print(f"Medians of {len(samples)} published runs, beside {written[0]:,} writes of another client")
     print_rows(rows)
-    sys.exit(any(rows[-1][name] > FLAT * rows[1][name] for name in samples[0]))
+    sys.exit(any(rows[-1][name] > MAX_GROWTH * rows[1][name] for name in samples[0]))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
-"""Load, extract and publish, each against the best bare driver loop that gives the same guarantee.
+"""Time load, extract and publish, each against a hand-tuned loop that uses only the Neo4j driver.
 
     python benchmarks/store.py [--transfers 1000000] [--accounts 100000]
 
-It runs on a managed server of its own, in a temporary folder. The bare loops start from Python lists and end
-with them, and neoanom starts from parsed transfers and ends with a sorted graph.
+It runs on a managed server of its own, in a temporary folder. The bare loops give the same guarantees as
+neoanom, but start and end with Python lists. neoanom starts with parsed transfers and ends with a graph.
 """
 
 import argparse
@@ -32,11 +32,15 @@ from neoanom.store.database import connect
 from neoanom.synthetic.network import account_keys
 
 BATCH = 10_000
-MUST, GOAL = 1.3, 1.1
+"""How many rows a bare loop sends in one query: the same as neoanom does."""
+MAX_RATIO = 1.3
+"""The highest acceptable ratio of neoanom's time to the bare loop's."""
+GOAL_RATIO = 1.1
+"""The ratio to aim for."""
 
 
 def make_transfers(count: int, accounts: int | None = None) -> Transfers:
-    """Ten transfers an account unless told otherwise, each with an id, an amount and a time."""
+    """Random transfers with an id, an amount and a time. By default there is an account for every ten."""
     rng, accounts = np.random.default_rng(0), accounts or count // 10
     sender = rng.integers(0, accounts, count, np.int32)
     receiver = (sender + rng.integers(1, accounts, count, np.int32)) % accounts
@@ -46,7 +50,7 @@ def make_transfers(count: int, accounts: int | None = None) -> Transfers:
 
 
 def make_scores(keys: list[str], seed: int) -> Scores:
-    """As large as a standard run's: eight modules, reasons for one account in ten, a finding per 1,000."""
+    """Random scores of a standard run's size: 8 modules, reasons for 10% of accounts, 1 finding per 1,000."""
     rng, n = np.random.default_rng(seed), len(keys)
     order = rng.permutation(keys).tolist()
     accounts = pd.DataFrame({"account": order, "rank": np.arange(1, n + 1)})
@@ -64,7 +68,7 @@ def make_scores(keys: list[str], seed: int) -> Scores:
     return Scores(accounts, nothing, nothing, shares, findings, Settings(), {}, [], {})
 
 
-class Bare:
+class BareDriver:
     """The loops that someone who knows Neo4j well would write for this one graph."""
 
     def __init__(self, driver: neo4j.Driver, label: str) -> None:
@@ -141,11 +145,11 @@ def timed(work: Callable[..., Any], *arguments: Any) -> float:
     return time.perf_counter() - began
 
 
-def race(
+def time_both(
     driver: neo4j.Driver, count: int, accounts: int, name: str, repeats: int
 ) -> dict[str, tuple[float, float]]:
-    """Seconds for the bare loop and for neoanom. Extract and publish take turns, and give their medians."""
-    transfers, bare = make_transfers(count, accounts), Bare(driver, f"Bare{name}")
+    """The seconds that the bare loop and neoanom take for each step. A repeated step gives its median."""
+    transfers, bare = make_transfers(count, accounts), BareDriver(driver, f"Bare{name}")
     everyone = np.arange(accounts)  # each account has a transfer, so that both sides publish as many
     transfers.sender[:accounts], transfers.receiver[:accounts] = everyone, np.roll(everyone, 1)
     db = connect(driver, database="neo4j", mapping={"label": name, "type": f"{name}_T"})
@@ -158,22 +162,26 @@ def race(
     del columns
     assert bare.extract() == len(db.extract().amount) == count
     extracts = [(timed(bare.extract), timed(db.extract)) for _ in range(repeats)]
-    publishes, twin = [], Bare(driver, f"Twin{name}")
-    twin.load(keys, {"id": []})
+    publishes, second_bare = [], BareDriver(driver, f"Twin{name}")
+    second_bare.load(keys, {"id": []})
     for seed in range(repeats):
         scores = make_scores(keys, seed)
         lists, run = scores.accounts.to_dict("list"), f"20250304T103000Z-{seed:06}"
         whole = lists | {"shares": scores.shares.to_numpy().tolist()}
         publishes.append(
-            (timed(bare.publish, lists, run), timed(twin.publish, whole, run), timed(db.publish, scores))
+            (
+                timed(bare.publish, lists, run),
+                timed(second_bare.publish, whole, run),
+                timed(db.publish, scores),
+            )
         )
     assert db.top(1)["account"][0] == scores.accounts["account"][0]
-    seven, eight, ours = np.median(publishes, axis=0)
+    without_shares, with_shares, ours = np.median(publishes, axis=0)
     return {
         "load": load,
         "extract": np.median(extracts, axis=0),
-        "publish, against seven properties": (seven, ours),
-        "publish, against the same eight": (eight, ours),
+        "publish, against seven properties": (without_shares, ours),
+        "publish, against the same eight": (with_shares, ours),
     }
 
 
@@ -186,15 +194,14 @@ def main() -> None:
     with temporary_server() as home:
         uri, login = server.status(home).uri, (USERNAME, home.password())
         with neo4j.GraphDatabase.driver(uri, auth=login, notifications_min_severity="OFF") as driver:
-            race(
-                driver, min(arguments.transfers, 100_000), min(arguments.accounts, 10_000), "Warm", 2
-            )  # Java compiles as it goes
-            seconds = race(driver, arguments.transfers, arguments.accounts, "Timed", arguments.repeats)
+            # A small round first, because the server is slow until Java has compiled its busy code.
+            time_both(driver, min(arguments.transfers, 100_000), min(arguments.accounts, 10_000), "Warm", 2)
+            seconds = time_both(driver, arguments.transfers, arguments.accounts, "Timed", arguments.repeats)
     print(f"{arguments.transfers:,} transfers among {arguments.accounts:,} accounts")
     print_rows(
         [
             {"work": work, "bare loop, s": float(bare), "neoanom, s": float(ours)}
-            | {"ratio": round(float(ours / bare), 2), "must": MUST, "goal": GOAL}
+            | {"ratio": round(float(ours / bare), 2), "must": MAX_RATIO, "goal": GOAL_RATIO}
             for work, (bare, ours) in seconds.items()
         ]
     )

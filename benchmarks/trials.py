@@ -1,6 +1,6 @@
-"""A publisher in a process of its own, faults to inflict on it, and what must hold after each.
+"""Tools for testing that publishing survives faults: a publisher in its own process, faults, and a check.
 
-benchmarks/faults.py runs these at random moments, and tests/operations at chosen ones.
+benchmarks/faults.py causes the faults at random moments, and tests/operations at chosen ones.
 """
 
 import multiprocessing
@@ -27,15 +27,16 @@ from neoanom.store.opening import open_bolt
 from neoanom.store.publish import publishing
 
 Moment = str | float
-"""The middle of a stage of the work, or seconds after its start."""
+"""When a fault strikes: during the stage of the work that has this name, or so many seconds into it."""
 
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload([__name__])
-_PATIENCE = 300
+_TIMEOUT_SECONDS = 300
+"""A process that says nothing for this long is taken to hang. It is long, to allow for a busy machine."""
 
 
 @dataclass(frozen=True)
-class Run:
+class FakeRun:
     """Made-up scores that follow from the seed alone. Each run leaves out another tenth of the accounts."""
 
     keys: list[str]
@@ -47,10 +48,10 @@ class Run:
         return replace(make_scores(kept, self.seed), settings=Settings(seed=self.seed))
 
 
-class Victim:
-    """Publishes a run, or clears if there is none. It has read the graph, and waits for `go`."""
+class Publisher:
+    """A process that publishes a run, or clears if `run` is None. It reads the graph, then waits for `go`."""
 
-    def __init__(self, run: Run | None, moment: Moment = 0.0) -> None:
+    def __init__(self, run: FakeRun | None, moment: Moment = 0.0) -> None:
         self.moment, (self.pipe, theirs) = moment, PROCESSES.Pipe()
         self.process = PROCESSES.Process(
             target=_work, args=(run, moment, theirs, dict(os.environ)), daemon=True
@@ -59,8 +60,11 @@ class Victim:
         theirs.close()
         assert self.pipe.recv() == "ready"
 
-    def go(self) -> "Victim":
-        """Return at the moment. At a stage the victim waits, with its transaction open, for `outcome`."""
+    def go(self) -> "Publisher":
+        """Start the work, and return when the `moment` has come.
+
+        If the moment is a stage, the process pauses there, with its transaction open, until `outcome`.
+        """
         self.pipe.send("go")
         if isinstance(self.moment, str):
             assert self.pipe.recv() == self.moment
@@ -73,19 +77,20 @@ class Victim:
             os.kill(self.process.pid or 0, number)
 
     def outcome(self) -> str:
-        """`done`, `killed`, or the name of the error that it reported."""
-        said = "killed"
+        """Let the process finish, and give `done`, `killed`, or the name of the error that it reported."""
+        outcome = "killed"
         with suppress(OSError):
             self.pipe.send("go on")
         with suppress(EOFError, OSError):
-            assert self.pipe.poll(_PATIENCE), "it hangs"
-            said = self.pipe.recv()
+            assert self.pipe.poll(_TIMEOUT_SECONDS), "it hangs"
+            outcome = self.pipe.recv()
         self.process.join()
         assert self.process.exitcode in (0, -signal.SIGKILL), "it crashed"
-        return said
+        return outcome
 
 
-def _work(run: Run | None, moment: Moment, pipe: Connection, environment: dict[str, str]) -> None:
+def _work(run: FakeRun | None, moment: Moment, pipe: Connection, environment: dict[str, str]) -> None:
+    """The body of a `Publisher`'s process."""
     os.environ.clear()
     os.environ.update(environment)
     waits = [moment]
@@ -96,7 +101,8 @@ def _work(run: Run | None, moment: Moment, pipe: Connection, environment: dict[s
             pipe.recv()
 
     if run:
-        batches.BATCH = min(batches.BATCH, len(run.keys) // 5)
+        # Several batches, so that a fault can strike between two. A limit of 0 accounts forces staging.
+        batches.BATCH_SIZE = min(batches.BATCH_SIZE, len(run.keys) // 5)
         publishing.MOST_IN_ONE_TRANSACTION *= not run.staged
     with connect(progress=progress, finish=False) as db:
         scores = run and run.scores()
@@ -112,7 +118,7 @@ def _work(run: Run | None, moment: Moment, pipe: Connection, environment: dict[s
 
 
 def kill_neo4j(home: Home) -> None:
-    """kill -9, and wait until it is gone."""
+    """Kill the managed server with SIGKILL, and wait until it is gone."""
     pid = server.status(home).pid
     assert pid
     os.kill(pid, signal.SIGKILL)
@@ -121,13 +127,16 @@ def kill_neo4j(home: Home) -> None:
 
 
 @contextmanager
-def churning(doomed: list[str], keys: list[str]) -> Iterator[list[str]]:
-    """Meanwhile another client writes transfers, and deletes these accounts. Gives those that it deleted."""
+def concurrent_changes(to_delete: list[str], keys: list[str]) -> Iterator[list[str]]:
+    """During the block, have another client add transfers among `keys` and delete those in `to_delete`.
+
+    It yields a list of the accounts that have been deleted so far.
+    """
     done, deleted, faults = threading.Event(), [], []
 
     def churn(bolt: Bolt) -> None:
         try:
-            for place, key in enumerate(doomed):
+            for place, key in enumerate(to_delete):
                 bolt.change(
                     "MATCH (a:Account {id: $one}), (b:Account {id: $other}) "
                     "CREATE (a)-[t:TRANSFER]->(b) SET t.amount /* as stored */ = 5",
@@ -152,8 +161,11 @@ def churning(doomed: list[str], keys: list[str]) -> Iterator[list[str]]:
     assert not faults, f"the other client failed: {faults}"
 
 
-def whole_run(keys: list[str], *, next_command: bool) -> int | None:
-    """The seed of the one whole run that the graph holds, or None if it holds nothing of any run."""
+def check_whole_run(keys: list[str], *, next_command: bool) -> int | None:
+    """Assert that the graph holds exactly one complete run, and return its seed, or None if it holds none.
+
+    With `next_command`, interrupted work is finished first, as the user's next command would do.
+    """
     with open_bolt(finish=False) as bolt:
         runs = bolt.value("MATCH (a:Account) RETURN count(DISTINCT a.anomalyRun)")
         if runs > 1:
@@ -168,7 +180,10 @@ def whole_run(keys: list[str], *, next_command: bool) -> int | None:
             assert scored + findings == [], "results without a run"
             return None
         assert run["status"] == "complete", "the run is unfinished"
-        expected, alive = Run(keys, run["seed"]).scores(), set(ask("MATCH (a:Account) RETURN collect(a.id)"))
+        expected, alive = (
+            FakeRun(keys, run["seed"]).scores(),
+            set(ask("MATCH (a:Account) RETURN collect(a.id)")),
+        )
         accounts = expected.accounts[expected.accounts["account"].isin(alive)]
         assert sorted(scored) == [[key, run["id"]] for key in sorted(accounts["account"])], "stale scores"
         assert db.published().to_dict("list") == accounts.to_dict("list"), "wrong scores"

@@ -1,4 +1,4 @@
-"""`neoanom watch` as a process of its own, seen from outside: its JSON log, its health and its metrics."""
+"""Running `neoanom watch` as a separate process, and reading its JSON log, its health and its metrics."""
 
 import json
 import queue
@@ -11,11 +11,15 @@ from typing import Any, Self
 
 from prometheus_client.parser import text_string_to_metric_families
 
-_PATIENCE = 300
+_TIMEOUT_SECONDS = 300
+"""How long to wait for a line of the log. It is long, to allow for a busy machine."""
 _RESULTS = ("ready", "published", "skipped", "waiting", "unreachable", "failed")
+"""The events that report the outcome of an attempt to score."""
 
 
 class Watching:
+    """A running `neoanom watch` with these flags. It is killed at the end of a `with` block."""
+
     def __init__(self, *flags: str) -> None:
         command = [sys.executable, "-m", "neoanom", "watch", "--log-format", "json", "--listen", "0", *flags]
         self.process = subprocess.Popen(
@@ -33,8 +37,8 @@ class Watching:
         self.process.wait()
 
     def next(self, *events: str) -> dict[str, Any]:
-        """The next of these events, or else the next outcome. Every line on the way must be JSON."""
-        while line := self._lines.get(timeout=_PATIENCE):
+        """Wait for one of these events, or for any outcome if none is named. Every line must be JSON."""
+        while line := self._lines.get(timeout=_TIMEOUT_SECONDS):
             assert line.startswith(b"{"), line
             if (event := json.loads(line))["event"] in (events or _RESULTS):
                 return event
@@ -50,6 +54,7 @@ class Watching:
             return reply.status, reply.read().decode()
 
     def metrics(self) -> dict[str, float]:
+        """The Prometheus metrics, each under its name followed by the values of its labels."""
         families = text_string_to_metric_families(self.get("/metrics")[1])
         return {
             " ".join([each.name, *each.labels.values()]): each.value for f in families for each in f.samples

@@ -1,6 +1,8 @@
 // The findings that an account is part of, least likely first.
 // `role` is the account's part in each. `neoanom explain` runs this.
 // :param account => 'A0042'
+//
+// The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1

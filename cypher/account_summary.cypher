@@ -1,8 +1,11 @@
 // One account's scores, and what it sent and received.
-// `shares` follows the run's `modules`. The totals leave out the `unusable` transfers, which have no
-// positive amount, and `currencies` names those in which the others are stored.
+// `shares` has each scoring module's part of the score, in the order of the run's `modules`. `unusable`
+// counts the transfers with no positive amount, which the totals leave out. `currencies` lists the
+// currencies in which the other transfers are stored.
 // `neoanom explain` runs this.
 // :param account => 'A0042'
+//
+// The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1

@@ -1,7 +1,9 @@
 // The communities, by risk.
-// `risk` is the sum of a community's ten highest scores, so size alone does not raise it. The quick profile
-// makes no communities.
+// A community is a group of accounts that deal mostly with each other. Its `risk` is the sum of its ten
+// highest scores, so size alone does not raise it. The quick profile makes no communities.
 // :param limit => 20
+//
+// The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1

@@ -1,8 +1,11 @@
 // The links inside one community.
-// Those whose lower score at the two ends is highest come first, so `limit` cuts off the dullest. `paths`
-// holds each link's five largest transfers, for drawing.
+// A link is all the transfers from one account to another. Links are ranked by the lower of their two
+// accounts' scores, so `limit` keeps those between two high scores. `paths` holds each link's five largest
+// transfers, for drawing.
 // :param community => 0
 // :param limit => 100
+//
+// The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1

@@ -1,7 +1,10 @@
 // One finding's accounts with their roles, in the order of the flow.
-// `finding` is its rank or its id. After a scheme's members come the accounts outside it, which are not
-// accused: those that paid into it and those that it paid, each with the most money first and as text.
+// `finding` is its rank or its id. A scheme's members are followed by the accounts outside it, which are not
+// accused: first those that paid into it, then those that it paid. Each group has the most money first, and
+// its keys are text.
 // :param finding => 1
+//
+// The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1

@@ -1,8 +1,11 @@
 // The findings of one kind or of all, least likely first.
 // A `kind` is a word such as 'ring', and null stands for all. `neoanom findings` runs this.
-// `amount` is the money that enters a finding, counted once. findings_by_priority gives the other order.
+// "Least likely" means the lowest `expected_by_chance`: how many such structures chance alone would give.
+// `amount` is the money that enters a finding, counted once. See also findings_by_priority.
 // :param kind => null
 // :param limit => 20
+//
+// The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1

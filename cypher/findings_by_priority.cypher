@@ -1,8 +1,10 @@
 // The findings of one kind or of all, highest priority first.
-// Ties are least likely first, and so are the findings that were stored without a priority, which come last.
-// `rank` is still the place in the list of the least likely. `neoanom findings --sort priority` runs this.
+// Findings that were stored without a priority come last. Ties are ordered by `rank`, which is a finding's
+// place when the least likely comes first. `neoanom findings --sort priority` runs this.
 // :param kind => null
 // :param limit => 20
+//
+// The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1

@@ -1,6 +1,7 @@
 // The money between two accounts, either way: direct, and through one account in between.
-// Each row is a link, and `paths` holds its five largest transfers, for drawing. The direct routes come
-// first, then those whose weaker link is heaviest, up to `limit` routes. Their order in time is not checked.
+// Each row is a link: all the transfers from one account to another. `paths` holds its five largest, for
+// drawing. Direct routes come first. Routes through another account (`via`) follow, ranked by the smaller
+// total of their two links, up to `limit` routes in all. The order of the transfers in time is not checked.
 // :param account => 'A0042'
 // :param other => 'A0043'
 // :param limit => 20

@@ -1,6 +1,7 @@
-// The heavy neighbourhood of an account, two hops out in either direction.
-// It takes the account's `width` heaviest links, and as many for each account at their other end. A link is
-// all that one account sent to another, and `paths` holds its five largest transfers, for drawing.
+// The largest flows of money around an account, two hops out in either direction.
+// A link is all the transfers from one account to another. The query takes the account's `width` links with
+// the largest totals, and as many for each account at their other ends. `paths` holds each link's five
+// largest transfers, for drawing.
 // :param account => 'A0042'
 // :param width => 5
 MATCH (a:Account {id: $account})

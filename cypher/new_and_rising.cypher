@@ -2,6 +2,8 @@
 // Among the first `limit`, an account is `new` if that run did not score it, and `rising` if it ranked
 // lower. After a first run, all are new. A run remembers this for its first 10,000 accounts.
 // :param limit => 100
+//
+// The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1

@@ -2,6 +2,8 @@
 // An account is planted if its property `label` is true or 1. There is a row for the first 10, 100 and
 // 1,000 accounts, and for as many as are planted. With none planted there is no row.
 // :param label => 'plantedAnomaly'
+//
+// The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
 CALL {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1

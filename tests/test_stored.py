@@ -1,4 +1,4 @@
-"""What each released format stored still opens. The samples in stored/ are never changed, only added to."""
+"""Data in every released format can still be read. The samples in stored/ are only ever added to."""
 
 import json
 from pathlib import Path
@@ -70,7 +70,7 @@ def test_a_stored_scheme_opens_whole(cypher):
 
 
 @every_format
-def test_a_stored_model_still_knows_its_ring(folder):
+def test_a_stored_model_ranks_the_planted_ring_first(folder):
     scores = neoanom.score(folder / "transfers.csv", profile="quick", model=folder / "model.forest")
     assert set(scores.accounts.nlargest(6, "forest")["account"]) == set(RING)
 

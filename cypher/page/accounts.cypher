@@ -1,5 +1,6 @@
-// A page of the queue of accounts, by rank: those with a score from $low up to $high whose key or reasons
-// contain $text, which is in lower case. $only and $without are lists of keys as text.
+// One page of the list of accounts, by rank. It has the accounts with a score from $low up to $high, whose
+// key or reasons contain $text, which is in lower case. $only and $without are lists of keys, as text, to
+// keep and to leave out. Only the ranks up to $deepest are searched.
 // :param text => ''
 // :param low => null
 // :param high => null

@@ -1,5 +1,5 @@
-// How many accounts one account dealt with, and the heaviest of them by the total in both directions.
-// It reads the properties of the heaviest only, and returns one row however large the hub.
+// How many accounts one account dealt with, and those with the largest totals in both directions together.
+// It reads the properties of those `heaviest` only, and returns one row however many counterparties exist.
 // :param account => 'A0042'
 // :param limit => 200
 MATCH (a:Account {id: $account})

@@ -1,5 +1,5 @@
-// An account's rank in each run that is kept, oldest first. A run keeps its first `depth` accounts, with
-// the rank that each had in the run before, or 0.
+// An account's rank in each run that is kept, oldest first. A run remembers only its first `depth`
+// accounts. `previous` is the rank that the account had in the run before, or 0 if it had none.
 // :param key => 'A0042'
 MATCH (run:AnomalyRun {scope: 'Account.anomaly'})
 WHERE run.number >= 1

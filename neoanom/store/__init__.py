@@ -1,1 +1,1 @@
-"""Everything that speaks to Neo4j. `database.connect` is the way in."""
+"""Everything that talks to Neo4j. Start at `database.py`, which has the public `connect` and `Database`."""

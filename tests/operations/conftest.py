@@ -16,7 +16,7 @@ def _spare_home(tmp_path_factory):
 
 @pytest.fixture
 def home(_spare_home, monkeypatch):
-    """It runs and is empty, and commands find it as the managed server."""
+    """The folder of a running, empty server, which commands find as the managed one."""
     monkeypatch.setenv("NEOANOM_HOME", str(_spare_home.root))
     uri = server.start(_spare_home).uri
     monkeypatch.setenv("NEOANOM_PORT", uri.rpartition(":")[2])

@@ -16,7 +16,7 @@ AMOUNTS = [1e-18, 0.1 + 0.2, 1e21, np.nan, -5, 0, 7, 8, 9, 123456789.125]
 
 @pytest.fixture(autouse=True)
 def _small_loads_count_as_large(monkeypatch):
-    monkeypatch.setattr(bulk, "FEWEST", 5)
+    monkeypatch.setattr(bulk, "MIN_TRANSFERS", 5)
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_the_importer_gives_the_same_graph_as_bolt(home, bolt, monkeypatch):
     with connect() as db:
         db.clear()  # of what earlier tests have indexed
         with monkeypatch.context() as patch:
-            patch.setattr(bulk, "FEWEST", 100)
+            patch.setattr(bulk, "MIN_TRANSFERS", 100)
             over_bolt = db.load(frame), contents(bolt)
         bolt.change("MATCH (n) DETACH DELETE n")
         stages, loaded = load(frame)

@@ -21,7 +21,7 @@ def run_of(watcher):
         time.sleep(0.01)
 
 
-def test_a_watcher_rides_out_a_crash_of_neo4j_and_of_its_run_and_stops_cleanly(home):
+def test_a_watcher_survives_a_crash_of_neo4j_and_of_its_run_and_stops_cleanly(home):
     with connect() as db:
         db.load(ring())
     with Watching("--every", "4s", "--timezone", "Asia/Kolkata") as watcher:
@@ -65,7 +65,7 @@ def test_a_run_ends_with_a_watcher_that_is_killed(home):
         assert db.latest_run() is None
 
 
-def test_a_wrong_password_is_told_at_the_start_and_not_at_night(home, cli, monkeypatch):
+def test_a_wrong_password_is_reported_before_the_first_scheduled_run(home, cli, monkeypatch):
     monkeypatch.setenv("NEO4J_PASSWORD", "wrong")
     ran = cli("watch", "--cron", "0 3 1 1 *", "--timezone", "UTC")
     assert ran.code == 2

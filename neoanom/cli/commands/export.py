@@ -1,4 +1,4 @@
-"""neoanom export"""
+"""`neoanom export`: write the latest run's scores or findings to a file, or the files for Neo4j Browser."""
 
 from __future__ import annotations
 
@@ -20,11 +20,27 @@ if TYPE_CHECKING:
     from neoanom.findings.finding import Finding
     from neoanom.store.database import Database
 
-STYLE, FAVOURITES = "neoanom.grass", "neoanom-favourites.zip"
+STYLE = "neoanom.grass"
+"""The name of the style sheet for Neo4j Browser."""
+FAVOURITES = "neoanom-favourites.zip"
+"""The name of the zip of saved queries for Neo4j Browser."""
 _SUFFIXES = (".csv", ".csv.gz", ".parquet", ".graphml")
-_FINDING = ["rank", "id", "kind", "expected_by_chance", "summary", "evidence", "accounts", "transfers"]
-_FINDING += ["amount", "currency", "priority", "roles", "outside_transfers"]
-_TRANSFER = [
+_FINDING_COLUMNS = [
+    "rank",
+    "id",
+    "kind",
+    "expected_by_chance",
+    "summary",
+    "evidence",
+    "accounts",
+    "transfers",
+    "amount",
+    "currency",
+    "priority",
+    "roles",
+    "outside_transfers",
+]
+_EDGE_COLUMNS = [
     "source",
     "target",
     "amount",
@@ -63,7 +79,7 @@ def export(
     if sort != SortName.CHANCE and what != What.FINDINGS:
         raise InputError(f"--sort orders findings, not {what}: run `neoanom export findings --sort {sort}`.")
     if what == What.BROWSER:
-        _for_browser(output or Path())
+        _write_browser_files(output or Path())
         return
     from neoanom.files.output.graphml import write_graphml
     from neoanom.files.output.tables import check_writable, csv_text, write_findings, write_table
@@ -74,16 +90,21 @@ def export(
         if not name.endswith(suffixes):
             raise InputError(f"Cannot tell what to write to {output}: end its name in {', '.join(suffixes)}.")
         check_writable(output)
-    drawn = name.endswith(".graphml")
+    as_graph = name.endswith(".graphml")
     with progress_bars() as progress, connect(progress=progress) as db:
-        accounts, findings, ranks = _of_one_run(db, what, limit, sort, drawn)
+        accounts, findings, ranks = _read_one_run(db, what, limit, sort, as_graph)
         table = accounts if what == What.SCORES else _finding_rows(findings, ranks)
         if output is None:
             sys.stdout.write(csv_text(table))
             return
-        if drawn:
+        if as_graph:
             write_graphml(
-                *(_links(db, accounts) if what == What.SCORES else _structures(findings, accounts)), output
+                *(
+                    _graph_of_scores(db, accounts)
+                    if what == What.SCORES
+                    else _graph_of_findings(findings, accounts)
+                ),
+                output,
             )
         elif name.endswith(".json"):
             write_findings(findings, output)
@@ -92,10 +113,13 @@ def export(
     note(f"Wrote {len(table):,} {what} to {output}.")
 
 
-def _of_one_run(
-    db: Database, what: What, limit: int | None, sort: SortName, drawn: bool
+def _read_one_run(
+    db: Database, what: What, limit: int | None, sort: SortName, as_graph: bool
 ) -> tuple[pd.DataFrame, list[Finding], list[int]]:
-    """The accounts, the findings and their ranks. A file outlives a warning, so a partial run is refused."""
+    """Read the accounts, the findings and the findings' ranks, again if a run is published meanwhile.
+
+    A run that is only partly written is refused, because a warning would not stay with the exported file.
+    """
     from neoanom.store.query.sort_order import QUERIES
 
     while True:
@@ -103,7 +127,7 @@ def _of_one_run(
             raise NeoanomError(f"Run {run['id']} is still {run['status']}: export when that has ended.")
         findings = db.findings(limit, sort=sort.value) if what == What.FINDINGS else []
         listed = db.query(QUERIES[sort.value], limit=len(findings)) if findings else []
-        accounts = db.published() if what == What.SCORES or drawn else db.top(0)
+        accounts = db.published() if what == What.SCORES or as_graph else db.top(0)
         if db.latest_run() == run:
             return (
                 accounts[:limit] if what == What.SCORES else accounts,
@@ -123,11 +147,11 @@ def _finding_rows(findings: list[Finding], ranks: list[int]) -> pd.DataFrame:
         for rank, each in zip(ranks, findings, strict=True)
     ]
     # A column with no value at all would otherwise have no type in Parquet.
-    return pd.DataFrame(rows, columns=_FINDING).astype({"amount": float, "priority": float})
+    return pd.DataFrame(rows, columns=_FINDING_COLUMNS).astype({"amount": float, "priority": float})
 
 
-def _links(db: Database, accounts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """These accounts, and an edge for all that one of them has sent to another."""
+def _graph_of_scores(db: Database, accounts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Nodes and edges for GraphML: these accounts, and an edge with the total that one sent to another."""
     import numpy as np
     import pandas as pd
 
@@ -140,17 +164,17 @@ def _links(db: Database, accounts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataF
     return accounts, edges[chosen[source] & chosen[target]]
 
 
-def _structures(findings: list[Finding], accounts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The accounts of these findings with their scores, and an edge for each transfer of each."""
+def _graph_of_findings(findings: list[Finding], accounts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Nodes and edges for GraphML: these findings' accounts with their scores, and their transfers."""
     import pandas as pd
 
-    edges = pd.DataFrame([row for each in findings for row in _edges(each)], columns=_TRANSFER)
+    edges = pd.DataFrame([row for each in findings for row in _edge_rows(each)], columns=_EDGE_COLUMNS)
     names = pd.concat([edges["source"], edges["target"]]).astype(str).drop_duplicates()
     scored = accounts.astype({"rank": "Int64"}).assign(account=accounts["account"].astype(str))
     return pd.DataFrame({"account": names}).merge(scored, how="left"), edges
 
 
-def _edges(finding: Finding) -> Iterator[dict[str, Any]]:
+def _edge_rows(finding: Finding) -> Iterator[dict[str, Any]]:
     """A row per transfer. Roles go on the edges, because an account can be in several findings."""
     roles = {str(key): finding.roles.get(key) for key in finding.accounts}
     for transfers, other in ((finding.transfers, None), (finding.outside_transfers, "outside")):
@@ -164,7 +188,7 @@ def _edges(finding: Finding) -> Iterator[dict[str, Any]]:
             }
 
 
-def _for_browser(folder: Path) -> None:
+def _write_browser_files(folder: Path) -> None:
     from neoanom.files.output.atomic import write_atomically
     from neoanom.files.output.tables import check_writable
     from neoanom.store.connection import query_library

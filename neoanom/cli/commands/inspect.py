@@ -1,4 +1,4 @@
-"""neoanom inspect"""
+"""`neoanom inspect`: print the mapping that fits a database, and warn of faults in its graph."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from neoanom.cli.terminal import note, printable, warn
 if TYPE_CHECKING:
     from neoanom.store.inspect.inspection import Inspection
 
-_ALWAYS = ("label", "key", "type", "amount")
+_ALWAYS_SHOWN = ("label", "key", "type", "amount")
+"""The settings that are printed even if they have their default values."""
 
 
 def inspect(as_json: AsJson = False) -> None:
@@ -33,7 +34,7 @@ def inspect(as_json: AsJson = False) -> None:
         bolt = open_bolt(mapping={"label": "Account"}, finish=False)
     with bolt:
         found = inspection.inspect(bolt, graph_settings())
-    shown = {*_ALWAYS, *found.mapping.settings()} - ({"type"} if found.mapping.transaction else set())
+    shown = {*_ALWAYS_SHOWN, *found.mapping.settings()} - ({"type"} if found.mapping.transaction else set())
     settings = {name: getattr(found.mapping, name) for name in SECTIONS["graph"] if name in shown}
     if as_json:
         print_json(vars(found) | {"mapping": settings, "pattern": found.mapping.describe()})
@@ -57,7 +58,7 @@ def _print(found: Inspection, settings: dict[str, Any]) -> None:
 
 
 def _toml(value: Any) -> str:
-    """JSON's strings, numbers and lists are TOML's too."""
+    """Write a value as TOML. Strings, numbers and lists are written as in JSON."""
     if isinstance(value, Mapping):
         return f"{{{', '.join(f'{_toml(name)} = {_toml(rate)}' for name, rate in value.items())}}}"
     return json.dumps(value, ensure_ascii=False)

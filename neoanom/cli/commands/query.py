@@ -1,4 +1,4 @@
-"""neoanom query"""
+"""`neoanom query`: list the queries in cypher/, run one, or print one for Neo4j Browser."""
 
 from __future__ import annotations
 
@@ -14,14 +14,16 @@ if TYPE_CHECKING:
     from neoanom.store.connection.query_library import Entry
     from neoanom.store.query.named_queries import Answer
 
-_ONE_ROW = ("account_summary", "latest_run")
-_WHY_NONE = {
+_ONE_ROW_QUERIES = ("account_summary", "latest_run")
+"""Queries that give one wide row, which a table shows as a line for each column."""
+_HINTS_IF_EMPTY = {
     "communities": "the quick profile makes no communities",
     "community_subgraph": "`neoanom query communities` lists those that there are",
     "finding_accounts": "`neoanom findings` lists the findings that there are",
     "finding_paths": "`neoanom findings` lists the findings that there are",
     "precision": "no scored account has this label",
 }
+"""What to tell the user when one of these queries gives no rows."""
 
 
 def query(
@@ -50,25 +52,29 @@ def query(
     from neoanom.store.query import named_queries
 
     if name is None:
-        _list(query_library.entries(), style)
+        _print_library(query_library.entries(), style)
         return
     entry = query_library.entry(name)
-    given = named_queries.checked_parameters(entry, _parsed(values or [], entry))
+    given = named_queries.checked_parameters(entry, _parse_parameters(values or [], entry))
     if show:
-        _show(entry, given)
+        _print_cypher(entry, given)
         return
     with open_bolt() as bolt:
         answer = named_queries.run(bolt, entry.name, given)
-    taken = {key: value for key, value in answer.parameters.items() if key not in given and value is not None}
-    if taken:
-        note(f"With {' '.join(f'{key}={value}' for key, value in taken.items())}.")
+    defaults_used = {
+        key: value for key, value in answer.parameters.items() if key not in given and value is not None
+    }
+    if defaults_used:
+        note(f"With {' '.join(f'{key}={value}' for key, value in defaults_used.items())}.")
     if not answer.rows:
-        note(f"There are no rows: {why}." if (why := _WHY_NONE.get(entry.name)) else "There are no rows.")
-    _print_answer(answer, style, upright=entry.name in _ONE_ROW)
+        note(
+            f"There are no rows: {why}." if (why := _HINTS_IF_EMPTY.get(entry.name)) else "There are no rows."
+        )
+    _print_answer(answer, style, transposed=entry.name in _ONE_ROW_QUERIES)
 
 
-def _parsed(values: list[str], entry: Entry) -> dict[str, str]:
-    """Values without a name go to the query's parameters in their order."""
+def _parse_parameters(values: list[str], entry: Entry) -> dict[str, str]:
+    """Parse `name=value` arguments. A bare value goes to the first parameter that has no value yet."""
     given: dict[str, str] = {}
     for text in values:
         name, named, value = text.partition("=")
@@ -83,7 +89,8 @@ def _parsed(values: list[str], entry: Entry) -> dict[str, str]:
     return given
 
 
-def _show(entry: Entry, given: dict[str, Any]) -> None:
+def _print_cypher(entry: Entry, given: dict[str, Any]) -> None:
+    """Print the query for this graph with its values filled in. With no server, follow the settings alone."""
     from neoanom.store.mapping.graph_mapping import Mapping, graph_settings
     from neoanom.store.opening import open_bolt
     from neoanom.store.query import named_queries
@@ -96,34 +103,35 @@ def _show(entry: Entry, given: dict[str, Any]) -> None:
     else:
         with bolt:
             mapping, given = bolt.mapping, named_queries.with_defaults(bolt, entry, given)
-    print(entry.ready(mapping, given), end="")
+    print(entry.runnable_text(mapping, given), end="")
 
 
-def _list(entries: list[Entry], style: Style) -> None:
+def _print_library(entries: list[Entry], style: Style) -> None:
     rows = [{"name": each.name, "parameters": list(each.defaults), "gives": each.title} for each in entries]
     print_rows(rows, style)
 
 
-def _print_answer(answer: Answer, style: Style, *, upright: bool) -> None:
+def _print_answer(answer: Answer, style: Style, *, transposed: bool) -> None:
     if style == "json":
         print_json(answer.rows)
         return
-    rows = [_flat(row) for row in answer.rows]
+    rows = [_flattened(row) for row in answer.rows]
     if style == "csv":
         print_rows(rows, style, list(rows[0]) if rows else answer.columns)
         return
+    # A table leaves out empty columns, and `mixed` (rows from two different runs) unless it is ever true.
     if not any(row.get("mixed") for row in rows):
         rows = [row | {"mixed": None} for row in rows]
     filled = [name for name in (rows[0] if rows else ()) if any(row[name] not in (None, []) for row in rows)]
-    if upright and len(rows) == 1:
+    if transposed and len(rows) == 1:
         print_rows([{"column": name, "value": readable(rows[0][name])} for name in filled])
     elif rows:
         print_rows([row | {"accounts": shortened(row.get("accounts"))} for row in rows], style, filled)
 
 
-def _flat(row: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+def _flattened(row: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """`sent: {total: 5}` becomes `sent_total: 5`."""
     flat: dict[str, Any] = {}
     for name, value in row.items():
-        flat |= _flat(value, f"{prefix}{name}_") if isinstance(value, dict) else {prefix + name: value}
+        flat |= _flattened(value, f"{prefix}{name}_") if isinstance(value, dict) else {prefix + name: value}
     return flat

@@ -1,28 +1,36 @@
-"""Account keys. A file's are text, while a graph may hold the same ones as numbers."""
+"""Matching account keys that are given as text with keys that a graph may store as numbers.
+
+A key from a file or the command line is text, such as "42". A user's graph may hold that account as 42.
+"""
 
 import re
 from typing import Any
 
 from neoanom.store.connection.bolt import Bolt
 
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,18}")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+"""An integer with no leading zero and at most 19 digits, as many as a 64-bit integer in Neo4j can have."""
 _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
 
 
-def spellings(key: Any) -> list[Any]:
-    """The values under which a key may be stored: as text, and as a number if it reads back the same."""
+def possible_stored_values(key: Any) -> list[Any]:
+    """The key as text, and as a number too if that prints as the same text ("42" does, "042" does not)."""
     text = str(key)
-    if _WHOLE.fullmatch(text) and -(2**63) <= int(text) < 2**63:
+    if _INTEGER.fullmatch(text) and -(2**63) <= int(text) < 2**63:
         return [text, int(text)]
     if isinstance(key, float) or (_DECIMAL.fullmatch(text) and repr(float(text)) == text):
         return [text, float(text)]
     return [text]
 
 
-def as_stored(bolt: Bolt, keys: list[Any]) -> list[Any]:
-    """Each key as the graph spells it. A new key follows the graph: a number if its keys are numbers."""
+def keys_as_stored(bolt: Bolt, keys: list[Any]) -> list[Any]:
+    """Convert each key to the type in which the graph stores it.
+
+    A key that is not stored yet becomes a number if the graph has numeric keys, and text otherwise.
+    """
+    # Values of different types do not compare in Cypher, so `>= -Infinity` selects numbers, and `>= ''` text.
     numeric = bolt.rows("MATCH (a:Account) WHERE a.id >= -Infinity RETURN a.id AS key LIMIT 1")
     if not numeric:
         return [str(key) for key in keys]
     texts = set(bolt.value("MATCH (a:Account) WHERE a.id >= '' RETURN collect(a.id)"))
-    return [str(key) if str(key) in texts else spellings(key)[-1] for key in keys]
+    return [str(key) if str(key) in texts else possible_stored_values(key)[-1] for key in keys]

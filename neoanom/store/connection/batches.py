@@ -6,12 +6,15 @@ from typing import Any
 from neoanom.core.progress import Progress
 from neoanom.store.connection.bolt import Bolt, TooLargeError
 
-BATCH = 10_000
+BATCH_SIZE = 10_000
+"""How many accounts or transfers one query writes, unless the server lacks the memory for so many."""
+_REMOVAL_FACTOR = 5
+"""Removals take batches this many times larger. Each of them searches the graph anew, so few are best."""
 
 
-def in_batches(total: int, write: Callable[[slice], object], stage: str, progress: Progress) -> None:
-    """Call `write` on consecutive slices of 0..total, halving them while the server finds them too large."""
-    done, size = 0, BATCH
+def write_in_batches(total: int, write: Callable[[slice], object], stage: str, progress: Progress) -> None:
+    """Call `write` on consecutive slices of range(total). They are halved if Neo4j runs out of memory."""
+    done, size = 0, BATCH_SIZE
     while done < total:
         progress(stage, done, total)
         try:
@@ -26,9 +29,9 @@ def in_batches(total: int, write: Callable[[slice], object], stage: str, progres
         progress(stage, total, total)
 
 
-def until_none(bolt: Bolt, removal: str, **parameters: Any) -> int:
-    """Repeat a query that removes up to $limit things, until it finds none. Gives how many it removed."""
-    removed, limit = 0, 5 * BATCH  # each round looks through what the earlier ones left, so rounds are few
+def remove_in_batches(bolt: Bolt, removal: str, **parameters: Any) -> int:
+    """Repeat a query that removes up to `$limit` things until none is left, and return the total."""
+    removed, limit = 0, _REMOVAL_FACTOR * BATCH_SIZE
     while True:
         try:
             count = bolt.change(f"{removal} RETURN count(*)", limit=limit, **parameters)

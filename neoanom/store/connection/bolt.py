@@ -1,4 +1,8 @@
-"""The one door to the database: transactions, with queries fitted to the mapping and errors made plain."""
+"""The connection to Neo4j, named after its protocol, Bolt. Every query of neoanom goes through it.
+
+It runs transactions, fits each query to the user's mapping, retries after temporary faults, and turns the
+driver's exceptions into one-line errors. For the lease that it checks on writes, see `runs/lease.py`.
+"""
 
 from __future__ import annotations
 
@@ -17,15 +21,16 @@ from neoanom.localdb.home import Home
 from neoanom.store.mapping.graph_mapping import Mapping
 
 Row = dict[str, Any]
+"""One row of a query's result, or the properties of one node, by name."""
 _Result = TypeVar("_Result")
-_FAULTS = (exceptions.Neo4jError, exceptions.DriverError)
-_PAUSES = (0.2, 1, 2, 4, 8, 15)
-"""Seconds between attempts: enough in all for a server to restart."""
-_RACES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists")
-"""Another client deleted a node, or made the same index, just then. A second attempt sees that."""
-_HOLDERS = "MATCH (lease:AnomalyLease) RETURN collect(lease.holder)"
-# Writing takes the node's lock, so nobody can take the lease between this and the commit.
-_RENEW = "MATCH (lease:AnomalyLease) SET lease.renewedAt = datetime.realtime('UTC')"
+_DRIVER_ERRORS = (exceptions.Neo4jError, exceptions.DriverError)
+_RETRY_PAUSES = (0.2, 1, 2, 4, 8, 15)
+"""The seconds between attempts at a transaction. They add up to 30, enough for a server to restart."""
+_RACE_CODES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists")
+"""Errors that mean that another client has just deleted a node or made the same index. A retry succeeds."""
+_LEASE_HOLDERS = "MATCH (lease:AnomalyLease) RETURN collect(lease.holder)"
+# Writing to the node locks it until the commit, so nobody can take over the lease in between.
+_RENEW_LEASE = "MATCH (lease:AnomalyLease) SET lease.renewedAt = datetime.realtime('UTC')"
 
 
 class TooLargeError(NeoanomError):
@@ -49,8 +54,12 @@ class LeaseLostError(NeoanomError):
         )
 
 
-class _Column(list[Any]):
-    """The driver spells out every parameter for its debug log, even if that is off: a tenth of a publish."""
+class _UnloggedList(list[Any]):
+    """A list with a short `repr`.
+
+    The driver formats every parameter for its debug log, even when that log is off. With ordinary lists,
+    that takes a tenth of the time of publishing a run.
+    """
 
     def __repr__(self) -> str:
         return f"<{len(self)} values>"
@@ -58,18 +67,18 @@ class _Column(list[Any]):
 
 @dataclass(frozen=True)
 class Transaction:
-    """An open transaction. Its queries are written for the default model."""
+    """An open transaction. It takes queries for the default model, and fits them to `mapping`."""
 
     _inner: neo4j.Transaction
     mapping: Mapping
 
     def stream(self, query: str, /, **parameters: Any) -> neo4j.Result:
-        """The records of a query, as they arrive."""
+        """Run a query, and give its records as they arrive."""
         return self.verbatim(self.mapping.fit(query), **parameters)
 
     def verbatim(self, query: str, /, **parameters: Any) -> neo4j.Result:
-        """The same for a query that already has the user's names in it, which must not be fitted again."""
-        columns = {name: _Column(value) for name, value in parameters.items() if type(value) is list}
+        """Run a query without fitting it, because it is written in the user's own labels and properties."""
+        columns = {name: _UnloggedList(value) for name, value in parameters.items() if type(value) is list}
         return self._inner.run(query, parameters | columns)
 
     def rows(self, query: str, /, **parameters: Any) -> list[Row]:
@@ -84,16 +93,16 @@ class Transaction:
 
 @dataclass(frozen=True)
 class Bolt:
-    """A driver, a database and a mapping."""
+    """A connection to one database, with the mapping of its graph. `opening.open_bolt` makes one."""
 
     driver: neo4j.Driver
     database: str | None
     mapping: Mapping
     home: Home | None = None
-    """The managed server's, if that is the server."""
+    """The folder of the server that neoanom manages, or None if the server is the user's own."""
     lease: str | None = None
-    """A holder's token. With one, a write commits only while the lease in the database names it."""
-    pauses: tuple[float, ...] = _PAUSES
+    """The random token of a lease holder. If set, a write commits only while the lease has this token."""
+    pauses: tuple[float, ...] = _RETRY_PAUSES
     """The seconds to wait before each further attempt at a transaction. With none, it is tried only once."""
     owns_driver: bool = False
     """Whether neoanom opened the driver, and so must close it."""
@@ -113,35 +122,40 @@ class Bolt:
         """Whether the server answers. Unlike a query, this does not go on trying if it does not."""
         try:
             self.driver.verify_connectivity()
-        except _FAULTS:
+        except _DRIVER_ERRORS:
             return False
         return True
 
     def read(self, work: Callable[[Transaction], _Result]) -> _Result:
-        """Run `work` in a read transaction. After a passing fault it runs again, so it must keep no state."""
-        return self._retried(work, neo4j.READ_ACCESS)
+        """Run `work` in a read transaction. It is repeated after a temporary fault, so it keeps no state."""
+        return self._run_with_retries(work, neo4j.READ_ACCESS)
 
     def write(self, work: Callable[[Transaction], _Result]) -> _Result:
-        """Run `work` in a write transaction, all or nothing, and again after a passing fault."""
+        """Run `work` in a write transaction, all or nothing. It runs again after a temporary fault."""
 
-        def fenced(transaction: Transaction) -> _Result:
+        def under_lease(transaction: Transaction) -> _Result:
             self.check_lease(transaction)
             result = work(transaction)
-            transaction.value(_RENEW)
+            transaction.value(_RENEW_LEASE)
             self.check_lease(transaction)
             return result
 
-        return self._retried(fenced if self.lease else work, neo4j.WRITE_ACCESS)
+        return self._run_with_retries(under_lease if self.lease else work, neo4j.WRITE_ACCESS)
 
     def check_lease(self, transaction: Transaction) -> None:
         """Raise LeaseLostError unless the lease is still this holder's."""
-        if transaction.value(_HOLDERS) != [self.lease]:
+        if transaction.value(_LEASE_HOLDERS) != [self.lease]:
             raise LeaseLostError
 
     def administer(self, *statements: str, **parameters: Any) -> list[Row]:
-        """Run commands as they stand, such as CREATE INDEX, which cannot share a transaction with data."""
-        return self._retried(
-            lambda door: [dict(row) for each in statements for row in door.verbatim(each, **parameters)],
+        """Run statements in a transaction of their own, without fitting them or checking the lease.
+
+        This is for commands such as CREATE INDEX, which cannot share a transaction with changes to data.
+        """
+        return self._run_with_retries(
+            lambda transaction: [
+                dict(row) for each in statements for row in transaction.verbatim(each, **parameters)
+            ],
             neo4j.WRITE_ACCESS,
         )
 
@@ -154,56 +168,66 @@ class Bolt:
         return self.read(lambda transaction: transaction.value(query, **parameters))
 
     def change(self, query: str, /, **parameters: Any) -> Any:
-        """The first value of one writing query."""
+        """Run one writing query in a transaction of its own, and return its first value."""
         return self.write(lambda transaction: transaction.value(query, **parameters))
 
     @contextmanager
     def uncommitted(self, seconds: float = 0) -> Iterator[Transaction]:
-        """A transaction that is always rolled back, for holding locks. With 0 seconds it has no limit."""
+        """Open a transaction that holds locks and is rolled back. `seconds` is its timeout, if not 0."""
         session = self._session(neo4j.WRITE_ACCESS)
         try:
             inner = session.begin_transaction({"neoanomLock": self.lease}, seconds)
             yield Transaction(inner, self.mapping)
-        except _FAULTS as error:
-            raise _plain(error) from error
+        except _DRIVER_ERRORS as error:
+            raise _as_neoanom_error(error) from error
         finally:
-            with suppress(*_FAULTS):  # a server that has restarted meanwhile holds no lock
+            with suppress(*_DRIVER_ERRORS):  # a server that has restarted meanwhile holds no lock
                 session.close()
 
-    def _retried(self, work: Callable[[Transaction], _Result], access: str) -> _Result:
-        """The driver's own retries would also repeat a transaction that is too large, for half a minute."""
+    def _run_with_retries(self, work: Callable[[Transaction], _Result], access: str) -> _Result:
+        """Run a transaction, and try again after each of `pauses` if the fault may be temporary.
+
+        The driver's own retries are not used: they would spend half a minute repeating a transaction that is
+        too large for the server's memory.
+        """
+        # The tag lets whoever takes over the lease find this holder's transactions and end them.
         pauses, tag = list(self.pauses), {"neoanomLease": self.lease} if self.lease else None
         while True:
             try:
                 with self._session(access) as session, session.begin_transaction(tag) as inner:
                     return work(Transaction(inner, self.mapping))
-            except _FAULTS as error:
-                plain = _plain(error)
-                passing = error.is_retryable() or str(getattr(error, "code", "")).endswith(_RACES)
-                if not pauses or not passing or isinstance(plain, TooLargeError):
+            except _DRIVER_ERRORS as error:
+                plain = _as_neoanom_error(error)
+                is_temporary = error.is_retryable() or str(getattr(error, "code", "")).endswith(_RACE_CODES)
+                if not pauses or not is_temporary or isinstance(plain, TooLargeError):
                     raise plain from error
-            time.sleep(pauses.pop(0) * random.uniform(0.8, 1.2))
+            time.sleep(
+                pauses.pop(0) * random.uniform(0.8, 1.2)
+            )  # varied, so that rivals do not retry together
 
     def _session(self, access: str) -> neo4j.Session:
         return self.driver.session(
             database=self.database,
             default_access_mode=access,
-            # In a cluster, a read then sees the writes before it. A bulk import would outdate bookmarks.
+            # Bookmarks make a read on a cluster see earlier writes. The managed server is no cluster, and a
+            # bulk import there replaces the database, which would make its bookmarks invalid.
             bookmark_manager=None if self.home else self.driver.execute_query_bookmark_manager,
             notifications_min_severity="OFF",
         )
 
 
-def _plain(error: Exception) -> NeoanomError:
+def _as_neoanom_error(error: Exception) -> NeoanomError:
     if not isinstance(error, exceptions.Neo4jError):
         return UnavailableError(f"The connection to Neo4j was lost ({type(error).__name__}): run this again.")
-    code, said = error.code or "", (error.message or "").partition("\n")[0]
+    code, message = error.code or "", (error.message or "").partition("\n")[0]
     if "Memory" in code:
         return TooLargeError("Neo4j ran out of memory: give it a larger heap (NEOANOM_HEAP_MB if managed).")
     if code.endswith(("Unauthorized", "AuthenticationRateLimit")):
         return InputError("Neo4j refused the user name or password: check NEO4J_USERNAME and NEO4J_PASSWORD.")
     if code.endswith("DatabaseNotFound"):
-        return InputError(f"{said.rstrip('.')}: check NEO4J_DATABASE, or unset it to use the default one.")
+        return InputError(f"{message.rstrip('.')}: check NEO4J_DATABASE, or unset it to use the default one.")
     if ".Security." in code or code.endswith("ForbiddenOnReadOnlyDatabase"):
-        return InputError(f"Neo4j does not let this user do that: {said}")
-    return (WrongTypeError if code.endswith("TypeError") else NeoanomError)(f"Neo4j failed: {said} ({code})")
+        return InputError(f"Neo4j does not let this user do that: {message}")
+    return (WrongTypeError if code.endswith("TypeError") else NeoanomError)(
+        f"Neo4j failed: {message} ({code})"
+    )

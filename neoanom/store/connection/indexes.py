@@ -1,4 +1,4 @@
-"""The indexes that neoanom needs, and dropping those that only its results needed."""
+"""Creating the indexes and constraints that neoanom needs, and dropping them when its results are cleared."""
 
 import hashlib
 import logging
@@ -11,6 +11,7 @@ from neoanom.store.mapping.quoting import quote
 log = logging.getLogger(__name__)
 
 _SECONDS_TO_INDEX = 3600
+"""How long to wait for Neo4j to fill a new index. It is generous, because the graph may be very large."""
 _INDEXED = """
 SHOW INDEXES YIELD type, entityType, labelsOrTypes, properties
 WHERE type = 'RANGE' AND entityType = 'NODE'
@@ -23,11 +24,11 @@ class _Index(NamedTuple):
     properties: list[str]
     unique: bool = False
     loaded: bool = False
-    """Made by a load. It came with the data, so `clear` leaves it."""
+    """Whether a load made it. Such an index belongs to the data, so `clear` does not drop it."""
 
     @property
     def name(self) -> str:
-        """Starts with neoanom_, which tells it from a user's own."""
+        """The index's name. It starts with `neoanom_`, and has a digest of the label and the properties."""
         digest = hashlib.sha256("\n".join([self.label, *self.properties]).encode()).hexdigest()
         words = re.findall("[A-Za-z0-9]+", self.properties[-1])
         return "_".join(["neoanom", *words, digest[:8]] + ["loaded"] * self.loaded)
@@ -45,19 +46,23 @@ _VERDICTS = _Index("AnomalyVerdict", ["scope", "subject", "key"], unique=True)
 _LOCK = _Index("AnomalyLock", ["name"], unique=True)
 
 
-def index_keys(bolt: Bolt, *, loading: bool = False, imported: bool = False) -> None:
-    """Make account keys quick to find: unique in a new graph, and merely indexed in a user's own."""
+def ensure_key_indexes(bolt: Bolt, *, loading: bool = False, imported: bool = False) -> None:
+    """Index the accounts' keys. `loading` says that a load asks, and `imported` that it was a bulk import.
+
+    A graph that neoanom itself fills gets a uniqueness constraint. A user's own graph gets a plain index,
+    which puts no limit on what the user may write.
+    """
     is_new = imported or (loading and not bolt.value("MATCH (a:Account) RETURN count(a)"))
     for label, key in bolt.mapping.keyed.items():
         if _ensure(bolt, _Index(label, [key], unique=is_new, loaded=loading)) and not is_new:
             log.warning(f"The key {key} of {label} nodes had no index, so neoanom has made one.")
 
 
-def index_results(bolt: Bolt) -> None:
+def ensure_result_indexes(bolt: Bolt) -> None:
     """Index what the queries in cypher/ look up."""
     _ensure(
         bolt,
-        *_on_accounts(bolt),
+        *_score_indexes(bolt),
         _Index("AnomalyRun", ["scope", "number"], unique=True),
         _Index("AnomalySnapshot", ["scope", "number"]),
         _Index("AnomalyFinding", ["scope", "id"], unique=True),
@@ -65,38 +70,41 @@ def index_results(bolt: Bolt) -> None:
     )
 
 
-def index_verdicts(bolt: Bolt) -> None:
-    """One verdict for each account or structure, however many people decide at once."""
+def ensure_verdict_constraint(bolt: Bolt) -> None:
+    """Allow only one verdict node for each account or finding, even if several people decide at once."""
     _ensure(bolt, _VERDICTS)
 
 
-def index_lock(bolt: Bolt, *, loading: bool = False) -> None:
-    """The constraint on which writers wait for each other."""
+def ensure_lock_constraint(bolt: Bolt, *, loading: bool = False) -> None:
+    """Create the uniqueness constraint that makes writers wait for each other: see `runs/lease.py`."""
     _ensure(bolt, _LOCK._replace(loaded=loading))
 
 
-def has_lock(bolt: Bolt) -> bool:
-    """Whether that constraint is there."""
+def has_lock_constraint(bolt: Bolt) -> bool:
+    """Whether the constraint on which writers wait for each other exists."""
     return not _missing(bolt, _LOCK)
 
 
-def drop_results(bolt: Bolt) -> None:
-    """Drop this mapping's indexes on results, and the shared ones if no other has runs."""
-    last = not bolt.value("MATCH (run:AnomalyRun) RETURN count(run)")
-    judged = bolt.value("MATCH (verdict:AnomalyVerdict) RETURN count(verdict)")
-    own = {index.name for index in _on_accounts(bolt)}
+def drop_result_indexes(bolt: Bolt) -> None:
+    """Drop this mapping's indexes on scores. If no mapping has runs left, drop the shared ones too.
+
+    The indexes that a load made stay, and so does the constraint on verdicts while there are any.
+    """
+    no_runs_left = not bolt.value("MATCH (run:AnomalyRun) RETURN count(run)")
+    has_verdicts = bolt.value("MATCH (verdict:AnomalyVerdict) RETURN count(verdict)")
+    own = {index.name for index in _score_indexes(bolt)}
     drops = [
         f"DROP {'CONSTRAINT' if row['owningConstraint'] else 'INDEX'} {name} IF EXISTS"
         for row in bolt.rows("SHOW INDEXES YIELD name, owningConstraint")
         if re.fullmatch(r"neoanom_([A-Za-z0-9]+_)*[0-9a-f]{8}", name := row["name"])
-        and (last or name in own)
-        and not (judged and name == _VERDICTS.name)
+        and (no_runs_left or name in own)
+        and not (has_verdicts and name == _VERDICTS.name)
     ]
     for drop in drops:
         bolt.administer(drop)
 
 
-def _on_accounts(bolt: Bolt) -> list[_Index]:
+def _score_indexes(bolt: Bolt) -> list[_Index]:
     names = [bolt.mapping.prefix + result for result in ("Rank", "Community")]
     return [_Index(label, [name]) for label in bolt.mapping.labels for name in names]
 
@@ -107,7 +115,7 @@ def _missing(bolt: Bolt, *indexes: _Index) -> list[_Index]:
 
 
 def _ensure(bolt: Bolt, *indexes: _Index) -> bool:
-    """Create the indexes whose properties no index covers yet. True if there were any."""
+    """Create each index unless one on the same properties exists, and say whether any was created."""
     if missing := _missing(bolt, *indexes):
         bolt.administer(*(index.statement for index in missing))
     for index in missing:

@@ -1,4 +1,4 @@
-"""Which server to use, and opening a driver on it."""
+"""Choosing the Neo4j server to use, and logging in to it."""
 
 import re
 from typing import Any
@@ -12,6 +12,7 @@ from neoanom.localdb.home import USERNAME, Home
 from neoanom.version import __version__
 
 _SECONDS_TO_CONNECT = 10
+"""How long to wait for an address that does not answer, before telling the user so."""
 
 
 class NoServerError(InputError):
@@ -19,7 +20,7 @@ class NoServerError(InputError):
 
 
 def open_driver(settings: dict[str, Any]) -> neo4j.Driver:
-    """A driver on the server that the [connection] settings name, else on the managed one."""
+    """Log in to the server that the [connection] settings name, or else to the one that neoanom manages."""
     login = {"username": USERNAME} | ({} if settings.get("uri") else _managed_login()) | settings
     uri = login["uri"] if "://" in login["uri"] else f"bolt://{login['uri']}"
     shown = re.sub("//.*@", "//", uri)
@@ -42,8 +43,8 @@ def open_driver(settings: dict[str, Any]) -> neo4j.Driver:
     try:
         driver.verify_authentication()
     except exceptions.Neo4jError:
-        pass  # it answers, and the first query will tell what it objects to
-    except Exception as error:  # name resolution, TLS and handshakes each raise their own kind
+        pass  # the server is there, and the first query will report what is wrong, such as the password
+    except Exception as error:  # name resolution, TLS and handshakes each raise their own exception
         driver.close()
         raise NoServerError(
             f"Cannot reach Neo4j at {uri}: check that it is running, and that NEO4J_URI names its Bolt port."

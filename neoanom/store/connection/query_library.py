@@ -1,4 +1,8 @@
-"""The queries in cypher/. Each starts with a comment: a title, notes, and a `:param` line per parameter."""
+"""Reading the query library: the files in cypher/, each of which holds one query.
+
+A file starts with comments: its title, any notes, and a line such as `// :param limit => 20` with the default
+of each parameter. The query itself follows the conventions in `mapping/conventions.py`.
+"""
 
 import ast
 import re
@@ -30,8 +34,8 @@ class Entry:
     title: str
     defaults: dict[str, Any]
 
-    def ready(self, mapping: Mapping, parameters: dict[str, Any]) -> str:
-        """The query for this graph with its values filled in, which any Cypher client runs as it stands."""
+    def runnable_text(self, mapping: Mapping, parameters: dict[str, Any]) -> str:
+        """The query, fitted to this mapping and with its parameters filled in, for any Cypher client."""
         return inlined(mapping.fit(_PARAMETER.sub("", query(self.name))), self.defaults | parameters)
 
 
@@ -47,15 +51,15 @@ def entries() -> list[Entry]:
 
 
 def entry(name: str) -> Entry:
-    """The query of a name, which may be spelled with hyphens or as its file."""
+    """Find a query by its name, which may have hyphens for underscores, or end in `.cypher`."""
     known = {each.name: each for each in entries()}
     if found := known.get(name.removesuffix(".cypher").replace("-", "_")):
         return found
     raise InputError(f"There is no query {name!r}: choose from {', '.join(known)}.")
 
 
-def as_written(bolt: Bolt, text: str, /, **parameters: Any) -> list[list[Any]]:
-    """The values of each row of a reading query that has the user's names in it already."""
+def run_verbatim(bolt: Bolt, text: str, /, **parameters: Any) -> list[list[Any]]:
+    """Run a reading query that is written in the user's own labels, and return each row as a list."""
     return bolt.read(lambda transaction: transaction.verbatim(text, **parameters).values())
 
 

@@ -1,8 +1,12 @@
-"""Reading transfers as columns.
+"""Reading transfers from Neo4j into NumPy arrays, one array for each property.
 
-The server gathers each batch of senders into one row of lists, and several readers share the senders.
-Accounts travel as the server's node numbers, which hold within a transaction only: so each reader
-fetches their keys in its own. No index is needed, and nothing is written.
+A row for each transfer would be slow to send and to parse. So the server takes the sending accounts in
+batches, and returns one row for each batch, which holds a list for each property. Several threads read at
+once, each the transfers of its own share of the senders.
+
+A transfer names its accounts by Neo4j's internal node ids. These are valid only within one transaction, so
+each thread first reads the accounts' keys in its own transaction. An account's *code* is its position in the
+list of keys that the threads share. No index is needed, and nothing is written.
 """
 
 from __future__ import annotations
@@ -26,16 +30,20 @@ from neoanom.core.arrays import Bools, Floats, Ints
 from neoanom.core.progress import Progress
 from neoanom.graph import TimeUnit
 from neoanom.store.connection.bolt import Bolt, Transaction, WrongTypeError
-from neoanom.store.connection.query_library import as_written
+from neoanom.store.connection.query_library import run_verbatim
 from neoanom.store.inspect import checks
 from neoanom.store.mapping import stored_values
 from neoanom.store.mapping.quoting import quote
 
 _READERS = 2
-_NO_KEY, _NOT_SELECTED = -1, -2
+"""How many threads read at once, so that the server can prepare a batch while another is being parsed."""
+_NO_KEY = -1
+"""The code of an account whose key is missing or unusable."""
+_NOT_SELECTED = -2
+"""The code of a node that is not one of the selected accounts."""
 _TEXT = pa.large_string()
 _ROW_LENGTH = 20_000
-"""About how many values each list of a row holds."""
+"""About how many transfers or accounts one row holds: enough to make the cost for each row negligible."""
 
 _IN_BATCHES = """
 MATCH (a:Account) WHERE %(selection)s
@@ -49,20 +57,23 @@ CALL {
 }
 RETURN columns
 """
-# collect() drops nulls, which would shift one list against the others.
+# collect() drops nulls, which would shift one list against the others, so each null gets a stand-in value.
 _ACCOUNTS = "RETURN [collect(id(a)), collect(coalesce(a.id, false))]"
 _TRANSFERS = """MATCH (a)-[t:TRANSFER]->(b)
   RETURN [collect(id(a)), collect(id(b)), collect(coalesce(t.amount /* as stored */, NaN)),
           collect(coalesce(%s, NaN)), collect(coalesce(toStringOrNull(t.id), '')), %s]"""
 _CURRENCIES = "collect(coalesce(trim(toStringOrNull(t.currency)), ''))"
 _IS_PROPERTY = "CALL db.propertyKeys() YIELD propertyKey WHERE propertyKey = $name RETURN true"
-# Before 1970, epochSeconds is rounded the wrong way to add a fraction to.
+# Milliseconds, and the nanoseconds within them. `epochSeconds` plus a fraction would be wrong before 1970.
 _EPOCH_SECONDS = "t.time.epochMillis / 1e3 + t.time.nanosecond % 1000000 / 1e9"
 
 
 @dataclass(frozen=True)
-class Stored:
-    """The transfers among some accounts, usable or not. An account with no usable key is -1."""
+class StoredTransfers:
+    """The transfers among some accounts, including those that cannot be scored.
+
+    `source` and `target` are positions in `keys`, or -1 for an account with no usable key.
+    """
 
     keys: list[Any]
     source: Ints
@@ -72,10 +83,10 @@ class Stored:
     time_unit: TimeUnit
     ids: pa.Array
     currency: pa.Array
-    """As it is stored."""
+    """Each transfer's currency as it is stored, or null."""
     leaving: int
-    """How many more transfers go from these accounts to other nodes."""
-    oddities: list[str]
+    """How many further transfers go from these accounts to nodes that were not selected."""
+    warnings: list[str]
     """A sentence on each kind of value that was not stored as it should be."""
 
 
@@ -89,13 +100,15 @@ class _Batch(NamedTuple):
 
 
 _NO_TEXT = pa.array([], _TEXT)
-_NOTHING = _Batch(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0), _NO_TEXT, _NO_TEXT)
+_EMPTY_BATCH = _Batch(
+    np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0), _NO_TEXT, _NO_TEXT
+)
 
 
 def count_transfers(bolt: Bolt) -> int:
-    """How many transfers leave an account, from the counts that the server keeps, which takes no time.
+    """Count the transfers that leave an account, at once, from the counts that Neo4j keeps.
 
-    With a filter, several labels or transaction nodes, it is an upper limit.
+    With a filter, several labels or transaction nodes, the result is only an upper limit.
     """
     if bolt.mapping.transaction or len(bolt.mapping.labels) > 1:
         return checks.count_all_transfers(bolt)
@@ -103,29 +116,31 @@ def count_transfers(bolt: Bolt) -> int:
 
 
 def count_accounts(bolt: Bolt) -> int:
-    """From the counts that the server keeps. A node with two of the labels counts twice."""
+    """Count the accounts, at once, from the counts that Neo4j keeps. A node with two labels counts twice."""
     counts = (f"MATCH (a:{quote(label)}) RETURN count(a)" for label in bolt.mapping.labels)
-    return sum(as_written(bolt, count)[0][0] for count in counts)
+    return sum(run_verbatim(bolt, count)[0][0] for count in counts)
 
 
 def sample_time(bolt: Bolt) -> Any:
-    """The time of one of the first transfers, or None if those have none."""
+    """One stored time, to show of what type times are. None if the first 1,000 transfers have no time."""
     return bolt.value(
         "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WITH t LIMIT 1000 "
         "WITH t WHERE t.time IS NOT NULL RETURN t.time LIMIT 1"
     )
 
 
-def read_stored(bolt: Bolt, selection: str, progress: Progress, **parameters: Any) -> Stored:
+def read_stored(bolt: Bolt, selection: str, progress: Progress, **parameters: Any) -> StoredTransfers:
     """The transfers among the accounts `a` for which the Cypher condition `selection` holds."""
     # The server turns DateTimes into numbers far faster than the driver can, but only if all times are such.
     if isinstance(sample := sample_time(bolt), DateTime) and sample.tzinfo is not None:
         with suppress(WrongTypeError):
-            return _Reading(bolt, selection, parameters, progress, epoch=True).run()
-    return _Reading(bolt, selection, parameters, progress, epoch=False).run()
+            return _Reader(bolt, selection, parameters, progress, epoch=True).run()
+    return _Reader(bolt, selection, parameters, progress, epoch=False).run()
 
 
-class _Reading:
+class _Reader:
+    """One reading of the selected transfers. With `epoch`, the server converts DateTimes to seconds."""
+
     def __init__(
         self, bolt: Bolt, selection: str, parameters: dict[str, Any], progress: Progress, *, epoch: bool
     ) -> None:
@@ -135,29 +150,41 @@ class _Reading:
         accounts = count_accounts(bolt)
         self.senders_per_row = max(1, _ROW_LENGTH * accounts // max(self.total, accounts, 1))
         self.currencies = _CURRENCIES if bolt.value(_IS_PROPERTY, name=bolt.mapping.currency) else "[]"
+        # The code of each pair of a node id and a key. The threads share it, under `lock`.
         self.codes: dict[tuple[int, Any], int] = {}
         self.done = [0] * _READERS
         self.lock = threading.Lock()
 
-    def run(self) -> Stored:
+    def run(self) -> StoredTransfers:
         with ThreadPoolExecutor(_READERS) as pool:
             shares = pool.map(self.bolt.read, [partial(self._transfers, each) for each in range(_READERS)])
-            *arrays, ids, currencies = zip(_NOTHING, *itertools.chain(*shares), strict=True)
+            *arrays, ids, currencies = zip(_EMPTY_BATCH, *itertools.chain(*shares), strict=True)
         self.progress("Reading transfers", self.total, self.total)
         source, target, amounts, times = map(np.concatenate, arrays)
         inside = (source != _NOT_SELECTED) & (target != _NOT_SELECTED)
-        amount, odd_amounts = stored_values.amounts(amounts[inside], self.bolt.mapping)
-        time, unit, odd_times = stored_values.times(times[inside], self.bolt.mapping, epoch=self.epoch)
+        amount, amount_warnings = stored_values.read_amounts(amounts[inside], self.bolt.mapping)
+        time, unit, time_warnings = stored_values.read_times(
+            times[inside], self.bolt.mapping, epoch=self.epoch
+        )
         texts = _texts(ids, inside), _texts(currencies, inside)
         keys, leaving = [key for _, key in self.codes], len(inside) - len(amount)
-        return Stored(
-            keys, source[inside], target[inside], amount, time, unit, *texts, leaving, odd_amounts + odd_times
+        return StoredTransfers(
+            keys,
+            source[inside],
+            target[inside],
+            amount,
+            time,
+            unit,
+            *texts,
+            leaving,
+            amount_warnings + time_warnings,
         )
 
     def _transfers(self, share: int, transaction: Transaction) -> list[_Batch]:
+        """Read one thread's transfers: those whose sender's node id leaves the remainder `share`."""
         nodes, codes = self._accounts(transaction)
 
-        def coded(listed: list[int]) -> Ints:
+        def codes_of(listed: list[int]) -> Ints:
             asked = np.array(listed, np.int64)
             place = np.searchsorted(nodes, asked)
             return np.where(nodes[place] == asked, codes[place], np.int32(_NOT_SELECTED))
@@ -169,14 +196,17 @@ class _Reading:
         batches, self.done[share] = [], 0
         for record in transaction.stream(query, size=self.senders_per_row, **self.parameters):
             source, target, amount, time, ids, currency = record[0]
-            columns = stored_values.column(amount), stored_values.column(time), pa.array(ids, _TEXT)
-            batches.append(_Batch(coded(source), coded(target), *columns, pa.array(currency, _TEXT)))
+            columns = stored_values.as_array(amount), stored_values.as_array(time), pa.array(ids, _TEXT)
+            batches.append(_Batch(codes_of(source), codes_of(target), *columns, pa.array(currency, _TEXT)))
             self.done[share] += len(source)
             self.progress("Reading transfers", sum(self.done), self.total)
         return batches
 
     def _accounts(self, transaction: Transaction) -> tuple[Ints, Ints]:
-        """The selected accounts' node numbers in order, closed by one past them all, and their codes."""
+        """The selected accounts' node ids in ascending order, and their codes.
+
+        A last id that is larger than any real one keeps every result of `searchsorted` inside the arrays.
+        """
         nodes, codes = [np.iinfo(np.int64).max], [_NOT_SELECTED]
         query = _IN_BATCHES % {"selection": self.selection, "columns": _ACCOUNTS}
         for record in transaction.stream(query, size=_ROW_LENGTH, **self.parameters):
@@ -191,6 +221,7 @@ class _Reading:
 
 
 def _texts(parts: tuple[pa.Array, ...], inside: Bools) -> pa.Array:
+    """Join the batches of a text column, turn '' back into null, and keep the rows that are `inside`."""
     texts = pa.concat_arrays(parts)
     if not len(texts):  # the column was not read
         return pa.nulls(np.count_nonzero(inside), _TEXT)

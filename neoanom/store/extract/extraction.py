@@ -1,4 +1,4 @@
-"""From the database to a TransactionGraph."""
+"""Reading the transfers in Neo4j into a `TransactionGraph`, with amounts in one currency."""
 
 import logging
 from dataclasses import replace
@@ -10,26 +10,26 @@ from neoanom.core.progress import Progress
 from neoanom.errors import InputError
 from neoanom.graph import TransactionGraph
 from neoanom.store.connection.bolt import Bolt
-from neoanom.store.extract.columns import Stored, read_stored
+from neoanom.store.extract.columns import StoredTransfers, read_stored
 from neoanom.store.inspect import checks
 from neoanom.store.mapping import exchange_rates
 from neoanom.store.mapping.quoting import either
 
 log = logging.getLogger(__name__)
 
-_FIX = "under [graph] in neoanom.toml. `neoanom inspect` proposes the lines."
+_WHERE_TO_FIX = "under [graph] in neoanom.toml. `neoanom inspect` proposes the lines."
 
 
 def extract(bolt: Bolt, community: int | None, progress: Progress) -> TransactionGraph:
-    """All transfers, or those inside one community of the latest run. Odd values are counted and told."""
+    """Read all transfers, or those inside one community of the latest run. Unusable values are logged."""
     mapping = bolt.mapping
     # Other currencies are read too, so that they can be counted and named.
     bolt = replace(bolt, mapping=replace(mapping, only_currency=None))
     if community is None:
         stored = read_stored(bolt, "true", progress)
         _require_transfers(bolt, stored)
-        for oddity in _odd_ends(bolt, stored):
-            log.warning(oddity)
+        for warning in _warnings_about_ends(bolt, stored):
+            log.warning(warning)
     else:
         stored = read_stored(bolt, "a.anomalyCommunity = $community", progress, community=int(community))
         if not stored.keys:
@@ -37,31 +37,36 @@ def extract(bolt: Bolt, community: int | None, progress: Progress) -> Transactio
                 f"No account is in community {community}: communities come from the latest run, "
                 "and the quick profile has none."
             )
-    for oddity in stored.oddities:
-        log.warning(oddity)
+    for warning in stored.warnings:
+        log.warning(warning)
     columns: list[Any] = [stored.source, stored.target, stored.amount, stored.time]
     ids, currency = stored.ids, None
     if stored.currency.null_count < len(stored.currency) or mapping.rates or mapping.only_currency:
-        rates, currency = exchange_rates.rates_of(stored.currency, mapping)
+        rates, currency = exchange_rates.rates_of_transfers(stored.currency, mapping)
         columns[2], kept = stored.amount * rates, ~np.isnan(rates)
         columns, ids = [column[kept] for column in columns], ids.filter(kept)
     else:
-        for warning in checks.unmapped_currency(bolt):
+        for warning in checks.unmapped_currency_warnings(bolt):
             log.warning(warning)
     return TransactionGraph.from_codes(
         stored.keys, *columns, time_unit=stored.time_unit, ids=ids, currency=currency
     )
 
 
-def _odd_ends(bolt: Bolt, stored: Stored) -> list[str]:
+def _warnings_about_ends(bolt: Bolt, stored: StoredTransfers) -> list[str]:
+    """Warn of transfers that do not go from exactly one account to exactly one account."""
     if bolt.mapping.transaction:
-        return [] if len(stored.source) == checks.count_all_transfers(bolt) else checks.odd_legs(bolt)
+        return (
+            []
+            if len(stored.source) == checks.count_all_transfers(bolt)
+            else checks.transaction_node_warnings(bolt)
+        )
     left_out = f"Transfers left out for not going to {either(bolt.mapping.labels)} nodes: {stored.leaving:,}."
     return [left_out] if stored.leaving else []
 
 
-def _require_transfers(bolt: Bolt, stored: Stored) -> None:
-    """Tell an empty database from one that the mapping does not fit."""
+def _require_transfers(bolt: Bolt, stored: StoredTransfers) -> None:
+    """If no usable transfer was read, raise an error that says if the data or the mapping is at fault."""
     mapping = bolt.mapping
     if not len(stored.source):
         if mapping.filter and bolt.value("MATCH (a:Account)-[:TRANSFER]->(b:Account) RETURN true LIMIT 1"):
@@ -70,16 +75,17 @@ def _require_transfers(bolt: Bolt, stored: Stored) -> None:
             raise InputError("The database is empty of transfers: run `neoanom load FILE` or `neoanom demo`.")
         raise InputError(
             f"The database has no {mapping.describe()}, but it has {', '.join(sorted(types)[:5])} "
-            f"relationships: describe them {_FIX}"
+            f"relationships: describe them {_WHERE_TO_FIX}"
         )
     if not stored.keys:
         raise InputError(
-            f"No {either(mapping.labels)} node has the property {either(mapping.key)}: name their key {_FIX}"
+            f"No {either(mapping.labels)} node has the property {either(mapping.key)}: "
+            f"name their key {_WHERE_TO_FIX}"
         )
     if not bolt.value(
         "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE t.amount IS NOT NULL RETURN 1 LIMIT 1"
     ):
         raise InputError(
             f"No {either(mapping.transaction or mapping.type)} has the property {mapping.amount}: "
-            f"name their amount {_FIX}"
+            f"name their amount {_WHERE_TO_FIX}"
         )

@@ -1,4 +1,4 @@
-"""A window of time that moves on from run to run."""
+"""The `--window` option: keeping only the most recent transfers, such as those of the last 30 days."""
 
 import time
 from datetime import UTC, datetime
@@ -12,11 +12,14 @@ from neoanom.store.extract.window import Window
 
 
 class EmptyWindowError(InputError):
-    """Every transfer has left the window."""
+    """Every transfer is older than the start of the window."""
 
 
 def slide(graph: TransactionGraph, span: Span) -> tuple[TransactionGraph, str | None]:
-    """The transfers in the window, and its start. Dates count back from now, and steps from the last one."""
+    """Keep the transfers of the last `span`, and give the start of that window as text too.
+
+    A window over dates ends at the present moment. A window over step numbers ends at the latest step.
+    """
     if not len(graph.source):
         return graph, None
     if graph.time is None:

@@ -42,7 +42,7 @@ class Window:
     def __post_init__(self) -> None:
         for moment in (self.since, self.until):
             if moment is not None:
-                parse_time(str(moment))  # a typing error is told before a long read
+                parse_time(str(moment))  # so that a typing error is reported before the long read
 
     def apply(self, graph: TransactionGraph) -> TransactionGraph:
         """The transfers in the window. Those with no time are left out, and counted in a warning."""
@@ -73,6 +73,7 @@ class Window:
 
 
 def _in_unit(moment: Moment, unit: TimeUnit) -> float:
+    """Convert one end of the window to the unit of the graph's times: steps, or seconds since 1970."""
     if unit == "steps":
         with suppress(ValueError):
             return float(str(moment))

@@ -1,4 +1,4 @@
-"""What is wrong with a mapped graph, each in a sentence that names the fix. Nothing here writes."""
+"""Checks of a graph under its mapping, each of which gives warnings for the user. Nothing here writes."""
 
 from collections.abc import Container
 from dataclasses import replace
@@ -9,25 +9,26 @@ import pyarrow as pa
 from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
 from neoanom.store.connection.bolt import Bolt, Row
-from neoanom.store.connection.query_library import as_written
+from neoanom.store.connection.query_library import run_verbatim
 from neoanom.store.inspect import property_roles
 from neoanom.store.mapping import exchange_rates, fitting
 from neoanom.store.mapping.quoting import either, quote
 
-_KEYS = """
+_COUNT_KEYS = """
 MATCH (a:Account)
 WITH coalesce(toStringOrNull(a.id), '') AS key, count(*) AS nodes
 WITH nodes, key = '' AS keyless, CASE WHEN key <> '' AND nodes > 1 THEN key END AS repeated
 RETURN sum(nodes) AS accounts, sum(CASE WHEN keyless THEN nodes ELSE 0 END) AS keyless,
        count(repeated) AS repeated, min(repeated) AS example
 """
-_VALUES = """
+# Values of different types do not compare in Cypher, so `>= ''` is true for text only.
+_COUNT_VALUES = """
 MATCH (a:Account)-[t:TRANSFER]->(b:Account)
 RETURN trim(toStringOrNull(t.currency)) AS currency, count(*) AS all, count(*) - count(t.time) AS timeless,
        count(CASE WHEN t.amount /* as stored */ >= '' THEN 1 END) AS texts,
        count(CASE WHEN t.amount /* as stored */ >= '' OR t.amount /* as stored */ > 0 THEN 1 END) AS usable
 """
-_OTHER_CURRENCY = """
+_HAS_TWO_CURRENCIES = """
 MATCH (a:Account)-[t:TRANSFER]->(b:Account)
 WITH DISTINCT toUpper(toStringOrNull(t[$name])) AS currency WHERE currency <> ''
 RETURN true SKIP 1 LIMIT 1
@@ -35,18 +36,18 @@ RETURN true SKIP 1 LIMIT 1
 
 
 def count_all_transfers(bolt: Bolt) -> int:
-    """Whatever their ends are. For one label or any types, the server has this count ready."""
-    return as_written(bolt, f"MATCH {fitting.any_transfer_pattern(bolt.mapping)} RETURN count(t)")[0][0]
+    """Count the transfers, whatever is at their ends. Neo4j keeps this count, except over several labels."""
+    return run_verbatim(bolt, f"MATCH {fitting.any_transfer_pattern(bolt.mapping)} RETURN count(t)")[0][0]
 
 
-def odd_legs(bolt: Bolt) -> list[str]:
-    """Transaction nodes that do not join one account to one account."""
+def transaction_node_warnings(bolt: Bolt) -> list[str]:
+    """Warn of transaction nodes that do not have exactly one sender and one receiver."""
     mapping = bolt.mapping
     accounts, (sent, received) = (
         f"(:{either(mapping.labels)})",
         (fitting.arrow(mapping, leg) for leg in mapping.legs),
     )
-    ((loose, split),) = as_written(
+    ((loose, split),) = run_verbatim(
         bolt,
         f"MATCH {fitting.any_transfer_pattern(mapping)} WHERE ({mapping.filter or 'true'}) WITH t "
         f"WITH COUNT {{ {accounts}{sent}(t) }} * COUNT {{ (t){received}{accounts} }} AS pairs "
@@ -60,34 +61,38 @@ def odd_legs(bolt: Bolt) -> list[str]:
     return [f"{fault}: {count:,}." for fault, count in counts.items() if count]
 
 
-def sample(bolt: Bolt) -> list[Row]:
-    """The properties of the first transfers."""
+def sample_transfers(bolt: Bolt) -> list[Row]:
+    """The properties of the first 500 transfers."""
     rows = bolt.rows("MATCH (a:Account)-[t:TRANSFER]->(b:Account) RETURN properties(t) AS has LIMIT 500")
     return [row["has"] for row in rows]
 
 
-def unmapped_currency(bolt: Bolt) -> list[str]:
-    """Currencies that differ in a property which the mapping does not name."""
+def unmapped_currency_warnings(bolt: Bolt) -> list[str]:
+    """Warn if the transfers seem to be in several currencies, in a property that the mapping lacks."""
     if bolt.mapping.currency == NO_COLUMN:
         return []
-    name = property_roles.fields(sample(bolt), bolt.mapping.amount).get("currency", NO_COLUMN)
+    name = property_roles.guess_other_fields(sample_transfers(bolt), bolt.mapping.amount).get(
+        "currency", NO_COLUMN
+    )
     if name in (NO_COLUMN, bolt.mapping.currency):
         return []
-    differs = bolt.value(_OTHER_CURRENCY, name=name)
+    differs = bolt.value(_HAS_TWO_CURRENCIES, name=name)
     fix = f'set currency = "{name}" under [graph] in neoanom.toml, or "{NO_COLUMN}" if they are converted'
     return [f"The transfers differ in {name}, which looks like a currency: {fix}."] * bool(differs)
 
 
-def of_accounts(bolt: Bolt, indexes: Container[tuple[str, str]]) -> tuple[int, list[str]]:
-    """How many accounts there are, and what is wrong with their keys."""
+def check_accounts(bolt: Bolt, indexes: Container[tuple[str, str]]) -> tuple[int, list[str]]:
+    """Count the accounts, and warn of keys that are missing, repeated, or not among the `indexes`."""
     mapping, warnings = bolt.mapping, []
     for label, key in mapping.keyed.items():
-        if (label, key) not in indexes and as_written(bolt, f"MATCH (a:{quote(label)}) RETURN true LIMIT 1"):
+        if (label, key) not in indexes and run_verbatim(
+            bolt, f"MATCH (a:{quote(label)}) RETURN true LIMIT 1"
+        ):
             warnings.append(
                 f"The key {key} of {label} nodes has no index. The first run makes one, or you can: "
                 f"CREATE INDEX FOR (n:{quote(label)}) ON (n.{quote(key)})"
             )
-    (row,) = bolt.rows(_KEYS)
+    (row,) = bolt.rows(_COUNT_KEYS)
     if row["keyless"]:
         warnings.append(f"Accounts with no key, whose transfers are left out: {row['keyless']:,}.")
     if row["repeated"]:
@@ -98,10 +103,10 @@ def of_accounts(bolt: Bolt, indexes: Container[tuple[str, str]]) -> tuple[int, l
     return row["accounts"], warnings
 
 
-def of_transfers(bolt: Bolt) -> tuple[int, list[str]]:
-    """How many transfers there are, and what is wrong with their amounts, times, currencies and ends."""
+def check_transfers(bolt: Bolt) -> tuple[int, list[str]]:
+    """Count the transfers, and warn of what is wrong with their amounts, times, currencies and ends."""
     mapping = bolt.mapping
-    groups = replace(bolt, mapping=replace(mapping, only_currency=None)).rows(_VALUES)
+    groups = replace(bolt, mapping=replace(mapping, only_currency=None)).rows(_COUNT_VALUES)
     total = {name: sum(row[name] for row in groups) for name in ("all", "texts", "usable", "timeless")}
     counts = {
         f"Amounts in {mapping.amount} that are stored as text, which scoring reads, but queries only if it "
@@ -112,9 +117,9 @@ def of_transfers(bolt: Bolt) -> tuple[int, list[str]]:
     warnings = [f"{fault}: {count:,}." for fault, count in counts.items() if count]
     currencies = pa.array([row["currency"] or None for row in groups], pa.large_string())
     try:
-        exchange_rates.rates_of(
+        exchange_rates.rates_of_transfers(
             currencies.take(np.repeat(np.arange(len(groups)), [row["all"] for row in groups])), mapping
         )
     except InputError as refusal:
         warnings.append(str(refusal))
-    return total["all"], warnings + (odd_legs(bolt) if mapping.transaction else [])
+    return total["all"], warnings + (transaction_node_warnings(bolt) if mapping.transaction else [])

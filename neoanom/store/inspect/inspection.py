@@ -9,18 +9,18 @@ from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.inspect import checks, property_roles, recognition
-from neoanom.store.inspect.proposal import key_of, proposals
+from neoanom.store.inspect.proposal import guess_key_of, propose_mappings
 from neoanom.store.inspect.survey import Survey
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import listed
 
-_KEPT = ("time_format", "rates", "only_currency", "prefix")
-"""The user's settings that hold whatever the model is."""
+_MODEL_INDEPENDENT = ("time_format", "rates", "only_currency", "prefix")
+"""The settings that apply to a graph of any shape, so that a proposal keeps the user's values for them."""
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """A mapping that fits, and what the graph looks like through it."""
+    """A mapping that fits the database, with the counts and warnings that the graph gives under it."""
 
     mapping: Mapping
     source: Literal["in use", "proposed"]
@@ -29,42 +29,48 @@ class Inspection:
     transfers: int
     warnings: list[str]
     others: list[str]
-    """The patterns of other things that look like transfers."""
+    """The Cypher patterns of other relationships or nodes that look like transfers, but are not mapped."""
 
 
 def inspect(bolt: Bolt, settings: dict[str, Any]) -> Inspection:
-    """Read the whole graph once, and write nothing. `settings` are those that the user has given."""
+    """Find a mapping that fits, and check the whole graph under it. `settings` are the user's own."""
     survey, warnings = Survey(bolt), []
-    candidates = proposals(survey)
-    if not (mapping := _amended(bolt, survey, settings)):
+    candidates = propose_mappings(survey)
+    if not (mapping := _with_guessed_properties(bolt, survey, settings)):
         if not candidates:
             raise InputError(_nothing_found(survey))
-        if settings.keys() & {*recognition.SHAPE, "filter"}:
+        if settings.keys() & {*recognition.SHAPE_SETTINGS, "filter"}:
             warnings.append(f"The mapping in neoanom.toml finds no transfer as {bolt.mapping.describe()}.")
-        mapping = replace(candidates[0], **{name: settings[name] for name in _KEPT if name in settings})
+        mapping = replace(
+            candidates[0], **{name: settings[name] for name in _MODEL_INDEPENDENT if name in settings}
+        )
     mapping = recognition.with_qualified(bolt, mapping)
     fitted = replace(bolt, mapping=mapping)
-    accounts, faults = checks.of_accounts(fitted, survey.indexes)
-    transfers, odd = checks.of_transfers(fitted)
-    others = [each.describe() for each in candidates if not _kinds(each) & _kinds(mapping)]
+    accounts, account_warnings = checks.check_accounts(fitted, survey.indexes)
+    transfers, transfer_warnings = checks.check_transfers(fitted)
+    others = [each.describe() for each in candidates if not _transfer_names(each) & _transfer_names(mapping)]
     source: Literal["in use", "proposed"] = "in use" if mapping == bolt.mapping else "proposed"
-    return Inspection(mapping, source, accounts, transfers, warnings + faults + odd, others)
+    return Inspection(
+        mapping, source, accounts, transfers, warnings + account_warnings + transfer_warnings, others
+    )
 
 
-def _amended(bolt: Bolt, survey: Survey, settings: dict[str, Any]) -> Mapping | None:
-    """The mapping in use, with likely properties in place of absent ones. None if its shape does not fit."""
-    mapping, sample = bolt.mapping, checks.sample(bolt)
+def _with_guessed_properties(bolt: Bolt, survey: Survey, settings: dict[str, Any]) -> Mapping | None:
+    """The mapping in use, with a guess for each property that is missing. None if it finds no transfer."""
+    mapping, sample = bolt.mapping, checks.sample_transfers(bolt)
     if not sample:
         return None
     present = {name for row in sample for name in row}
-    amount = mapping.amount if mapping.amount in present else property_roles.amount(sample) or mapping.amount
+    amount = (
+        mapping.amount if mapping.amount in present else property_roles.guess_amount(sample) or mapping.amount
+    )
     guesses: dict[str, Any] = {"amount": amount} | {
         setting: name
-        for setting, name in property_roles.fields(sample, amount).items()
+        for setting, name in property_roles.guess_other_fields(sample, amount).items()
         if setting not in settings and (getattr(mapping, setting) not in present or name == NO_COLUMN)
     }
     keys = [
-        key if any(key in row for row in survey.nodes(label)) else key_of(survey, label) or key
+        key if any(key in row for row in survey.nodes(label)) else guess_key_of(survey, label) or key
         for label, key in mapping.keyed.items()
     ]
     if keys != list(mapping.keyed.values()):
@@ -75,7 +81,8 @@ def _amended(bolt: Bolt, survey: Survey, settings: dict[str, Any]) -> Mapping | 
         return mapping
 
 
-def _kinds(mapping: Mapping) -> set[str]:
+def _transfer_names(mapping: Mapping) -> set[str]:
+    """The relationship types or node labels that a mapping takes for transfers."""
     return set(listed(mapping.transaction or mapping.type))
 
 

@@ -1,4 +1,8 @@
-"""Completing a mapping from the database: which well-known model it holds, and whose keys collide."""
+"""Completing a mapping from what the database holds.
+
+Two things are worked out: which of the well-known graph models it has, and which labels share keys with
+another label, so that their accounts must be named `Label:key` (are *qualified*).
+"""
 
 from dataclasses import replace
 from itertools import combinations
@@ -6,14 +10,14 @@ from typing import Any
 
 from neoanom.errors import InputError, NeoanomError
 from neoanom.files.options import NO_COLUMN
-from neoanom.store.connection.account_keys import spellings
+from neoanom.store.connection.account_keys import possible_stored_values
 from neoanom.store.connection.bolt import Bolt
-from neoanom.store.connection.query_library import as_written
+from neoanom.store.connection.query_library import run_verbatim
 from neoanom.store.mapping import fitting
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import listed, quote
 
-MODELS: dict[str, dict[str, Any]] = {
+KNOWN_MODELS: dict[str, dict[str, Any]] = {
     "Neo4j's transaction model": {
         "key": "accountNumber",
         "transaction": "Transaction",
@@ -45,8 +49,9 @@ MODELS: dict[str, dict[str, Any]] = {
         "time": "transactionDateTime",
     },
 }
-SHAPE = ("label", "type", "transaction", "sender", "receiver", "reversed")
-"""Whoever gives one of these settings has chosen a model."""
+"""The settings of each model that is recognised without a mapping, by its name in messages."""
+SHAPE_SETTINGS = ("label", "type", "transaction", "sender", "receiver", "reversed")
+"""A user who gives any of these settings has chosen a model, so none is looked for."""
 
 _ANY_TRANSFER = "MATCH (a:Account)-[t:TRANSFER]->(b:Account) RETURN true LIMIT 1"
 
@@ -56,27 +61,27 @@ class SeveralModelsError(InputError):
 
 
 def complete_mapping(bolt: Bolt, settings: dict[str, Any]) -> Mapping:
-    """The mapping of these settings. If they name no model, that of the one which the database holds."""
+    """Make a mapping of the user's settings. If they choose no model, use the one in the database."""
     types = bolt.value("CALL db.relationshipTypes() YIELD relationshipType RETURN collect(relationshipType)")
     mapping = Mapping(**settings)
-    if not settings.keys() & SHAPE and (found := _known_models(bolt, set(types))):
+    if not settings.keys() & SHAPE_SETTINGS and (found := _known_models(bolt, set(types))):
         if len(found) > 1:
             raise SeveralModelsError(
                 f"The database holds both {' and '.join(found)}: choose one under [graph] in neoanom.toml. "
                 "`neoanom inspect` proposes the lines."
             )
-        mapping = Mapping(**MODELS[found[0]] | settings)
+        mapping = Mapping(**KNOWN_MODELS[found[0]] | settings)
     if mapping.filter:
         _check_filter(bolt, mapping)
     return with_qualified(bolt, mapping)
 
 
 def with_qualified(bolt: Bolt, mapping: Mapping) -> Mapping:
-    """Unless the mapping settles it, qualify the accounts of each label that shares a key with one before."""
+    """Fill in `qualified`, if it is not set, with each label that shares a key with a label before it."""
     if mapping.qualified is not None or len(mapping.labels) == 1:
         return mapping
     sizes = {
-        each: as_written(bolt, f"MATCH (a:{quote(each)}) RETURN count(a)")[0][0] for each in mapping.labels
+        each: run_verbatim(bolt, f"MATCH (a:{quote(each)}) RETURN count(a)")[0][0] for each in mapping.labels
     }
     colliding = {
         later
@@ -87,7 +92,10 @@ def with_qualified(bolt: Bolt, mapping: Mapping) -> Mapping:
 
 
 def require_loadable(mapping: Mapping, given: Mapping) -> None:
-    """Refuse to write transfers where their place is a guess, or where they could not be found again."""
+    """Refuse a load if it is unclear where new transfers belong, or if they could not be found again.
+
+    `mapping` is the one in use, and `given` is what the user set, before any model was recognised.
+    """
     if mapping.describe() != given.describe():
         raise InputError(
             f"The database holds a graph of your own, {mapping.describe()}: use another database, or to add "
@@ -106,36 +114,44 @@ def require_loadable(mapping: Mapping, given: Mapping) -> None:
 
 
 def _known_models(bolt: Bolt, types: set[str]) -> list[str]:
-    """The models that have a transfer, unless the default model has one."""
-    mappings = {name: Mapping(**model) for name, model in MODELS.items()}
+    """The known models of which the database has a transfer. None counts if the default model has one."""
+    mappings = {name: Mapping(**model) for name, model in KNOWN_MODELS.items()}
     found = [
         name
         for name, mapping in mappings.items()
-        if all(types.issuperset(leg) for leg in mapping.legs) and as_written(bolt, mapping.fit(_ANY_TRANSFER))
+        if all(types.issuperset(leg) for leg in mapping.legs)
+        and run_verbatim(bolt, mapping.fit(_ANY_TRANSFER))
     ]
-    return [] if not found or as_written(bolt, _ANY_TRANSFER) else found
+    return [] if not found or run_verbatim(bolt, _ANY_TRANSFER) else found
 
 
 def _share_a_key(bolt: Bolt, mapping: Mapping, earlier: str, later: str, sizes: dict[str, int]) -> bool:
-    """The smaller label's keys go back as a list, because a join with no index would try every pair."""
+    """Whether two labels have a key in common.
+
+    The smaller label's keys are read and sent back as a list, because a join in Cypher with no index would
+    compare every pair of nodes.
+    """
     among = {earlier: quote(earlier), later: f"{quote(later)}&!{quote(earlier)}"}
     (few, their_key), (many, key) = (
         (among[label], quote(mapping.keyed[label])) for label in sorted(among, key=sizes.__getitem__)
     )
-    keys = as_written(bolt, f"MATCH (a:{few}) RETURN collect(a.{their_key})")[0][0]
-    sought = [spelling for each in keys for spelling in spellings(each)]
-    return bool(as_written(bolt, f"MATCH (a:{many}) WHERE a.{key} IN $keys RETURN true LIMIT 1", keys=sought))
+    keys = run_verbatim(bolt, f"MATCH (a:{few}) RETURN collect(a.{their_key})")[0][0]
+    sought = [spelling for each in keys for spelling in possible_stored_values(each)]
+    return bool(
+        run_verbatim(bolt, f"MATCH (a:{many}) WHERE a.{key} IN $keys RETURN true LIMIT 1", keys=sought)
+    )
 
 
 def _check_filter(bolt: Bolt, mapping: Mapping) -> None:
+    """Have Neo4j parse the user's filter, so that a mistake in it is reported as such on connecting."""
     try:
-        as_written(
+        run_verbatim(
             bolt, f"EXPLAIN MATCH {fitting.any_transfer_pattern(mapping)} WHERE ({mapping.filter}) RETURN t"
         )
     except NeoanomError as error:
         if "SyntaxError" not in str(error):
             raise
-        said = str(error).removeprefix("Neo4j failed: ").partition(" (line ")[0][:200]
+        reason = str(error).removeprefix("Neo4j failed: ").partition(" (line ")[0][:200]
         raise InputError(
-            f"The graph's filter is not a condition on the transfer t, such as t.status = 'settled': {said}"
+            f"The graph's filter is not a condition on the transfer t, such as t.status = 'settled': {reason}"
         ) from None

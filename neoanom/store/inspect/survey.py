@@ -8,10 +8,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from neoanom.store.connection.bolt import Bolt, Row
-from neoanom.store.connection.query_library import as_written
+from neoanom.store.connection.query_library import run_verbatim
 from neoanom.store.mapping.quoting import quote
 
-SAMPLE = 200
+SAMPLE_SIZE = 200
+"""How many nodes of a label, or relationships of a type, are read: enough to see their usual properties."""
 _INDEXES = """
 SHOW INDEXES YIELD type, entityType, labelsOrTypes, properties, owningConstraint
 WHERE type = 'RANGE' AND entityType = 'NODE' AND size(properties) = 1
@@ -30,14 +31,14 @@ class End(NamedTuple):
         return End(self.type, not self.is_start)
 
     def pattern(self, near: str, far: str = "") -> str:
-        """From a node at this end to one at the other. An empty label stands for any."""
+        """The pattern from a `near` node at this end to a `far` one. An empty label matches any node."""
         line = f"-[:{quote(self.type)}]-"
         nodes = [f"(:{quote(label)})" if label else "()" for label in (near, far)]
         return (f"{line}>" if self.is_start else f"<{line}").join(nodes)
 
 
 class Survey:
-    """Reads each thing once, when it is first asked for. neoanom's own nodes are not part of it."""
+    """Answers questions about a database, and runs each query only once. It ignores neoanom's own nodes."""
 
     def __init__(self, bolt: Bolt) -> None:
         self._bolt = bolt
@@ -47,7 +48,7 @@ class Survey:
     def ends(self) -> dict[End, list[str]]:
         """The labels at each end of each relationship type."""
         found: defaultdict[End, set[str]] = defaultdict(set)
-        for link in self._ask(
+        for link in self._cached_rows(
             "CALL db.schema.visualization() YIELD nodes, relationships RETURN relationships, nodes"
         )[0][0]:
             if link.type != "ANOMALY_INVOLVES":
@@ -58,19 +59,19 @@ class Survey:
     @cached_property
     def indexes(self) -> dict[tuple[str, str], bool]:
         """Each label and property that has a range index, and whether it is unique."""
-        return {(label, name): unique for label, name, unique in self._ask(_INDEXES)}
+        return {(label, name): unique for label, name, unique in self._cached_rows(_INDEXES)}
 
     def size(self, label: str) -> int:
         """How many nodes have a label."""
-        return self._ask(f"MATCH (n:{quote(label)}) RETURN count(n)")[0][0]
+        return self._cached_rows(f"MATCH (n:{quote(label)}) RETURN count(n)")[0][0]
 
     def degree(self, label: str, end: End) -> int:
         """How many relationships have a node of this label at this end."""
-        return self._ask(f"MATCH {end.pattern(label)} RETURN count(*)")[0][0]
+        return self._cached_rows(f"MATCH {end.pattern(label)} RETURN count(*)")[0][0]
 
     def joins(self, near: str, end: End, far: str) -> bool:
         """Whether any relationship has the one label at this end and the other at the other."""
-        return bool(self._ask(f"MATCH {end.pattern(near, far)} RETURN true LIMIT 1"))
+        return bool(self._cached_rows(f"MATCH {end.pattern(near, far)} RETURN true LIMIT 1"))
 
     def nodes(self, label: str) -> list[Row]:
         """The properties of some nodes."""
@@ -78,24 +79,27 @@ class Survey:
 
     def relationships(self, type: str) -> list[Row]:
         """The properties of some relationships."""
-        rows = self._ask(f"MATCH ()-[r:{quote(type)}]->() RETURN properties(r) LIMIT {SAMPLE}")
+        rows = self._cached_rows(f"MATCH ()-[r:{quote(type)}]->() RETURN properties(r) LIMIT {SAMPLE_SIZE}")
         return [_usable(row[0]) for row in rows]
 
     def is_within(self, label: str, others: Iterable[str]) -> bool:
-        """Whether the nodes of a label all seem to have one of the others too, as a Mule is a Client."""
+        """Whether every sampled node of a label has one of the `others` too, as every Mule is a Client."""
         wanted = set(others)
         return all(wanted.intersection(row[0]) for row in self._nodes(label))
 
     def _nodes(self, label: str) -> list[list[Any]]:
-        return self._ask(f"MATCH (n:{quote(label)}) RETURN labels(n), properties(n) LIMIT {SAMPLE}")
+        return self._cached_rows(
+            f"MATCH (n:{quote(label)}) RETURN labels(n), properties(n) LIMIT {SAMPLE_SIZE}"
+        )
 
-    def _ask(self, query: str) -> list[list[Any]]:
+    def _cached_rows(self, query: str) -> list[list[Any]]:
         if query not in self._answers:
-            self._answers[query] = as_written(self._bolt, query)
+            self._answers[query] = run_verbatim(self._bolt, query)
         return self._answers[query]
 
 
 def _is_usable(name: str) -> bool:
+    """Whether a mapping could hold this name: see `quoting.check_name`."""
     return "\\" not in name and name.isprintable()
 
 

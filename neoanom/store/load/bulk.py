@@ -1,7 +1,8 @@
-"""A large first load into the managed server, through Neo4j's bulk importer.
+"""A large first load into the server that neoanom manages, through Neo4j's bulk importer.
 
-The new database is built while the empty one keeps running. A short restart then swaps them, unless anyone
-has written to the old one meanwhile. Whatever rules the importer out, the load goes over Bolt instead.
+The importer builds a new database from CSV files while the empty one keeps running. A short restart then
+swaps them, unless someone has written to the old one meanwhile. Whenever the importer cannot be used, the
+caller loads the transfers with ordinary queries instead.
 """
 
 from __future__ import annotations
@@ -28,30 +29,35 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-FEWEST = 500_000
-"""Transfers. Below this, the importer's start and the restart cost more than they save."""
+MIN_TRANSFERS = 500_000
+"""For fewer transfers than this, starting the importer and restarting Neo4j take longer than they save."""
 
-_CHUNK = 1_000_000
-_OWN_INDEXES = (
+_ROWS_PER_WRITE = 1_000_000
+"""How many transfers are turned into CSV at a time, which limits the memory that this takes."""
+_USERS_INDEXES = (
     "SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' AND NOT name STARTS WITH 'neoanom_' RETURN name"
 )
 
 
-def suits(bolt: Bolt, transfers: Transfers) -> bool:
+def is_suitable(bolt: Bolt, transfers: Transfers) -> bool:
     """Whether this is a large load into the managed server, with names that a CSV header can hold."""
     mapping = bolt.mapping
     plain = all(re.fullmatch(r"\w+", name, re.ASCII) for name in _names(bolt))
     shaped = not (mapping.transaction or mapping.reversed)
-    return bolt.home is not None and len(transfers) >= FEWEST and plain and shaped
+    return bolt.home is not None and len(transfers) >= MIN_TRANSFERS and plain and shaped
 
 
 def load(bolt: Bolt, transfers: Transfers, progress: Progress) -> tuple[int, int] | None:
-    """The numbers of accounts named and of transfers imported. None, with nothing done, if it cannot be."""
+    """Import the transfers, and return how many accounts they name and how many of them were imported.
+
+    If the importer cannot be used, nothing is changed and the result is None.
+    """
     if (home := bolt.home) is None:
         return None
     with importer.workshop(home) as folder:
-        unchanged = home.commits() if _is_empty(bolt) else None
-        if unchanged is None or not _is_empty(bolt):
+        # The second look catches a write between the first look and the counting of the commits.
+        commits_before = home.commits() if _is_empty(bolt) else None
+        if commits_before is None or not _is_empty(bolt):
             return None
         names, rows = as_rows(transfers)
         if rows.empty:
@@ -71,7 +77,7 @@ def load(bolt: Bolt, transfers: Transfers, progress: Progress) -> tuple[int, int
         progress("Importing", 1, 1)
         progress("Restarting Neo4j", 0, 1)
         with server.paused(home):
-            if home.commits() != unchanged:
+            if home.commits() != commits_before:
                 log.warning("The database was written to during the import, so this load goes over Bolt.")
                 return None
             built.rename(home.imported)
@@ -80,10 +86,12 @@ def load(bolt: Bolt, transfers: Transfers, progress: Progress) -> tuple[int, int
 
 
 def _is_empty(bolt: Bolt) -> bool:
-    return not (bolt.value("MATCH (n) RETURN count(n)") or bolt.rows(_OWN_INDEXES))
+    """Whether replacing the database would lose nothing: it has no node, and no index of the user's."""
+    return not (bolt.value("MATCH (n) RETURN count(n)") or bolt.rows(_USERS_INDEXES))
 
 
 def _names(bolt: Bolt) -> list[str]:
+    """The label, the relationship type, the key, and the properties for id, amount, time and currency."""
     mapping = bolt.mapping
     label = mapping.labels[0]
     fields = [mapping.id, mapping.amount, mapping.time, mapping.currency]
@@ -93,6 +101,7 @@ def _names(bolt: Bolt) -> list[str]:
 def _write_files(
     bolt: Bolt, transfers: Transfers, rows: pd.DataFrame, folder: Path, progress: Progress
 ) -> None:
+    """Write the accounts and the transfers as the two CSV files that the importer reads."""
     _, _, key, id_, amount, time, currency = _names(bolt)
     used = np.zeros(len(transfers.accounts), bool)
     used[rows["source"]] = used[rows["target"]] = True
@@ -103,9 +112,9 @@ def _write_files(
     times = stored_times(rows["time"].to_numpy(), transfers.time_unit)
     kind = {pa.int64(): "long", pa.float64(): "double"}.get(times.type, "datetime")
     with (folder / importer.RELATIONSHIPS).open("wb") as file:
-        for first in range(0, len(rows), _CHUNK):
+        for first in range(0, len(rows), _ROWS_PER_WRITE):
             progress("Preparing the import", first, len(rows))
-            part, at = rows.iloc[first : first + _CHUNK], times[first : first + _CHUNK]
+            part, at = rows.iloc[first : first + _ROWS_PER_WRITE], times[first : first + _ROWS_PER_WRITE]
             columns = {
                 ":START_ID": node[part["source"]],
                 ":END_ID": node[part["target"]],

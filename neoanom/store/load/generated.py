@@ -8,15 +8,16 @@ import logging
 
 from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
-from neoanom.store.connection.batches import until_none
+from neoanom.store.connection.batches import remove_in_batches
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.publish import clear
 from neoanom.store.runs.run_nodes import FORMAT_VERSION
 
 log = logging.getLogger(__name__)
 
-_MARK = "(network:AnomalyNetwork {label: $label})"
-_ADDITIONS = """
+_MARKER = "(network:AnomalyNetwork {label: $label})"
+# True if there is an account that was not generated, an extra transfer, or a relationship of another type.
+_HAS_ADDITIONS = """
 MATCH (a:Account)
 WITH a, COUNT { (a)-[:TRANSFER]->(:Account) } AS sent, COUNT { (:Account)-[:TRANSFER]->(a) } AS received,
      COUNT { (a)--() } - COUNT { (a)<-[:ANOMALY_INVOLVES]-() } AS links
@@ -31,36 +32,36 @@ _DELETIONS = [
 
 
 def mark(bolt: Bolt, transfers: int, *, disposable: bool) -> None:
-    """Record that the accounts are generated. A disposable network gives way to other data unasked."""
+    """Record that the accounts are generated. The next load deletes a `disposable` network without asking."""
     bolt.change(
-        f"MERGE {_MARK} SET network += $properties",
+        f"MERGE {_MARKER} SET network += $properties",
         label=bolt.mapping.label,
         properties={"transfers": transfers, "disposable": disposable, "formatVersion": FORMAT_VERSION},
     )
 
 
-def make_way(bolt: Bolt, replace: bool, progress: Progress) -> None:
+def delete_if_allowed(bolt: Bolt, replace: bool, progress: Progress) -> None:
     """Delete a generated network, if it is disposable or `replace` is set, and nobody has added to it."""
     label = bolt.mapping.label
-    network = bolt.value(f"MATCH {_MARK} RETURN properties(network)", label=label)
+    network = bolt.value(f"MATCH {_MARKER} RETURN properties(network)", label=label)
     if network is None:
         return
     if bolt.value("MATCH (a:Account) WHERE a.plantedKinds IS NOT NULL RETURN true LIMIT 1"):
-        if bolt.value(_ADDITIONS, transfers=network["transfers"]):
+        if bolt.value(_HAS_ADDITIONS, transfers=network["transfers"]):
             raise InputError(
                 "The database holds a generated network that has been added to, so neoanom will not delete "
                 "it: use another database, or delete the (:AnomalyNetwork) node to treat it as your own data."
             )
         if not (replace or network["disposable"]):
             raise InputError("The database holds a generated network: add --replace to delete it first.")
-        mark(bolt, network["transfers"], disposable=True)  # half a network is of no use to anyone
+        mark(bolt, network["transfers"], disposable=True)  # an interrupted deletion leaves a useless rest
         clear.remove_results(bolt, silent)
         for done, deletion in enumerate(_DELETIONS):
             progress("Deleting the generated network", done, len(_DELETIONS))
-            until_none(bolt, deletion)
+            remove_in_batches(bolt, deletion)
         progress("Deleting the generated network", len(_DELETIONS), len(_DELETIONS))
         log.warning("The generated network that was in the database has been deleted, with its results.")
-    bolt.change(f"MATCH {_MARK} DELETE network", label=label)
+    bolt.change(f"MATCH {_MARKER} DELETE network", label=label)
 
 
 def require_no_accounts(bolt: Bolt) -> None:

@@ -1,8 +1,8 @@
-"""Writing transfers into the graph, each of them once.
+"""Writing transfers into the graph, so that each is stored once however often it is loaded.
 
-Under the lease, a load reads what is stored among its accounts and creates the rest. That is quicker
-than a MERGE per transfer, needs no constraint on a user's relationships, and finds a conflict before
-anything is written.
+A load holds the lease, so no other neoanom writes meanwhile. It reads the stored transfers among its
+accounts, and creates those that are missing. That is quicker than a MERGE for each transfer, needs no
+constraint on a user's relationships, and finds a conflict before anything is written.
 """
 
 from __future__ import annotations
@@ -18,8 +18,8 @@ from neoanom.core.progress import Progress
 from neoanom.errors import NeoanomError
 from neoanom.files.convert import from_network
 from neoanom.store.connection import indexes
-from neoanom.store.connection.account_keys import as_stored
-from neoanom.store.connection.batches import in_batches
+from neoanom.store.connection.account_keys import keys_as_stored
+from neoanom.store.connection.batches import write_in_batches
 from neoanom.store.connection.bolt import Bolt, Transaction
 from neoanom.store.extract.columns import count_transfers
 from neoanom.store.load import bulk, generated
@@ -79,57 +79,59 @@ class Loaded:
 
 def load(bolt: Bolt, transfers: Transfers, replace: bool, progress: Progress) -> Loaded:
     """Add the transfers that are not there yet. Those without a usable amount are stored as they are."""
-    if bulk.suits(bolt, transfers):
-        with lease.held(bolt, loading=True) as holder:
-            generated.make_way(holder, replace, progress)
+    if bulk.is_suitable(bolt, transfers):
+        with lease.hold(bolt, loading=True) as holder:
+            generated.delete_if_allowed(holder, replace, progress)
             check_units(holder, transfers)
         if imported := bulk.load(bolt, transfers, progress):
-            indexes.index_lock(bolt, loading=True)
-            indexes.index_keys(bolt, loading=True, imported=True)
+            indexes.ensure_lock_constraint(bolt, loading=True)
+            indexes.ensure_key_indexes(bolt, loading=True, imported=True)
             return Loaded(*imported, 0, count_transfers(bolt))
-    with lease.held(bolt, loading=True) as bolt:
-        generated.make_way(bolt, replace, progress)
-        return _add(bolt, transfers, progress)
+    with lease.hold(bolt, loading=True) as bolt:
+        generated.delete_if_allowed(bolt, replace, progress)
+        return _add_new_transfers(bolt, transfers, progress)
 
 
 def load_network(bolt: Bolt, network: Network, replace: bool, disposable: bool, progress: Progress) -> Loaded:
     """Write a generated network with its planted labels, where there are no other accounts."""
     keys, planted = network.accounts.tolist(), network.kinds()
     texts, kinds = [str(key) for key in keys], [planted.get(key, []) for key in keys]
-    with lease.held(bolt, loading=True) as bolt:
-        generated.make_way(bolt, replace, progress)
+    with lease.hold(bolt, loading=True) as bolt:
+        generated.delete_if_allowed(bolt, replace, progress)
         generated.require_no_accounts(bolt)
-        generated.mark(bolt, len(network.source), disposable=True)  # until it is whole
-        indexes.index_keys(bolt, loading=True)
+        generated.mark(bolt, len(network.source), disposable=True)  # in case this load is interrupted
+        indexes.ensure_key_indexes(bolt, loading=True)
 
         def write(part: slice) -> None:
             bolt.change(_CREATE_PLANTED, keys=texts[part], kinds=kinds[part])
 
-        in_batches(len(keys), write, "Writing planted labels", progress)
-        loaded = _add(bolt, from_network(network), progress)
+        write_in_batches(len(keys), write, "Writing planted labels", progress)
+        loaded = _add_new_transfers(bolt, from_network(network), progress)
         generated.mark(bolt, len(network.source), disposable=disposable)
     return loaded
 
 
-def _add(bolt: Bolt, transfers: Transfers, progress: Progress) -> Loaded:
+def _add_new_transfers(bolt: Bolt, transfers: Transfers, progress: Progress) -> Loaded:
     check_units(bolt, transfers)
-    indexes.index_keys(bolt, loading=True)
+    indexes.ensure_key_indexes(bolt, loading=True)
     names, rows = as_rows(transfers)
-    keys = as_stored(bolt, names)
+    keys = keys_as_stored(bolt, names)
     new = rows[are_new(bolt, keys, rows, progress)] if count_transfers(bolt) else rows
     if len(new):
         needed = [keys[code] for code in np.union1d(new["source"], new["target"])]
-        in_batches(
+        write_in_batches(
             len(needed),
             lambda part: bolt.change(_MERGE_ACCOUNTS, keys=needed[part]),
             "Writing accounts",
             progress,
         )
-        _create(bolt, np.array(keys, object), new, transfers, progress)
+        _create_transfers(bolt, np.array(keys, object), new, transfers, progress)
     return Loaded(len(keys), len(new), len(rows) - len(new), count_transfers(bolt))
 
 
-def _create(bolt: Bolt, keys: Any, rows: pd.DataFrame, transfers: Transfers, progress: Progress) -> None:
+def _create_transfers(
+    bolt: Bolt, keys: Any, rows: pd.DataFrame, transfers: Transfers, progress: Progress
+) -> None:
     dated = transfers.time_unit == "seconds"
     times = stored_times(rows["time"].to_numpy(), transfers.time_unit)
     query = _CREATE_TRANSFERS % (_DATETIME if dated else "$time[i]")
@@ -149,11 +151,11 @@ def _create(bolt: Bolt, keys: Any, rows: pd.DataFrame, transfers: Transfers, pro
 
         bolt.write(work)
 
-    in_batches(len(rows), write, "Writing transfers", progress)
+    write_in_batches(len(rows), write, "Writing transfers", progress)
 
 
 def _time_columns(times: pa.Array, dated: bool) -> dict[str, list[Any]]:
-    """Dates travel as whole seconds and nanoseconds, which is quick and exact."""
+    """The query's parameters for the times. Dates go as whole seconds and nanoseconds: quick and exact."""
     if not dated:
         return {"time": times.to_pylist()}
     whole, micros = np.divmod(times.cast(pa.int64()).fill_null(0).to_numpy(), 10**6)

@@ -1,4 +1,4 @@
-"""Which transfers of a load are new, and which cannot stand beside the stored ones."""
+"""Comparing the transfers of a load with the stored ones: which are new, and which conflict with them."""
 
 from __future__ import annotations
 
@@ -24,7 +24,8 @@ from neoanom.store.mapping import stored_values
 log = logging.getLogger(__name__)
 
 _ENDS = ["source", "target"]
-_SUFFIX = "#[0-9a-f]{24}$"
+_ID_SUFFIX = "#[0-9a-f]{24}$"
+"""The digest that is added to an id on reading a file, if several rows there have that same id."""
 
 
 def check_units(bolt: Bolt, transfers: Transfers) -> None:
@@ -41,10 +42,13 @@ def check_units(bolt: Bolt, transfers: Transfers) -> None:
             )
     if transfers.time is None:
         return
-    if transfers.time_unit == "steps" and stored_values.times(transfers.time, bolt.mapping)[1] != "steps":
+    if (
+        transfers.time_unit == "steps"
+        and stored_values.read_times(transfers.time, bolt.mapping)[1] != "steps"
+    ):
         raise InputError('These steps would read back as dates: set time_format = "steps" under [graph].')
     if (sample := sample_time(bolt)) is not None:
-        unit = stored_values.times(stored_values.column([sample]), bolt.mapping)[1]
+        unit = stored_values.read_times(stored_values.as_array([sample]), bolt.mapping)[1]
         if unit != transfers.time_unit:
             kinds = {"seconds": "dates", "steps": "step numbers"}
             raise InputError(
@@ -54,7 +58,10 @@ def check_units(bolt: Bolt, transfers: Transfers) -> None:
 
 
 def as_rows(transfers: Transfers) -> tuple[list[str], pd.DataFrame]:
-    """The accounts, and the transfers that have both ends, by sender: the server writes those fastest."""
+    """The accounts' keys, and a table of the transfers that name both their accounts.
+
+    The table is sorted by sender, which is the order in which Neo4j writes relationships fastest.
+    """
     source, target = transfers.sender, transfers.receiver
     time = np.full(len(source), np.nan) if transfers.time is None else transfers.time
     rows = _table(source, target, transfers.ids, time, transfers.amount)
@@ -63,7 +70,7 @@ def as_rows(transfers: Transfers) -> tuple[list[str], pd.DataFrame]:
 
 
 def stored_times(time: Floats, unit: TimeUnit) -> pa.Array:
-    """Dates to the microsecond, and steps as integers if all of them are whole."""
+    """Convert times to the type that is stored: dates to microseconds, and whole steps to integers."""
     missing = np.isnan(time)
     time = np.where(missing, 0, time)
     whole = np.floor(time)
@@ -75,12 +82,16 @@ def stored_times(time: Floats, unit: TimeUnit) -> pa.Array:
 
 
 def are_new(bolt: Bolt, keys: list[Any], rows: pd.DataFrame, progress: Progress) -> Bools:
-    """Pair rows with equal stored transfers, one to one. A stored transfer with no id fits any id."""
+    """Say of each row whether it is missing from the graph. Refuse a transfer whose stored amount differs.
+
+    Rows are paired one to one with equal stored transfers, so two identical rows stay two transfers. A stored
+    transfer that has no id can pair with a row of any id.
+    """
     stored = read_stored(bolt, "a.id IN $keys", progress, keys=keys)
     code = pd.Index(keys, dtype=object).get_indexer(pd.Index(stored.keys, dtype=object))
     old = _table(code[stored.source], code[stored.target], stored.ids, stored.time, stored.amount)
     # Whether an id has a suffix depends on the other rows that were read with it.
-    new, old = (each.assign(id=each["id"].str.replace(_SUFFIX, "", regex=True)) for each in (rows, old))
+    new, old = (each.assign(id=each["id"].str.replace(_ID_SUFFIX, "", regex=True)) for each in (rows, old))
     new, old = _unpaired(new, old, [*_ENDS, "time", "amount", "id"])
     new, _ = _unpaired(new, old[old["id"].isna()], [*_ENDS, "time", "amount"])
 
@@ -98,7 +109,7 @@ def are_new(bolt: Bolt, keys: list[Any], rows: pd.DataFrame, progress: Progress)
 
 
 def _unpaired(one: pd.DataFrame, other: pd.DataFrame, same: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """What is left of each table once rows that agree in these columns have cancelled, one against one."""
+    """Pair rows of two tables that agree in the columns `same`, one to one, and give the rows left over."""
     if other.empty:
         return one, other
     group = pd.concat([one[same], other[same]]).groupby(same, dropna=False, sort=False).ngroup().to_numpy()

@@ -1,4 +1,4 @@
-"""Bringing a graph's amounts to one currency, by the rules for files."""
+"""Converting a graph's amounts to one currency, by the same rules as for files."""
 
 import logging
 import re
@@ -16,10 +16,11 @@ from neoanom.store.mapping.graph_mapping import Mapping
 log = logging.getLogger(__name__)
 
 
-def rates_of(currency: pa.Array, mapping: Mapping) -> tuple[Floats, str | None]:
-    """Each transfer's rate, or NaN if it is to be left out, and the currency of the result if it is known.
+def rates_of_transfers(currency: pa.Array, mapping: Mapping) -> tuple[Floats, str | None]:
+    """Each transfer's exchange rate, and the currency that the rates convert to, if it is known.
 
-    Mixed currencies with no rule are refused.
+    The rate is NaN for a transfer that `only_currency` leaves out. Several currencies are refused if the
+    mapping has neither that setting nor `rates`.
     """
     if not len(currency):
         return np.empty(0), None
@@ -34,7 +35,7 @@ def rates_of(currency: pa.Array, mapping: Mapping) -> tuple[Floats, str | None]:
 
 
 def _as_settings(message: str) -> str:
-    """A message about the flags for files, reworded for the settings of a graph."""
+    """Reword an error about a flag for files, such as `--rates X`, to name the setting: `rates = "X"`."""
     message, choices = re.subn(
         r"--(rates|only-currency) ('[^']*'|\S+=RATE|FILE|\S+(?=\.$))(?! of)",
         lambda flag: f'{flag[1]} = "{shlex.split(flag[2])[0]}"',

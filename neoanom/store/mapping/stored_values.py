@@ -1,4 +1,4 @@
-"""Amounts and times as users store them: numbers, text, dates, or something else altogether."""
+"""Reading amounts and times in whatever type a user's graph stores them: numbers, text or dates."""
 
 from __future__ import annotations
 
@@ -19,18 +19,19 @@ from neoanom.files.values.times import parse_times
 from neoanom.graph import TimeUnit
 from neoanom.store.mapping.graph_mapping import Mapping
 
-_DAYS_BEFORE_1970 = 719_163
+_ORDINAL_OF_1970 = 719_163
+"""The number of 1 January 1970, counting from 1 January of the year 1, as `to_ordinal` does."""
 
 
-def column(values: list[Any]) -> NDArray[Any]:
-    """Floats if all values are numbers, else the values themselves."""
+def as_array(values: list[Any]) -> NDArray[Any]:
+    """Make an array of stored values: of floats if all of them are numbers, and otherwise of objects."""
     if set(map(type, values)) <= {float, int}:
         return np.array(values, np.float64)
     return np.fromiter(values, object, len(values))
 
 
-def amounts(values: NDArray[Any], mapping: Mapping) -> tuple[Floats, list[str]]:
-    """Amounts, NaN where there is none, and a sentence on each kind that is not stored as a number."""
+def read_amounts(values: NDArray[Any], mapping: Mapping) -> tuple[Floats, list[str]]:
+    """Convert stored amounts to floats, or NaN, with warnings about those that are not stored as numbers."""
     if values.dtype != object:
         return values, []
     numbers, texts = _of_type(values, float, int), _of_type(values, str)
@@ -46,7 +47,7 @@ def amounts(values: NDArray[Any], mapping: Mapping) -> tuple[Floats, list[str]]:
             raise InputError(f"{where}, in several currencies: store numbers in one currency.")
         result[texts] = parsed.values
     unread = ~numbers & np.isnan(result)
-    return result, _counted(
+    return result, _warnings(
         {
             "Amounts stored as text, and read as numbers": texts & ~unread,
             "Amounts that are not numbers, and count as missing": unread,
@@ -54,18 +55,18 @@ def amounts(values: NDArray[Any], mapping: Mapping) -> tuple[Floats, list[str]]:
     )
 
 
-def times(
+def read_times(
     values: NDArray[Any], mapping: Mapping, *, epoch: bool = False
 ) -> tuple[Floats, TimeUnit, list[str]]:
-    """Times, NaN where there is none, what they count, and a sentence on those that cannot be used.
+    """Convert stored times to floats, or NaN. Also give their unit, and warnings about unreadable ones.
 
-    Numbers and text are read as in a file. With `epoch`, the server has turned all times into seconds.
+    Numbers and text are read as in a file. `epoch` says that the server has turned all times into seconds.
     """
     if values.dtype != object:
         parsed = _parse(
             pa.array(values, from_pandas=True), mapping, "epoch" if epoch else mapping.time_format
         )
-        return parsed.values, parsed.unit, _counted({"Times that cannot be read": parsed.bad})
+        return parsed.values, parsed.unit, _warnings({"Times that cannot be read": parsed.bad})
     numbers = _of_type(values, float, int)
     given = ~numbers
     given[numbers] = ~np.isnan(values[numbers].astype(float))
@@ -84,24 +85,24 @@ def times(
     unit: TimeUnit = (
         "steps" if np.isnan(result["steps"]).sum() < np.isnan(result["seconds"]).sum() else "seconds"
     )
-    return result[unit], unit, _counted({"Times that cannot be read": given & np.isnan(result[unit])})
+    return result[unit], unit, _warnings({"Times that cannot be read": given & np.isnan(result[unit])})
 
 
 def plain_time(value: Any) -> str | float | None:
-    """One stored time as JSON can hold it: a date in ISO 8601 and UTC, and a number or text as it is."""
+    """Convert one stored time for JSON: a date to ISO 8601 in UTC. A number or text stays as it is."""
     if isinstance(value, DateTime | Date):
         return _iso(_seconds(value))
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
 def plain_times(stored: list[Any], mapping: Mapping) -> list[str | float | None]:
-    """The same for some transfers' times, in which numbers that plainly count from 1970 become dates too.
+    """Apply `plain_time` to several times, and also turn numbers that clearly count from 1970 into dates.
 
-    Under a `time_format` they stay as they are, so that the result can still be read by it.
+    If the mapping has a `time_format`, numbers stay as they are, so that the format still applies to them.
     """
     numbers = np.array([each if type(each) in (int, float) else np.nan for each in stored], np.float64)
     with suppress(InputError):
-        seconds, unit, _ = times(numbers, mapping)
+        seconds, unit, _ = read_times(numbers, mapping)
         if unit == "seconds" and mapping.time_format is None:
             stored = [each if np.isnan(at) else _iso(at) for each, at in zip(stored, seconds, strict=True)]
     return list(map(plain_time, stored))
@@ -122,8 +123,8 @@ def _parse(cells: pa.Array, mapping: Mapping, time_format: str | None) -> Any:
 
 
 def _seconds(moment: Any) -> float:
-    """Since 1970. A date or a time with no zone is taken to be in UTC."""
-    seconds = (moment.to_ordinal() - _DAYS_BEFORE_1970) * 86_400
+    """Convert a Neo4j date or time to seconds since 1970. One with no zone is taken to be in UTC."""
+    seconds = (moment.to_ordinal() - _ORDINAL_OF_1970) * 86_400
     if isinstance(moment, Date):
         return seconds
     offset = moment.utcoffset().total_seconds() if moment.tzinfo else 0
@@ -136,5 +137,6 @@ def _of_type(values: NDArray[Any], *types: type) -> Bools:
     return np.fromiter((type(value) in types for value in values), bool, len(values))
 
 
-def _counted(kinds: dict[str, Bools]) -> list[str]:
+def _warnings(kinds: dict[str, Bools]) -> list[str]:
+    """A sentence with the number of rows, for each kind of fault that any row has."""
     return [f"{kind}: {np.count_nonzero(rows):,}." for kind, rows in kinds.items() if rows.any()]

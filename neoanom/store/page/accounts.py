@@ -1,4 +1,7 @@
-"""What the page reads about accounts. Keys leave here as text: JavaScript would round a long number."""
+"""What the web page reads about accounts.
+
+Keys are returned as text, because JavaScript would round a long number.
+"""
 
 from __future__ import annotations
 
@@ -7,17 +10,24 @@ from dataclasses import asdict, dataclass
 
 from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.store.connection import query_library
-from neoanom.store.connection.account_keys import spellings
+from neoanom.store.connection.account_keys import possible_stored_values
 from neoanom.store.connection.bolt import Row
 from neoanom.store.mapping.stored_values import plain_time
 from neoanom.store.page.session import NotFoundError, Visit
 from neoanom.store.page.transfers import marked, of_graph
 from neoanom.store.query import results
 
+_FIRST_DEPTH_FACTOR = 4
+"""`ranked` first searches this many times as many top accounts as it needs, since a filter drops some."""
+_DEPTH_GROWTH = 30
+"""If too few of them pass, it searches this many times more. Steep growth keeps the attempts few."""
+_EVERY_RANK = 2**62
+"""A rank that no account reaches."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
-    """Which accounts the queue lists."""
+    """The filters on the page's list of accounts."""
 
     text: str = ""
     """Part of a key or of a reason, in any case."""
@@ -25,38 +35,41 @@ class Selection:
     high: float | None = None
     """Scores from `low` up to but not including `high`."""
     only: list[str] | None = None
+    """If given, list only the accounts with these keys."""
     without: list[str]
+    """Leave out the accounts with these keys."""
 
 
 def ranked(visit: Visit, selection: Selection, skip: int, limit: int) -> list[Row]:
-    """A stretch of the selected accounts, by rank: `account`, `rank`, `score` and `reasons`."""
+    """One page of the selected accounts, by rank, with `account`, `rank`, `score` and `reasons`."""
     given = asdict(selection) | {"text": selection.text.lower(), "skip": skip, "limit": limit}
-    # Neo4j cannot read the indexes of several labels in one order, and would sort every account.
-    deepest, accounts = 4 * (skip + limit), (visit.run or {})["accounts"]
+    # Neo4j cannot merge the indexes of several labels into one order, so it would sort every account.
+    # The query therefore looks only at the ranks up to `deepest`, which grows until the page is full.
+    deepest, accounts = _FIRST_DEPTH_FACTOR * (skip + limit), (visit.run or {})["accounts"]
     while True:
         is_last = deepest >= accounts
         rows = visit.bolt.rows(
-            query_library.query("page/accounts"), deepest=2**62 if is_last else deepest, **given
+            query_library.query("page/accounts"), deepest=_EVERY_RANK if is_last else deepest, **given
         )
         if is_last or len(rows) == limit:
             return [_as_text(row) for row in rows]
-        deepest *= 30
+        deepest *= _DEPTH_GROWTH
 
 
 def by_key(visit: Visit, keys: list[str]) -> dict[str, Row]:
-    """The same columns for each of these accounts that is in the graph, scored or not."""
+    """The columns of `ranked` for each of these accounts that is in the graph, whether scored or not."""
     return {str(row["account"]): _as_text(row) for row in _look_up(visit, keys)}
 
 
 def located(visit: Visit, key: str) -> Row:
-    """The same for one account, with its key as the graph has it."""
+    """The columns of `ranked` for one account, with its key as it is stored. The account must exist."""
     if not (rows := _look_up(visit, [key])):
         raise NotFoundError("There is no account with this key.")
     return rows[0]
 
 
 def counterparties(visit: Visit, key: str, limit: int) -> Row:
-    """An account, its number of `counterparties`, and the `heaviest` with what it `sent` and `received`."""
+    """An account, how many `counterparties` it has, and the `heaviest` of them, by money in and out."""
     own = located(visit, key)
     (row,) = visit.bolt.rows(query_library.query("page/counterparties"), account=own["account"], limit=limit)
     heaviest = [each | {"account": str(each["account"])} for each in row["heaviest"]]
@@ -86,11 +99,13 @@ def explained(visit: Visit, key: str, limit: int) -> Row:
 
 
 def past_ranks(visit: Visit, key: str, latest: int | None) -> list[Row]:
-    """An account's `rank` in each kept run, with the run's `number` and its time `at`, oldest first.
+    """An account's `rank` in each run of the history, with the run's `number` and time `at`, oldest first.
 
-    With no rank, it was below the `depth` that the run kept, or if that is None too, not scored.
+    `latest` is its rank in the latest run. A run remembers only its top accounts. So where `rank` is None,
+    the account either ranked below the `depth` that the run kept, or, if `depth` is None too, was not scored.
     """
     rows = visit.bolt.rows(query_library.query("page/past_ranks"), key=key)
+    # A run also stores its top accounts' ranks in the run before, however low. The latest rank is known too.
     exact = {row["number"] - 1: row["previous"] or None for row in rows if row["rank"]}
     if visit.run and not visit.mixed:
         exact[visit.run["number"]] = latest
@@ -115,7 +130,7 @@ def properties(visit: Visit, key: str, names: Sequence[str]) -> list[Row]:
 
 
 def _look_up(visit: Visit, keys: list[str]) -> list[Row]:
-    stored = [spelling for key in keys for spelling in spellings(key)]
+    stored = [spelling for key in keys for spelling in possible_stored_values(key)]
     return visit.bolt.rows(query_library.query("page/accounts_by_key"), keys=stored)
 
 

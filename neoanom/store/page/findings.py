@@ -1,4 +1,4 @@
-"""What the page reads about one finding."""
+"""What the web page reads about one finding. A *case* is a finding together with its verdict, if any."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from neoanom.store.runs.finding_contents import Contents
 
 
 def case_of(visit: Visit, name: str) -> Case:
-    """The case of a finding's id. The id under which a structure was judged leads to its present form."""
+    """Find a case by its finding's id, or else by the id that the finding had when it was judged."""
     cases = visit.cases()
     found = [case for case in cases if case.head.id == name]
     if not (found := found or [case for case in cases if case.judged.id == name]):
@@ -26,11 +26,13 @@ def contents_of(visit: Visit, case: Case) -> Contents:
 
 
 def contents_of_each(visit: Visit, cases: list[Case]) -> dict[str, Contents]:
-    """The same for several, by id. One that a new run has just replaced is left out."""
+    """The transfers and roles of several findings, by id. One that a new run has just removed is left out."""
     current = [case.head.id for case in cases if case.head.rank is not None]
     earlier = {case.head.id: judged_contents(visit, case) for case in cases if case.head.rank is None}
     return earlier | (
-        visit.bolt.read(lambda door: finding_contents.of_findings(door, current)) if current else {}
+        visit.bolt.read(lambda transaction: finding_contents.of_findings(transaction, current))
+        if current
+        else {}
     )
 
 

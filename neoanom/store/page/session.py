@@ -1,4 +1,4 @@
-"""The investigator's connection, which outlives a restart of Neo4j, and what is read once for each run."""
+"""The web page's connection to Neo4j, which survives a restart of the server, and its cache for each run."""
 
 from __future__ import annotations
 
@@ -28,11 +28,11 @@ class NotFoundError(NeoanomError):
 
 @dataclass(frozen=True, eq=False)
 class Visit:
-    """The database as one request sees it."""
+    """The database as one web request sees it: a connection, the latest run, and a cache for that run."""
 
     bolt: Bolt
     run: Row | None
-    _kept: dict[str, object] = field(default_factory=dict)
+    _cache: dict[str, object] = field(default_factory=dict)
 
     @property
     def mixed(self) -> bool:
@@ -40,8 +40,10 @@ class Visit:
         return self.run is not None and self.run["status"] != "complete"
 
     def cases(self) -> list[verdict_matching.Case]:
-        """The latest run's findings with their verdicts, and then the judged ones that it did not make."""
-        return verdict_matching.match(self.once("heads", self._heads), verdicts.on_findings(self.bolt))
+        """The latest run's findings with their verdicts, followed by judged findings that this run lacks."""
+        return verdict_matching.match(
+            self.once("heads", self._read_findings), verdicts.on_findings(self.bolt)
+        )
 
     def account_verdicts(self) -> dict[str, verdicts.Outcome]:
         """The verdicts on accounts, by key."""
@@ -54,24 +56,24 @@ class Visit:
         counts = {row["bin"]: row["accounts"] for row in rows}
         return [counts.get(place, 0) for place in range(len(edges) + 1)]
 
-    def _heads(self) -> list[Head]:
+    def _read_findings(self) -> list[Head]:
         run = self.run or {}
         new = set(self.bolt.value(query_library.query("page/new_findings")) if run["number"] > 1 else ())
         heads = []
-        for row in self.bolt.rows(query_library.query("findings"), kind=None, limit=2**31 - 1):
+        for row in self.bolt.rows(query_library.query("findings"), kind=None, limit=query_library.NO_LIMIT):
             same = {name: value for name, value in row.items() if name not in ("accounts", "mixed")}
             heads.append(Head(**same, accounts=list(map(str, row["accounts"])), is_new=row["id"] in new))
         return heads
 
     def once(self, name: str, read: Callable[[], _Result]) -> _Result:
-        """What `read` gives, which is kept under this name for as long as the run stands."""
-        if name not in self._kept:
-            self._kept[name] = read()
-        return self._kept[name]  # type: ignore[return-value]
+        """Call `read` once for this run, and give the same result whenever `name` is asked for again."""
+        if name not in self._cache:
+            self._cache[name] = read()
+        return self._cache[name]  # type: ignore[return-value]
 
 
 class Browsing:
-    """Connects when first asked, and again after a loss. Any thread may use it."""
+    """The page's connection. It opens on first use and again after it is lost. Any thread may use it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -79,26 +81,27 @@ class Browsing:
         self._last: Visit | None = None
 
     def visit(self) -> Visit:
-        """The database now. While one whole run stands, its visits share what they have read of it."""
+        """The view for a new request. Requests share one, with its cache, while the same run is complete."""
         with self._lock:
             bolt = self._connected()
             run, last = bolt.read(run_nodes.latest), self._last
             if last and last.bolt is bolt and run and last.run == run and not last.mixed:
                 return last
             if run is None:
-                self._drop()  # a graph's model is recognised on connecting, and this one may still be empty
+                # The graph may still be empty. Its model is recognised on connecting, so connect again later.
+                self._disconnect()
             self._last = fresh = Visit(bolt, run)
             return fresh
 
     def close(self) -> None:
         """Close the connection. The next visit opens another."""
         with self._lock:
-            self._drop()
+            self._disconnect()
 
     def _connected(self) -> Bolt:
         """Give a working connection. A lost one is replaced at once: a query would retry for 30 seconds."""
         if self._connection is not None and not self._connection.is_reachable():
-            self._drop()  # the managed server may come back on another port
+            self._disconnect()  # the managed server may come back on another port
         if self._connection is None:
             try:
                 self._connection = open_bolt(finish=False)
@@ -106,7 +109,7 @@ class Browsing:
                 raise UnreachableError(str(error)) from error
         return self._connection
 
-    def _drop(self) -> None:
+    def _disconnect(self) -> None:
         if self._connection is not None:
             self._connection.close()
         self._connection = None

@@ -1,6 +1,7 @@
-"""Transfers as the page lists them: keys as text, and each with a `moment` on one clock, or None.
+"""Transfers in the form in which the web page lists them.
 
-Each function gives the `transfers` and the `time_unit` of their moments.
+Keys and ids are text. Each transfer gains a `moment`: its time as a number, for sorting and drawing, or None.
+Each function returns a dict with the `transfers`, and the `time_unit` of their moments: seconds or steps.
 """
 
 from __future__ import annotations
@@ -17,22 +18,25 @@ from neoanom.store.page.session import Visit
 
 
 def of_finding(transfers: list[Row]) -> Row:
-    """A finding's times are ISO 8601 or steps, however the graph stores them."""
+    """List transfers that are stored with a finding, whose times are always ISO 8601 text or steps."""
     times = [each["time"] for each in transfers]
     if any(isinstance(time, str) for time in times):
         moments = [datetime.fromisoformat(time).timestamp() if type(time) is str else None for time in times]
-        return _listed(transfers, moments, "seconds")
-    return _listed(transfers, times, "steps")
+        return _as_listing(transfers, moments, "seconds")
+    return _as_listing(transfers, times, "steps")
 
 
 def of_graph(visit: Visit, transfers: list[Row]) -> Row:
-    """Times are read as for scoring. A few dates may be ambiguous where all are not, and then get none."""
+    """List transfers that were read from the graph, whose times are parsed as they are for scoring.
+
+    A few dates alone can be ambiguous, such as 04/03/2025. Then no transfer gets a moment.
+    """
     times = [math.nan if each["time"] is None else each["time"] for each in transfers]
     try:
-        parsed, unit, _ = stored_values.times(stored_values.column(times), visit.bolt.mapping)
+        parsed, unit, _ = stored_values.read_times(stored_values.as_array(times), visit.bolt.mapping)
     except InputError:
-        return _listed(transfers, [None] * len(times), "seconds")
-    return _listed(transfers, [each if math.isfinite(each) else None for each in parsed.tolist()], unit)
+        return _as_listing(transfers, [None] * len(times), "seconds")
+    return _as_listing(transfers, [each if math.isfinite(each) else None for each in parsed.tolist()], unit)
 
 
 def between(visit: Visit, one: Any, other: Any, limit: int) -> Row:
@@ -42,25 +46,25 @@ def between(visit: Visit, one: Any, other: Any, limit: int) -> Row:
 
 
 def marked(listed: Row, parts: list[Row], *, add_missing: bool) -> Row:
-    """Say of each transfer whether it is `in_finding`, which means among `parts`.
+    """Add `in_finding` to each listed transfer: whether it is among `parts`, the transfers of some findings.
 
-    With `add_missing`, the parts that were too small to be listed come at the end.
+    With `add_missing`, those of `parts` that were too small to be listed are added at the end.
     """
-    known = {_likeness(each): each for each in of_finding(parts)["transfers"]}
-    missing = known.keys() - map(_likeness, listed["transfers"]) if add_missing else set()
-    transfers = listed["transfers"] + [each for likeness, each in known.items() if likeness in missing]
-    return listed | {"transfers": [each | {"in_finding": _likeness(each) in known} for each in transfers]}
+    known = {_identity(each): each for each in of_finding(parts)["transfers"]}
+    missing = known.keys() - map(_identity, listed["transfers"]) if add_missing else set()
+    transfers = listed["transfers"] + [each for identity, each in known.items() if identity in missing]
+    return listed | {"transfers": [each | {"in_finding": _identity(each) in known} for each in transfers]}
 
 
-def _likeness(transfer: Row) -> tuple[Any, ...]:
-    """Its id, or for want of one, all else about it."""
+def _identity(transfer: Row) -> tuple[Any, ...]:
+    """What tells a transfer from others: its accounts and its id, or with no id, its amount and its time."""
     if transfer["id"] is not None:
         return transfer["source"], transfer["target"], transfer["id"]
     moment = transfer["moment"] and round(transfer["moment"])
     return transfer["source"], transfer["target"], f"{transfer['amount']:.9g}", moment
 
 
-def _listed(transfers: list[Row], moments: list[Any], unit: str) -> Row:
+def _as_listing(transfers: list[Row], moments: list[Any], unit: str) -> Row:
     listed = [
         each | {name: str(each[name]) for name in ("id", "source", "target") if each[name] is not None}
         for each in transfers

@@ -1,10 +1,10 @@
-"""Removing all that runs have written, which leaves the user's graph as it was before the first."""
+"""Removing all that runs have written, which leaves the user's graph as it was before the first run."""
 
 from dataclasses import dataclass
 
 from neoanom.core.progress import Progress
 from neoanom.store.connection import indexes
-from neoanom.store.connection.batches import until_none
+from neoanom.store.connection.batches import remove_in_batches
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.publish import staging
 from neoanom.store.publish.payload import REMOVE_SCORES
@@ -12,7 +12,9 @@ from neoanom.store.runs import lease, run_nodes
 
 _SCORED = "MATCH (a:Account) WHERE a.anomalyRun =~ $ours"
 _NODES = "MATCH (node:%s {scope: 'Account.anomaly'})"
-_BEGIN = "MATCH (run:AnomalyRun {scope: 'Account.anomaly', number: $number}) SET run.status = 'clearing'"
+_MARK_CLEARING = (
+    "MATCH (run:AnomalyRun {scope: 'Account.anomaly', number: $number}) SET run.status = 'clearing'"
+)
 
 
 @dataclass(frozen=True)
@@ -42,29 +44,35 @@ class Cleared:
 
 
 def count(bolt: Bolt) -> Cleared:
-    """What `clear` would remove."""
+    """Count what `clear` would remove."""
     nodes = [bolt.value(f"{_NODES % label} RETURN count(node)") for label in ("AnomalyFinding", "AnomalyRun")]
     return Cleared(bolt.value(f"{_SCORED} RETURN count(a)", ours=run_nodes.ID_PATTERN), *nodes)
 
 
 def clear(bolt: Bolt, progress: Progress) -> Cleared:
     """Remove this mapping's scores, findings and runs, and the indexes that were made for them."""
-    with lease.held(bolt) as holder:
+    with lease.hold(bolt) as holder:
         cleared = remove_results(holder, progress)
-    indexes.drop_results(bolt)  # the lock's own constraint cannot go while it is held
+    indexes.drop_result_indexes(bolt)  # the lock's own constraint cannot go while it is held
     return cleared
 
 
 def remove_results(bolt: Bolt, progress: Progress) -> Cleared:
-    """The latest run goes last, and says `clearing` meanwhile: so half of it is never taken for the whole."""
+    """Remove the scores, findings and runs. The caller holds the lease.
+
+    This takes many transactions. The latest run gets the status `clearing` first and is deleted last, so
+    that a reader can tell that the remaining results are incomplete.
+    """
     if run := bolt.read(run_nodes.latest):
-        bolt.change(_BEGIN, number=run["number"])
+        bolt.change(_MARK_CLEARING, number=run["number"])
     progress("Removing scores", 0, 2)
     staging.discard(bolt)
-    accounts = until_none(bolt, f"{_SCORED} WITH a LIMIT $limit {REMOVE_SCORES}", ours=run_nodes.ID_PATTERN)
+    accounts = remove_in_batches(
+        bolt, f"{_SCORED} WITH a LIMIT $limit {REMOVE_SCORES}", ours=run_nodes.ID_PATTERN
+    )
     progress("Removing scores", 1, 2)
     findings, _ = (
-        until_none(bolt, f"{_NODES % label} WITH node LIMIT $limit DETACH DELETE node")
+        remove_in_batches(bolt, f"{_NODES % label} WITH node LIMIT $limit DETACH DELETE node")
         for label in ("AnomalyFinding", "AnomalySnapshot")
     )
     deleted = bolt.change(f"{_NODES % 'AnomalyRun'} DETACH DELETE node RETURN count(*)")

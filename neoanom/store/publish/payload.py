@@ -1,4 +1,4 @@
-"""A run in the form in which it is written, and the queries that write it."""
+"""`RunPayload`: everything that one run writes to Neo4j, as plain values, and the queries that write it."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
 
 REMOVE_SCORES = f"REMOVE {', '.join(f'a.anomaly{result}' for result in RESULTS)}"
-STALE = "MATCH (a:Account) WHERE a.anomalyRun <> $run"
+MATCH_STALE_ACCOUNTS = "MATCH (a:Account) WHERE a.anomalyRun <> $run"
+"""The accounts that still carry the scores of another run than `$run`."""
 
 _COLUMNS = {
     "Score": "score",
@@ -27,7 +28,8 @@ _COLUMNS = {
     "Reasons": "reasons",
     "Oddball": "oddball",
 }
-_BEGIN = """
+"""For each property of an account, after the prefix, the column of `Scores.accounts` that fills it."""
+_CREATE_RUN = """
 CREATE (run:AnomalyRun {scope: 'Account.anomaly'}) SET run += $run
 CREATE (snapshot:AnomalySnapshot {scope: 'Account.anomaly', number: $run.number, run: $run.id})
 SET snapshot += $snapshot
@@ -46,7 +48,7 @@ SET finding += given.properties, finding.run = $run
 WITH finding
 MATCH (finding)-[part:ANOMALY_INVOLVES]->() DELETE part
 """
-# A query of its own: in the one above, the row of each account would carry all the finding's transfers.
+# This is a separate query, because in the one above each account's row would copy the finding's transfers.
 _LINK_ACCOUNTS = """
 UNWIND $members AS member
 MATCH (finding:AnomalyFinding {scope: 'Account.anomaly', id: member.finding})
@@ -56,7 +58,7 @@ CREATE (finding)-[:ANOMALY_INVOLVES {position: member.position, role: member.rol
 _REMOVE_STALE_FINDINGS = """
 MATCH (finding:AnomalyFinding {scope: 'Account.anomaly'}) WHERE finding.run <> $run DETACH DELETE finding
 """
-_FINISH = """
+_MARK_COMPLETE = """
 MATCH (run:AnomalyRun {scope: 'Account.anomaly', number: $number})
 SET run.status = 'complete', run.finishedAt = datetime.realtime('UTC'), run.warnings = run.warnings + $notes
 """
@@ -67,40 +69,48 @@ class RunPayload:
     """All that one run puts into the graph, as plain values."""
 
     run: Row
+    """The properties of the (:AnomalyRun) node."""
     keys: list[Any]
+    """The scored accounts' keys as they are stored, in order of rank."""
     columns: dict[str, list[Any]]
+    """The values of each property, such as `Score`, in the order of `keys`."""
     shares: Floats
+    """Each scoring module's part of each score: a row for each account, and a column for each module."""
     findings: list[Row]
+    """The id and the properties of each (:AnomalyFinding) node."""
     members: list[Row]
     """A row for each account of each finding."""
     snapshot: Row
+    """The properties of the (:AnomalySnapshot) node, by which later runs compare themselves with this one."""
 
     @classmethod
     def of(cls, bolt: Bolt, scores: Scores, keys: list[Any], run: Row) -> RunPayload:
-        """The run that would follow the one in the graph now. `keys` are those of `scores`, as stored."""
+        """Prepare the run that follows the one in the graph. `keys` are those of `scores`, as stored."""
         names, columns = scores.accounts["account"].tolist(), _columns(scores)
-        identities = bolt.read(lambda door: history.identify(door, scores.findings, run["id"]))
+        identities = bolt.read(lambda transaction: history.identify(transaction, scores.findings, run["id"]))
         stored = dict(zip(names, keys, strict=True))
         identified = list(zip(scores.findings, identities, strict=True))
         findings = [_finding(*each, rank) for rank, each in enumerate(identified, 1)]
         members = [row for each in identified for row in _members(*each, stored)]
         snapshot = {
-            "accounts": [str(name) for name in names[: history.DEPTH]],
-            "scores": scores.accounts["score"].to_numpy(float)[: history.DEPTH].tolist(),
-            "previousRanks": bolt.read(lambda door: history.previous_ranks(door, keys[: history.DEPTH])),
+            "accounts": [str(name) for name in names[: history.SNAPSHOT_ACCOUNTS]],
+            "scores": scores.accounts["score"].to_numpy(float)[: history.SNAPSHOT_ACCOUNTS].tolist(),
+            "previousRanks": bolt.read(
+                lambda transaction: history.previous_ranks(transaction, keys[: history.SNAPSHOT_ACCOUNTS])
+            ),
             "findings": run_nodes.as_json(identities),
         }
         run = run | {"newFindings": sum(each.first_run == run["id"] for each in identities)}
         return cls(run, keys, columns, scores.shares.to_numpy(float), findings, members, snapshot)
 
     def part(self, which: slice) -> Row:
-        """Some accounts' scores, for `write_scores`."""
+        """The keys and scores of a slice of the accounts, as the parameters that `write_scores` takes."""
         lists = {name: column[which] for name, column in self.columns.items()}
         return lists | {"keys": self.keys[which], "shares": self.shares[which].ravel().tolist()}
 
-    def write_head(self, transaction: Transaction, keep: int) -> None:
-        """Write all but the scores: the run, its snapshot and its findings. Prune the history."""
-        transaction.value(_BEGIN, run=self.run, snapshot=self.snapshot)
+    def write_run_and_findings(self, transaction: Transaction, keep: int) -> None:
+        """Write the run's node, its snapshot and its findings, and cut the history down to `keep` runs."""
+        transaction.value(_CREATE_RUN, run=self.run, snapshot=self.snapshot)
         transaction.value(_SET_FINDINGS, findings=self.findings, run=self.run["id"])
         transaction.value(_LINK_ACCOUNTS, members=self.members)
         transaction.value(_REMOVE_STALE_FINDINGS, run=self.run["id"])
@@ -108,18 +118,18 @@ class RunPayload:
 
 
 def write_scores(transaction: Transaction, run: Row, part: Row) -> int:
-    """Put a part's scores on its accounts, and give how many of those there are."""
+    """Write one `RunPayload.part` onto its accounts, and return how many of them were found."""
     # A column that this run lacks is set to null, which removes what an earlier run left.
     values = [f"a.anomaly{result} = {f'${result}[i]' if result in part else 'null'}" for result in _COLUMNS]
     query = _SET_SCORES % ", ".join(values)
     return transaction.value(query, run=run["id"], modules=len(run["modules"]), **part)
 
 
-def write_end(transaction: Transaction, run: Row, found: int) -> None:
-    """Call the run complete, now that this many accounts have its scores."""
+def mark_complete(transaction: Transaction, run: Row, found: int) -> None:
+    """Give the run the status `complete`. `found` is the number of accounts that received its scores."""
     absent = run["accounts"] - found
     notes = [f"{absent:,} of the scored accounts are not in the database."] if absent > 0 else []
-    transaction.value(_FINISH, number=run["number"], notes=notes)
+    transaction.value(_MARK_COMPLETE, number=run["number"], notes=notes)
 
 
 def _columns(scores: Scores) -> dict[str, list[Any]]:
@@ -137,6 +147,7 @@ def _columns(scores: Scores) -> dict[str, list[Any]]:
 
 
 def _members(finding: Finding, identity: history.Identity, stored: dict[Any, Any]) -> list[Row]:
+    """A row for each ANOMALY_INVOLVES relationship of a finding. `stored` maps names to stored keys."""
     return [
         {
             "finding": identity.id,
@@ -149,7 +160,7 @@ def _members(finding: Finding, identity: history.Identity, stored: dict[Any, Any
 
 
 def _finding(finding: Finding, identity: history.Identity, rank: int) -> Row:
-    """A property that is None is removed from the node, if an earlier run had set it."""
+    """The id and the properties of a finding's node. A None removes what an earlier run had set there."""
     position = {key: place for place, key in enumerate(finding.accounts)}
     outside = finding.outside_transfers
     return {

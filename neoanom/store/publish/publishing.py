@@ -1,4 +1,8 @@
-"""Putting a run into the graph in place of the one before, all or nothing."""
+"""Publishing a run: writing it into the graph in place of the run before, all or nothing.
+
+A small run is written in one transaction. A large one is *staged*, as `staging.py` describes. Either way the
+writer holds the lease (`runs/lease.py`), so only one neoanom publishes at a time.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +14,8 @@ from typing import TYPE_CHECKING
 from neoanom.core.progress import Progress
 from neoanom.errors import InputError, NeoanomError
 from neoanom.store.connection import indexes
-from neoanom.store.connection.account_keys import as_stored
-from neoanom.store.connection.batches import in_batches
+from neoanom.store.connection.account_keys import keys_as_stored
+from neoanom.store.connection.batches import write_in_batches
 from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction
 from neoanom.store.mapping.graph_mapping import RESULTS
 from neoanom.store.publish import clear, payload, staging
@@ -23,14 +27,18 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 MOST_IN_ONE_TRANSACTION = 250_000
-"""Accounts. A smaller run that the server has no memory for is staged too."""
+"""A run with more accounts is staged. So is a smaller one, if the server turns out to lack the memory."""
+_QUICK_CHECK_KEYS = 100
+"""How many keys are tried first to see if the scores are for this graph. That spares sending all keys."""
 
 _ANY_ACCOUNT = "UNWIND $keys AS key MATCH (a:Account {id: key}) RETURN true LIMIT 1"
 _UNFINISHED = """
 MATCH (run:AnomalyRun {scope: 'Account.anomaly'})
 WHERE run.status <> 'complete' AND run.formatVersion <= $version RETURN count(run)
 """
-_FOREIGN = """
+# A property with the name of a result is not neoanom's if its account names no run. Before the `$first` run,
+# the same holds if the account's run id does not look like one of neoanom's.
+_FOREIGN_PROPERTY = """
 MATCH (a:Account) WHERE a.anomalyRun IS NULL OR $first AND NOT coalesce(a.anomalyRun =~ $ours, false)
 UNWIND keys(a) AS name WITH name WHERE name IN $names RETURN name LIMIT 1
 """
@@ -41,39 +49,46 @@ class OvertakenError(NeoanomError):
 
 
 def publish(bolt: Bolt, scores: Scores, context: Row, source: Row, progress: Progress) -> Row:
-    """Replace the previous run by this one. `source` has its `readAt` and `fingerprint`, where known."""
+    """Replace the previous run by this one, and return the new run's properties.
+
+    `context` is recorded among the run's settings. `source` says what was scored, as far as that is known:
+    when the transfers were read (`readAt`), and their `fingerprint`.
+    """
     keep = history.runs_to_keep()
     require_unused_properties(bolt)
-    keys = as_stored(bolt, scores.accounts["account"].tolist())
-    with lease.held(bolt) as holder:
-        indexes.index_keys(holder)
-        if keys and not any(holder.value(_ANY_ACCOUNT, keys=some) for some in (keys[:100], keys)):
+    keys = keys_as_stored(bolt, scores.accounts["account"].tolist())
+    with lease.hold(bolt) as holder:
+        indexes.ensure_key_indexes(holder)
+        if keys and not any(
+            holder.value(_ANY_ACCOUNT, keys=some) for some in (keys[:_QUICK_CHECK_KEYS], keys)
+        ):
             raise InputError("None of the scored accounts is in the database: load their transfers first.")
-        indexes.index_results(holder)
-        before = _settle(holder, progress) or {"number": 0, "accounts": 0}
-        _check_order(holder, before, source)
-        run = run_nodes.describe(scores, context) | source | {"number": before["number"] + 1}
-        whole = payload.RunPayload.of(holder, scores, keys, run)
+        indexes.ensure_result_indexes(holder)
+        before = _finish_pending_work(holder, progress) or {"number": 0, "accounts": 0}
+        _refuse_older_data(holder, before, source)
+        run = run_nodes.new_run_properties(scores, context) | source | {"number": before["number"] + 1}
+        run_payload = payload.RunPayload.of(holder, scores, keys, run)
         small = max(len(keys), before["accounts"]) <= MOST_IN_ONE_TRANSACTION
-        if not (small and _at_once(holder, whole, keep, progress)):
-            staging.stage(holder, whole, keep, progress)
+        if not (small and _write_in_one_transaction(holder, run_payload, keep, progress)):
+            staging.stage(holder, run_payload, keep, progress)
             staging.finish(holder, run, progress)
         return holder.read(run_nodes.latest) or run
 
 
 def finish_interrupted(bolt: Bolt, progress: Progress) -> None:
-    """Finish a staged run or a clearing that its author has left, unless this user may not write."""
+    """Finish a staged run or a `clear` whose process has died. Do nothing if this user may not write."""
     if bolt.value(_UNFINISHED, version=run_nodes.FORMAT_VERSION) and lease.is_free(bolt):
-        with lease.held(bolt) as holder:
-            _settle(holder, progress)
+        with lease.hold(bolt) as holder:
+            _finish_pending_work(holder, progress)
 
 
 def require_unused_properties(bolt: Bolt) -> None:
     """Refuse to write over properties that have the names of scores but are not neoanom's."""
     if not _foreign_property(bolt):
         return
-    # Another neoanom's commit, seen halfway, looks the same. Where there is no lock, none is at work.
-    with lease.held(bolt) if indexes.has_lock(bolt) else nullcontext():
+    # Another neoanom's commit looks the same while it is half visible, so wait for the lease and look again.
+    # If the lock's constraint does not exist, no neoanom can be writing.
+    with lease.hold(bolt) if indexes.has_lock_constraint(bolt) else nullcontext():
         name = _foreign_property(bolt)
     if name:
         raise InputError(
@@ -84,11 +99,13 @@ def require_unused_properties(bolt: Bolt) -> None:
 
 def _foreign_property(bolt: Bolt) -> str | None:
     names = [bolt.mapping.prefix + result for result in RESULTS]
-    return bolt.value(_FOREIGN, names=names, ours=run_nodes.ID_PATTERN, first=not bolt.read(run_nodes.latest))
+    return bolt.value(
+        _FOREIGN_PROPERTY, names=names, ours=run_nodes.ID_PATTERN, first=not bolt.read(run_nodes.latest)
+    )
 
 
-def _settle(bolt: Bolt, progress: Progress) -> Row | None:
-    """Leave one whole run in the graph, or none, and give it."""
+def _finish_pending_work(bolt: Bolt, progress: Progress) -> Row | None:
+    """Finish an interrupted publication or `clear`, and return the run that is then in the graph, if any."""
     run = bolt.read(run_nodes.latest)
     if run and run["status"] == "publishing":
         log.warning(f"Run {run['id']} was interrupted after it was staged: finishing it.")
@@ -100,8 +117,11 @@ def _settle(bolt: Bolt, progress: Progress) -> Row | None:
     return bolt.read(run_nodes.latest)
 
 
-def _check_order(bolt: Bolt, before: Row, source: Row) -> None:
-    """Older data never replaces newer. A time in the future is from a clock that has since been set back."""
+def _refuse_older_data(bolt: Bolt, before: Row, source: Row) -> None:
+    """Raise OvertakenError if the published run read its transfers later than this one, and they differ.
+
+    A published time of reading that lies in the future is ignored: the clock has been set back since.
+    """
     if not (before.get("readAt") and source.get("readAt")):
         return
     same = source.get("fingerprint") and source["fingerprint"] == before.get("fingerprint")
@@ -114,22 +134,26 @@ def _check_order(bolt: Bolt, before: Row, source: Row) -> None:
         )
 
 
-def _at_once(bolt: Bolt, whole: payload.RunPayload, keep: int, progress: Progress) -> bool:
+def _write_in_one_transaction(
+    bolt: Bolt, run_payload: payload.RunPayload, keep: int, progress: Progress
+) -> bool:
     """Write the run in one transaction. False, with nothing written, if the server has no memory for that."""
 
     def write(transaction: Transaction) -> None:
         found: list[int] = []
 
         def write_part(which: slice) -> None:
-            found.append(payload.write_scores(transaction, whole.run, whole.part(which)))
+            found.append(payload.write_scores(transaction, run_payload.run, run_payload.part(which)))
 
-        in_batches(len(whole.keys), write_part, "Writing scores", progress)
+        write_in_batches(len(run_payload.keys), write_part, "Writing scores", progress)
         if transaction.value("MATCH (a:Account) RETURN count(a)") != sum(found):
-            transaction.value(f"{payload.STALE} {payload.REMOVE_SCORES}", run=whole.run["id"])
-        progress("Writing findings", 0, len(whole.findings))
-        whole.write_head(transaction, keep)
-        progress("Writing findings", len(whole.findings), len(whole.findings))
-        payload.write_end(transaction, whole.run, sum(found))
+            transaction.value(
+                f"{payload.MATCH_STALE_ACCOUNTS} {payload.REMOVE_SCORES}", run=run_payload.run["id"]
+            )
+        progress("Writing findings", 0, len(run_payload.findings))
+        run_payload.write_run_and_findings(transaction, keep)
+        progress("Writing findings", len(run_payload.findings), len(run_payload.findings))
+        payload.mark_complete(transaction, run_payload.run, sum(found))
 
     try:
         bolt.write(write)

@@ -11,9 +11,10 @@ from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.mapping.stored_values import plain_times
 from neoanom.store.query import results
 
-_FROM_THE_TOP = {"account": (0, "account"), "other": (1, "account"), "community": (0, "community")}
-"""The parameters that have no sensible constant, and the row and column of the ranking that stand in."""
-_DRAWN = ("path", "paths")
+_DEFAULTS_FROM_RANKING = {"account": (0, "account"), "other": (1, "account"), "community": (0, "community")}
+"""Parameters that default to a value from the top of the ranking, with the row and column that it is in."""
+_PATH_COLUMNS = ("path", "paths")
+"""The columns that are only for drawing in Neo4j Browser."""
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,14 @@ class Answer:
     columns: list[str]
     rows: list[Row]
     parameters: dict[str, Any]
-    """As they were used."""
+    """Every parameter with the value that was used, defaults included."""
 
 
 def checked_parameters(entry: query_library.Entry, given: dict[str, Any]) -> dict[str, Any]:
-    """The parameters that are given, with text turned into a number where the query takes one."""
+    """Refuse unknown parameters, and turn text into a number where the query's default is one.
+
+    `finding` stays as it is given, because it may be a rank or an id.
+    """
     if stray := given.keys() - entry.defaults.keys():
         takes = ", ".join(entry.defaults) or "none"
         raise InputError(f"The query {entry.name} has no parameter {min(stray)!r}: it takes {takes}.")
@@ -43,11 +47,11 @@ def with_defaults(bolt: Bolt, entry: query_library.Entry, given: dict[str, Any])
 
 
 def _completed(transaction: Transaction, entry: query_library.Entry, given: dict[str, Any]) -> dict[str, Any]:
-    """Every parameter: accounts under their stored keys, and the top of the ranking where none is given."""
+    """Add the defaults of the missing parameters, and convert account keys to their stored type."""
     values = entry.defaults | given
     top = transaction.rows(query_library.query("top_accounts"), limit=2)
-    for name in values.keys() & _FROM_THE_TOP:
-        place, column = _FROM_THE_TOP[name]
+    for name in values.keys() & _DEFAULTS_FROM_RANKING:
+        place, column = _DEFAULTS_FROM_RANKING[name]
         if name in given and column == "account":
             values[name] = results.stored_key(transaction, given[name])
         elif name not in given and place < len(top) and top[place][column] is not None:
@@ -56,7 +60,7 @@ def _completed(transaction: Transaction, entry: query_library.Entry, given: dict
 
 
 def run(bolt: Bolt, name: str, given: dict[str, Any]) -> Answer:
-    """One query's answer, from one run."""
+    """Run a query of the library by name. All its rows come from the same scoring run."""
     entry = query_library.entry(name)
     given = checked_parameters(entry, given)
 
@@ -65,14 +69,14 @@ def run(bolt: Bolt, name: str, given: dict[str, Any]) -> Answer:
             return Answer(list(latest), [latest], {})
         parameters = _completed(transaction, entry, given)
         records = transaction.stream(query_library.query(entry.name), **parameters)
-        columns = [column for column in records.keys() if column not in _DRAWN]  # noqa: SIM118
+        columns = [column for column in records.keys() if column not in _PATH_COLUMNS]  # noqa: SIM118
         rows = [{column: record[column] for column in columns} for record in records]
         if "time" in columns:
             times = plain_times([row["time"] for row in rows], bolt.mapping)
             rows = [row | {"time": time} for row, time in zip(rows, times, strict=True)]
         return Answer(columns, rows, parameters)
 
-    return results.of_latest_run(bolt, work)
+    return results.read_from_one_run(bolt, work)
 
 
 def _number(name: str, value: Any) -> int:

@@ -1,6 +1,7 @@
-"""A style sheet and favourites for Neo4j Browser, which takes both by drag and drop.
+"""A style sheet and a zip of saved queries (favourites) for Neo4j Browser, which takes both by drag and drop.
 
-GraSS selects by label alone. Colour by score would need labels on the user's accounts, so there is none.
+Browser's style language, GraSS, selects nodes by label alone. Colouring accounts by score would need extra
+labels on the user's nodes, so the style does not do that.
 """
 
 import io
@@ -13,40 +14,49 @@ from neoanom.store.connection import query_library
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import listed
 
-# Okabe and Ito's palette, which the colour-blind can tell apart.
-_ACCOUNTS = ("#0072B2", "#009E73", "#CC79A7")
-_MONEY, _FINDING, _QUIET = "#E69F00", "#D55E00", "#A5ABB6"
+# Apart from the grey, the colours are from Okabe and Ito's palette, which colour-blind people can tell apart.
+_ACCOUNT_COLOURS = ("#0072B2", "#009E73", "#CC79A7")  # blue, green and pink, for the labels in turn
+_TRANSFER_COLOUR = "#E69F00"  # orange
+_FINDING_COLOUR = "#D55E00"  # red
+_OTHER_COLOUR = "#A5ABB6"  # grey
 
 
 def style(mapping: Mapping) -> str:
-    """Accounts under their keys, transfers under their amounts, and findings under their kinds."""
-    rules = {"node": _node(_QUIET, 50, "<id>", "#000000"), "relationship": _line(_QUIET, 1, "<type>")}
+    """A style sheet whose captions are the accounts' keys, the transfers' amounts and the findings' kinds."""
+    rules = {
+        "node": _node_style(_OTHER_COLOUR, 50, "<id>", "#000000"),
+        "relationship": _relationship_style(_OTHER_COLOUR, 1, "<type>"),
+    }
     for place, (label, key) in enumerate(mapping.keyed.items()):
-        rules[f"node.{_selector(label)}"] = _node(_ACCOUNTS[place % len(_ACCOUNTS)], 50, f"{{{key}}}")
+        rules[f"node.{_selector(label)}"] = _node_style(
+            _ACCOUNT_COLOURS[place % len(_ACCOUNT_COLOURS)], 50, f"{{{key}}}"
+        )
     amount = f"{{{mapping.amount}}}"
     for label in listed(mapping.transaction):
-        rules[f"node.{_selector(label)}"] = _node(_MONEY, 45, amount, "#000000")
+        rules[f"node.{_selector(label)}"] = _node_style(_TRANSFER_COLOUR, 45, amount, "#000000")
     for name in (name for leg in mapping.legs for name in leg):
-        rules[f"relationship.{_selector(name)}"] = _line(
-            _MONEY, 3, "<type>" if mapping.transaction else amount
+        rules[f"relationship.{_selector(name)}"] = _relationship_style(
+            _TRANSFER_COLOUR, 3, "<type>" if mapping.transaction else amount
         )
-    rules["node.AnomalyFinding"] = _node(_FINDING, 65, "{kind}")
-    rules["node.AnomalyRun"] = _node(_QUIET, 50, "{number}", "#000000")
-    rules["relationship.ANOMALY_INVOLVES"] = _line(_QUIET, 1, "{position}")
+    rules["node.AnomalyFinding"] = _node_style(_FINDING_COLOUR, 65, "{kind}")
+    rules["node.AnomalyRun"] = _node_style(_OTHER_COLOUR, 50, "{number}", "#000000")
+    rules["relationship.ANOMALY_INVOLVES"] = _relationship_style(_OTHER_COLOUR, 1, "{position}")
     return _grass(rules)
 
 
 def favourites(mapping: Mapping, parameters: dict[str, dict[str, Any]]) -> bytes:
-    """A zip of the library, with each query's parameters. Browser names each after its first line."""
+    """A zip of all queries, filled in with `parameters`. Browser names each after its first line."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for entry in query_library.entries():
             member = zipfile.ZipInfo(f"neoanom/{entry.name}.cypher")  # with no date, so that it is repeatable
-            archive.writestr(member, f"// {entry.name}\n{entry.ready(mapping, parameters[entry.name])}")
+            archive.writestr(
+                member, f"// {entry.name}\n{entry.runnable_text(mapping, parameters[entry.name])}"
+            )
     return content.getvalue()
 
 
-def _node(colour: str, diameter: int, caption: str, text: str = "#FFFFFF") -> dict[str, str]:
+def _node_style(colour: str, diameter: int, caption: str, text: str = "#FFFFFF") -> dict[str, str]:
     return {
         "diameter": f"{diameter}px",
         "color": colour,
@@ -58,7 +68,7 @@ def _node(colour: str, diameter: int, caption: str, text: str = "#FFFFFF") -> di
     }
 
 
-def _line(colour: str, width: int, caption: str) -> dict[str, str]:
+def _relationship_style(colour: str, width: int, caption: str) -> dict[str, str]:
     return {
         "color": colour,
         "shaft-width": f"{width}px",
@@ -75,7 +85,7 @@ def _selector(name: str) -> str:
 
 
 def _grass(rules: dict[str, dict[str, str]]) -> str:
-    """GraSS has no way to quote a name, so with an unusual one this gives JSON, which Browser reads too."""
+    """Write the rules as GraSS, or as JSON if a name would need quoting, which GraSS cannot do."""
     names = "".join(selector + rule["caption"][1:-1] for selector, rule in rules.items())
     if not re.fullmatch(r"[\w.]*", names):
         return json.dumps(rules, indent=2) + "\n"

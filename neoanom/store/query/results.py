@@ -1,4 +1,4 @@
-"""Reading back what a run published."""
+"""Reading back what a run published: the ranking, the findings, and the explanation of one account."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from neoanom.errors import InputError
 from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.findings.finding import Finding, Transfer
 from neoanom.store.connection import query_library
-from neoanom.store.connection.account_keys import spellings
+from neoanom.store.connection.account_keys import possible_stored_values
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import check_name
@@ -25,7 +25,8 @@ log = logging.getLogger(__name__)
 
 COLUMNS = ["account", "rank", "score", "feature_sum", "forest", "community", "reasons"]
 _TYPES = {"rank": "int64", "score": float, "feature_sum": float, "forest": float, "community": "Int64"}
-_PAGE = 20_000
+_ACCOUNTS_PER_QUERY = 20_000
+"""`published` reads this many accounts at a time, so that no query needs much of the server's memory."""
 _PUBLISHED = """
 MATCH (a:Account) WHERE $first <= a.anomalyRank < $first + $size
 RETURN collect([a.id, a.anomalyRank, a.anomalyScore, a.anomalyFeatureSum, a.anomalyForest,
@@ -130,7 +131,9 @@ class Explanation:
 
 def top(bolt: Bolt, limit: int) -> pd.DataFrame:
     """The most anomalous accounts."""
-    rows = of_latest_run(bolt, lambda door, _: door.rows(query_library.query("top_accounts"), limit=limit))
+    rows = read_from_one_run(
+        bolt, lambda transaction, _: transaction.rows(query_library.query("top_accounts"), limit=limit)
+    )
     return pd.DataFrame(rows[:limit], columns=COLUMNS).astype(_TYPES)
 
 
@@ -138,19 +141,25 @@ def published(bolt: Bolt) -> pd.DataFrame:
     """Every scored account, most anomalous first."""
 
     def work(transaction: Transaction, run: Row) -> list[list[Any]]:
-        starts = range(1, run["accounts"] + 1, _PAGE)
-        return [row for first in starts for row in transaction.value(_PUBLISHED, first=first, size=_PAGE)]
+        starts = range(1, run["accounts"] + 1, _ACCOUNTS_PER_QUERY)
+        return [
+            row
+            for first in starts
+            for row in transaction.value(_PUBLISHED, first=first, size=_ACCOUNTS_PER_QUERY)
+        ]
 
-    table = pd.DataFrame(of_latest_run(bolt, work), columns=[*COLUMNS, "oddball"])
+    table = pd.DataFrame(read_from_one_run(bolt, work), columns=[*COLUMNS, "oddball"])
     table = table.astype(_TYPES | {"oddball": float}).sort_values("rank", ignore_index=True)
     return table if table["oddball"].notna().any() else table[COLUMNS]
 
 
 def findings(bolt: Bolt, limit: int, kind: str | None, sort: sort_order.Sort = "chance") -> list[Finding]:
-    """The first findings in an order."""
+    """The first `limit` findings in the order `sort`, of one kind or of all."""
     sort_order.check_sort(sort)
     query = query_library.query(sort_order.QUERIES[sort])
-    return of_latest_run(bolt, lambda door, _: _findings(door, door.rows(query, limit=limit, kind=kind)))
+    return read_from_one_run(
+        bolt, lambda transaction, _: _findings(transaction, transaction.rows(query, limit=limit, kind=kind))
+    )
 
 
 def explain(bolt: Bolt, account: Any, limit: int, sort: sort_order.Sort = "chance") -> Explanation:
@@ -174,7 +183,7 @@ def explain(bolt: Bolt, account: Any, limit: int, sort: sort_order.Sort = "chanc
             run=run,
         )
 
-    explanation = of_latest_run(bolt, work)
+    explanation = read_from_one_run(bolt, work)
     currencies = sorted({currency_name(str(each)) for each in explanation.currencies} - {""})
     if len(currencies) > 1 and not bolt.mapping.rates:
         log.warning(
@@ -186,7 +195,7 @@ def explain(bolt: Bolt, account: Any, limit: int, sort: sort_order.Sort = "chanc
 
 def stored_key(transaction: Transaction, account: Any) -> Any:
     """An account's key as the graph has it: text or a number."""
-    if (key := transaction.value(_STORED_KEY, keys=spellings(account))) is None:
+    if (key := transaction.value(_STORED_KEY, keys=possible_stored_values(account))) is None:
         raise InputError(f"There is no account {account!r}: `neoanom top` lists some that there are.")
     return key
 
@@ -200,8 +209,11 @@ def labels(bolt: Bolt, name: str) -> pd.DataFrame:
     return pd.DataFrame(bolt.value(query, name=name), columns=["account", "label"])
 
 
-def of_latest_run(bolt: Bolt, work: Callable[[Transaction, Row], _Result]) -> _Result:
-    """Read until no run was published meanwhile: a transaction sees the commits of others as they come."""
+def read_from_one_run(bolt: Bolt, work: Callable[[Transaction, Row], _Result]) -> _Result:
+    """Call `work` with a transaction and the latest run, and again if another run is published meanwhile.
+
+    A Neo4j transaction sees other clients' commits as they happen, so a single reading could mix two runs.
+    """
 
     def attempt(transaction: Transaction) -> tuple[Row, _Result]:
         while True:

@@ -1,4 +1,4 @@
-"""Which verdict belongs to which finding of the latest run, as structures gain and lose accounts."""
+"""Matching stored verdicts to the latest run's findings, which may have gained or lost accounts since."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Literal
 
 from neoanom.store.review.verdicts import Head, Verdict
-from neoanom.store.runs.finding_identity import pair, parts
+from neoanom.store.runs.finding_identity import pair_similar, parts_of_schemes
 
 Status = Literal["open", "reopened", "suspicious", "cleared"]
 
@@ -22,22 +22,26 @@ class Case:
 
     @property
     def judged(self) -> Head:
-        """The finding as the investigator last saw it."""
+        """The finding as it was at the last verdict, or as it is if it has no verdict."""
         return self.verdict.judged if self.verdict and self.verdict.judged else self.head
 
     @property
     def joined(self) -> list[str]:
-        """The accounts that came after the verdict."""
+        """The accounts that have joined the finding since the verdict."""
         return _missing(self.head.accounts, self.judged.accounts)
 
     @property
     def left(self) -> list[str]:
-        """The accounts that went after it."""
+        """The accounts that have left the finding since the verdict."""
         return _missing(self.judged.accounts, self.head.accounts)
 
     @property
     def status(self) -> Status:
-        """`cleared` never covers an account or a shape that nobody looked at: that reopens the case."""
+        """The verdict, or `open` if there is none.
+
+        A cleared finding is `reopened` if it has gained an account or changed its kind, because nobody has
+        looked at it in that form.
+        """
         if self.verdict is None or (outcome := self.verdict.outcome) == "withdrawn":
             return "open"
         if outcome == "cleared" and (self.joined or self.head.kind != self.judged.kind):
@@ -46,28 +50,34 @@ class Case:
 
 
 def match(heads: list[Head], verdicts: Iterable[Verdict]) -> list[Case]:
-    """A case per finding, in order, and then one for each verdict whose structure is no longer found."""
+    """Make a case of each finding, in order, and then of each verdict that matches none of the findings."""
     judged = [(each, each.judged) for each in sorted(verdicts, key=attrgetter("key")) if each.judged]
     shape = attrgetter("kind", "accounts")
-    held = pair([shape(head) for head in heads], [shape(then) for _, then in judged])
-    cases = [Case(head, judged[held[at]][0] if at in held else None) for at, head in enumerate(heads)]
+    verdict_of = pair_similar([shape(head) for head in heads], [shape(as_judged) for _, as_judged in judged])
+    cases = [
+        Case(head, judged[verdict_of[at]][0] if at in verdict_of else None) for at, head in enumerate(heads)
+    ]
 
-    taken, paired = {head.id for head in heads}, set(held.values())
-    for at, (verdict, then) in enumerate(judged):
+    taken, paired = {head.id for head in heads}, set(verdict_of.values())
+    for at, (verdict, as_judged) in enumerate(judged):
         if at not in paired:
-            cases.append(Case(replace(then, id=verdict.key) if then.id in taken else then, verdict))
-            taken.add(then.id)
+            cases.append(
+                Case(replace(as_judged, id=verdict.key) if as_judged.id in taken else as_judged, verdict)
+            )
+            taken.add(as_judged.id)
     return cases
 
 
 def judged_parts(case: Case, cases: list[Case]) -> list[Case]:
-    """The smaller findings with a verdict that are now part of this scheme, the largest first.
+    """The smaller findings with a verdict that have become part of this scheme, the largest first.
 
-    Their verdicts do not pass to the scheme, which has accounts that nobody looked at.
+    Their verdicts do not pass to the scheme, because it has accounts that nobody has looked at.
     """
     judged = [each for each in cases if each.status != "open" and each.head.id != case.head.id]
     shape = attrgetter("kind", "accounts")
-    return [judged[at] for _, at in parts([shape(case.head)], [shape(each.judged) for each in judged])]
+    return [
+        judged[at] for _, at in parts_of_schemes([shape(case.head)], [shape(each.judged) for each in judged])
+    ]
 
 
 def _missing(accounts: list[str], among: list[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """Verdicts on accounts and findings: what an investigator decided, and why.
 
-Each is an (:AnomalyVerdict) node with no relationship, so that no run, no `clear` and no deleted account
-takes it along, and the user's own nodes stay as they are. It names accounts by their keys as text.
+Each verdict is an (:AnomalyVerdict) node that names its accounts by their keys as text. It has no
+relationships, so it survives new runs, `clear` and deleted accounts, and the user's nodes stay as they are.
 """
 
 from __future__ import annotations
@@ -21,12 +21,13 @@ from neoanom.store.connection.bolt import Bolt, Row
 from neoanom.store.runs.finding_contents import Contents, as_properties
 
 FORMAT_VERSION = 1
+"""The version of the way in which verdicts are stored. Verdicts of a later version are refused."""
 Subject = Literal["account", "finding"]
 Outcome = Literal["suspicious", "cleared", "withdrawn"]
 
 # The first SET takes the node's lock, so that two decisions at once both reach the history.
 _RECORD = """
-MERGE (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: $subject, key: $held})
+MERGE (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: $subject, key: $current_key})
 SET verdict += $properties
 SET verdict.history = coalesce(verdict.history, []) + $entry
 """
@@ -44,7 +45,7 @@ class Decision:
 
 @dataclass(frozen=True, kw_only=True)
 class Head:
-    """A finding without its transfers."""
+    """The summary of a finding: everything but its transfers and its accounts' roles."""
 
     id: str
     kind: str
@@ -57,49 +58,49 @@ class Head:
     priority: float | None = None
     """None, like the amount, for a finding that was stored without one."""
     rank: int | None = None
-    """None if the latest run did not make it."""
+    """None if the finding is known only from its verdict, because the latest run did not find it."""
     is_new: bool = False
     """Whether there were earlier runs, and none of them made it."""
 
     @property
     def structure(self) -> str:
-        """A digest of just what a verdict is about: the kind and the set of accounts."""
+        """A digest of the kind and the set of accounts, under which a verdict on this finding is stored."""
         return hashlib.sha256(json.dumps([self.kind, *sorted(self.accounts)]).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """All that was decided on one account or structure."""
+    """All decisions on one account or one finding."""
 
     key: str
     """The account's key, or the finding's `structure`."""
     history: list[Decision]
-    """Oldest first. The last one holds."""
+    """Oldest first. The last decision is the one in force."""
     judged: Head | None
-    """The finding as it stood at the last decision."""
+    """The finding as it was at the last decision. None for a verdict on an account."""
 
     @property
     def outcome(self) -> Outcome:
-        """What holds now."""
+        """The decision that is in force."""
         return self.history[-1].verdict
 
 
 def on_findings(bolt: Bolt) -> list[Verdict]:
     """The verdicts on findings, withdrawn ones too."""
-    return [_verdict(row) for row in bolt.value(query_library.query("page/finding_verdicts"))]
+    return [_as_verdict(row) for row in bolt.value(query_library.query("page/finding_verdicts"))]
 
 
 def on_accounts(bolt: Bolt) -> dict[str, Outcome]:
-    """What holds for each account that has a verdict."""
+    """The decision in force for each account that is suspicious or cleared, by its key."""
     (row,) = bolt.rows(query_library.query("page/account_verdicts"))
-    _check(row["formatVersion"] or FORMAT_VERSION)
+    _require_known_format(row["formatVersion"] or FORMAT_VERSION)
     return dict(row["verdicts"])
 
 
 def of_account(bolt: Bolt, account: str) -> Verdict | None:
     """One account's verdict with its history."""
     row = bolt.value(query_library.query("page/verdict"), subject="account", key=account)
-    return None if row is None else _verdict(row)
+    return None if row is None else _as_verdict(row)
 
 
 def judge_account(bolt: Bolt, account: str, outcome: Outcome, note: str) -> None:
@@ -108,11 +109,12 @@ def judge_account(bolt: Bolt, account: str, outcome: Outcome, note: str) -> None
 
 
 def judge_finding(
-    bolt: Bolt, head: Head, contents: Contents, held: Verdict | None, outcome: Outcome, note: str
+    bolt: Bolt, head: Head, contents: Contents, previous: Verdict | None, outcome: Outcome, note: str
 ) -> None:
-    """The same for a finding, of which the verdict keeps a copy.
+    """Give, change or withdraw the verdict on a finding. The verdict keeps a copy of the finding.
 
-    `held` is the verdict that the structure had so far. It moves to the present accounts, with its history.
+    `previous` is the finding's verdict so far, which may date from when it had other accounts. That verdict
+    moves to the present accounts, with its history.
     """
     copy = {
         "key": head.structure,
@@ -126,7 +128,7 @@ def judge_finding(
         "currency": head.currency,
         "priority": head.priority,
     } | as_properties(contents)
-    _record(bolt, "finding", held.key if held else head.structure, outcome, note, copy)
+    _record(bolt, "finding", previous.key if previous else head.structure, outcome, note, copy)
 
 
 def labels(bolt: Bolt) -> pd.DataFrame:
@@ -148,22 +150,23 @@ def _accounts(verdicts: Iterable[Verdict], outcome: Outcome) -> list[str]:
 
 
 def _record(
-    bolt: Bolt, subject: Subject, held: str, outcome: Outcome, note: str, copy: dict[str, Any]
+    bolt: Bolt, subject: Subject, current_key: str, outcome: Outcome, note: str, copy: dict[str, Any]
 ) -> None:
-    indexes.index_verdicts(bolt)
+    """Add a decision to the verdict under `current_key`, or to a new one, and set `copy` on its node."""
+    indexes.ensure_verdict_constraint(bolt)
     now = datetime.now(UTC).replace(microsecond=0)
     entry = json.dumps(asdict(Decision(outcome, note, now.isoformat().replace("+00:00", "Z"))))
     properties = copy | {"verdict": outcome, "note": note, "decidedAt": now, "formatVersion": FORMAT_VERSION}
-    bolt.change(_RECORD, subject=subject, held=held, properties=properties, entry=entry)
+    bolt.change(_RECORD, subject=subject, current_key=current_key, properties=properties, entry=entry)
 
 
-def _check(version: int) -> None:
+def _require_known_format(version: int) -> None:
     if version > FORMAT_VERSION:
         raise InputError("The verdicts in this graph were written by a later neoanom: upgrade to it.")
 
 
-def _verdict(row: Row) -> Verdict:
-    _check(row["formatVersion"])
+def _as_verdict(row: Row) -> Verdict:
+    _require_known_format(row["formatVersion"])
     judged = None
     if "kind" in row:
         same = {name: row[name] for name in ("kind", "accounts", "summary", "evidence")}

@@ -1,4 +1,4 @@
-"""The bulky part of a stored finding, which listings leave out: its transfers and its accounts' roles."""
+"""A stored finding's transfers and its accounts' roles. They are bulky, so lists of findings omit them."""
 
 import json
 from dataclasses import dataclass, field
@@ -7,12 +7,12 @@ from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Row, Transaction
 
 _COPIED = {"transfers": "[]", "outsideTransfers": "[]", "roles": "{}"}
-"""The JSON properties of a verdict in the order of the fields below, and what stands for a missing one."""
+"""The properties in which a verdict stores the fields of `Contents`, in order, each with its default."""
 
 
 @dataclass(frozen=True)
 class Contents:
-    """Each transfer is a dict with the fields of a `Transfer`."""
+    """A finding's transfers and roles. Each transfer is a dict with the fields of a `Transfer`."""
 
     transfers: list[Row] = field(default_factory=list)
     outside_transfers: list[Row] = field(default_factory=list)
@@ -38,11 +38,11 @@ def of_findings(transaction: Transaction, ids: list[str]) -> dict[str, Contents]
 
 
 def of_verdict(verdict: Row) -> Contents:
-    """The copy that the properties of a verdict's node hold."""
+    """Read the copy of a finding's contents that a verdict's node holds."""
     return Contents(*(json.loads(verdict.get(name, empty)) for name, empty in _COPIED.items()))
 
 
 def as_properties(contents: Contents) -> Row:
-    """The properties in which a verdict's node keeps a copy."""
+    """Convert contents to the properties in which a verdict's node keeps its copy."""
     values = contents.transfers, contents.outside_transfers, contents.roles
     return {name: json.dumps(value) for name, value in zip(_COPIED, values, strict=True)}

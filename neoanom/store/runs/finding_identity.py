@@ -1,34 +1,39 @@
-"""Which of two lists of structures are the same ones, though they have gained or lost accounts."""
+"""Recognising a finding of an earlier run in a later one, although it has gained or lost accounts.
+
+Each function takes two lists of structures, `new` and `old`, and gives positions in those lists.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 Structure = tuple[str, Sequence[str]]
-"""A kind, and the keys of the accounts as text."""
+"""A finding's kind, such as "ring", and its accounts' keys as text."""
 
-LEAST_OVERLAP = 0.5
-"""Two structures are the same one if at least this share of all their accounts is in both."""
-LEAST_CONTAINED = 0.75
-"""A structure is part of a larger one that has this share of its accounts. Not all are asked for, because a
-small finding often includes an exchange or a victim, which a scheme leaves outside."""
+MIN_OVERLAP = 0.5
+"""Two structures count as the same if the Jaccard index of their sets of accounts is at least this."""
+MIN_CONTAINED_SHARE = 0.75
+"""A structure is part of a larger one that contains at least this share of its accounts. The share is below
+1 because a small finding often includes an exchange or a victim, which a scheme does not count as a member.
+"""
 
 
-def pair(new: Sequence[Structure], old: Sequence[Structure]) -> dict[int, int]:
-    """Places in `new` with their places in `old`, one to one.
+def pair_similar(new: Sequence[Structure], old: Sequence[Structure]) -> dict[int, int]:
+    """Pair structures that are the same, one to one, as a dict from positions in `new` to those in `old`.
 
-    The most alike are paired first, then those of one kind, then those that come first in their lists.
+    The most alike are paired first. Ties go to those of one kind, and then to those first in their lists.
     """
     candidates = []
     for place, other, shared in _shared_accounts(new, old):
         overlap = shared / (len(new[place][1]) + len(old[other][1]) - shared)
-        if overlap >= LEAST_OVERLAP:
+        if overlap >= MIN_OVERLAP:
             candidates.append((-overlap, new[place][0] != old[other][0], place, other))
     return _one_to_one([(place, other) for *_, place, other in sorted(candidates)], {})
 
 
-def parts(new: Sequence[Structure], old: Sequence[Structure]) -> list[tuple[int, int]]:
-    """The place of each scheme in `new` with that of each smaller structure in `old` that is part of it.
+def parts_of_schemes(new: Sequence[Structure], old: Sequence[Structure]) -> list[tuple[int, int]]:
+    """Pair each scheme in `new` with every smaller structure in `old` that is part of it.
 
+    A scheme is the kind of finding that covers a whole flow of money, so it can absorb smaller findings.
     The pairs that share the most accounts come first.
     """
     candidates = [
@@ -36,14 +41,16 @@ def parts(new: Sequence[Structure], old: Sequence[Structure]) -> list[tuple[int,
         for place, other, shared in _shared_accounts(new, old)
         if new[place][0] == "scheme"
         and len(old[other][1]) < len(new[place][1])
-        and shared >= LEAST_CONTAINED * len(old[other][1])
+        and shared >= MIN_CONTAINED_SHARE * len(old[other][1])
     ]
     return [(place, other) for _, place, other in sorted(candidates)]
 
 
-def grown(new: Sequence[Structure], old: Sequence[Structure], paired: dict[int, int]) -> dict[int, int]:
-    """Each scheme that `pair` left over, with the largest left-over structure in `old` that is part of it."""
-    return _one_to_one(parts(new, old), paired)
+def pair_grown_schemes(
+    new: Sequence[Structure], old: Sequence[Structure], paired: dict[int, int]
+) -> dict[int, int]:
+    """Pair each scheme that is not `paired` yet with its largest part in `old` that is not paired either."""
+    return _one_to_one(parts_of_schemes(new, old), paired)
 
 
 def _shared_accounts(new: Sequence[Structure], old: Sequence[Structure]) -> Iterator[tuple[int, int, int]]:

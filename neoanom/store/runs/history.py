@@ -1,4 +1,7 @@
-"""What is remembered of past runs: an (:AnomalySnapshot) of each one's top accounts and findings."""
+"""The history of runs. Each run leaves an (:AnomalySnapshot) node with its top accounts and its findings.
+
+The snapshots let a later run tell which accounts have risen, and which findings it has seen before.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +13,15 @@ from neoanom.core.config import configured
 from neoanom.errors import InputError
 from neoanom.findings.finding import Finding
 from neoanom.store.connection.bolt import Transaction
-from neoanom.store.runs.finding_identity import grown, pair
+from neoanom.store.runs.finding_identity import pair_grown_schemes, pair_similar
 
-KEPT_RUNS = 30
-"""Unless `keep_runs` is set."""
-DEPTH = 10_000
-"""How many accounts a snapshot ranks."""
+DEFAULT_KEEP_RUNS = 30
+"""How many runs the history holds unless `keep_runs` is set: a month of nightly runs."""
+SNAPSHOT_ACCOUNTS = 10_000
+"""How many top accounts a snapshot holds. The limit keeps the history small on a large graph."""
 
-# With a condition on the rank, a plan made while no account had one would scan that index for every key.
+# This has no WHERE on the rank on purpose. With one, a query plan that was made while no account had a rank
+# would scan the index on ranks once for every key.
 _PREVIOUS_RANKS = """
 UNWIND range(0, size($keys) - 1) AS i
 MATCH (a:Account {id: $keys[i]})
@@ -31,7 +35,7 @@ _PRUNE = "MATCH (old:%s {scope: 'Account.anomaly'}) WHERE old.number <= $last DE
 
 
 class Identity(NamedTuple):
-    """A finding as later runs know it."""
+    """What a snapshot keeps of a finding, so that later runs can recognise it. `first_run` is a run's id."""
 
     id: str
     first_run: str
@@ -40,7 +44,7 @@ class Identity(NamedTuple):
 
 
 def identify(transaction: Transaction, findings: list[Finding], run: str) -> list[Identity]:
-    """Each finding with the id and first run of the same structure in a kept run, if there is one.
+    """Give each finding the id and first run of the same structure in the history, if there is one.
 
     A scheme that has grown out of a much smaller finding takes over its id, so that links to that finding
     lead to the scheme. It still counts as new, since most of its accounts were never reported.
@@ -52,27 +56,28 @@ def identify(transaction: Transaction, findings: list[Finding], run: str) -> lis
     old = list(known.values())
     new = [Identity(each.id, run, each.kind, [str(key) for key in each.accounts]) for each in findings]
     now, before = ([(each.kind, each.accounts) for each in identities] for identities in (new, old))
-    paired = pair(now, before)
-    grown_from = grown(now, before, paired)
+    paired = pair_similar(now, before)
+    grown_from = pair_grown_schemes(now, before, paired)
     for place, each in enumerate(new):
         if place in paired:
             new[place] = each._replace(id=old[paired[place]].id, first_run=old[paired[place]].first_run)
         elif place in grown_from:
             new[place] = each._replace(id=old[grown_from[place]].id)
-        elif each.id in known:  # another structure began with these accounts, and has moved on with the id
+        elif each.id in known:
+            # An earlier finding began with these accounts, and kept the id while its accounts changed.
             new[place] = each._replace(id=hashlib.sha256(f"{each.id} {run}".encode()).hexdigest()[:16])
     return new
 
 
 def previous_ranks(transaction: Transaction, keys: list[Any]) -> list[int]:
-    """The rank that each of these accounts has now, or 0."""
+    """The rank that each of these accounts has in the graph before the new run is written, or 0 if none."""
     ranks = dict(zip(*transaction.value(_PREVIOUS_RANKS, keys=keys), strict=True))
     return [ranks.get(place, 0) for place in range(len(keys))]
 
 
 def runs_to_keep() -> int:
     """How many runs the history holds, the latest included."""
-    if (count := configured("publish").get("keep_runs", KEPT_RUNS)) < 1:
+    if (count := configured("publish").get("keep_runs", DEFAULT_KEEP_RUNS)) < 1:
         raise InputError(f"keep_runs is {count}: give 1 or more.")
     return count
 

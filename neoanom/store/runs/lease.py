@@ -1,12 +1,16 @@
-"""The right to load, publish or clear, which one neoanom has at a time.
+"""The lease: the right to load, publish or clear, which only one neoanom process has at a time.
 
-It has two parts. The lock is Neo4j's own, on a unique value that is never committed: the server frees it
-the moment its holder's connection closes, so the dead block nobody. The (:AnomalyLease) node names the
-holder, who renews it every few seconds and in every write. If renewals stop, whoever waits ends the holder's
-transactions and takes over. Since a write commits only while the node names its author (`Bolt.write`), a
-holder that wakes up, or that lost the lock in a restart of the server, can change nothing.
+It has two parts.
 
-Silence is timed on the waiter's own clock, so no two clocks need to agree.
+- A lock makes other writers wait. The holder creates a node with a unique value in a transaction that it
+  never commits, so Neo4j blocks anyone who creates the same. Neo4j frees the lock as soon as the holder's
+  connection closes, so a process that has died blocks nobody.
+- An (:AnomalyLease) node names the holder, who renews it every few seconds and in every write. If the
+  renewals stop, a waiting process ends the holder's transactions and takes over.
+
+A write commits only while the node names its author (see `Bolt.write`). So a holder that wakes up after a
+stall, or that lost the lock in a restart of the server, can change nothing. The waiting process times the
+silence on its own clock, so the clocks of different machines need not agree.
 """
 
 import logging
@@ -27,8 +31,14 @@ from neoanom.store.runs.run_nodes import FORMAT_VERSION
 
 log = logging.getLogger(__name__)
 
-SECONDS = 60
-"""How long a holder may be silent, unless `lease_seconds` is set."""
+DEFAULT_LEASE_SECONDS = 60
+"""How long a holder may fail to renew the lease before it is taken over, unless `lease_seconds` is set."""
+_RENEWALS_PER_LEASE = 6
+"""How often the holder renews within that time, so that a few late renewals do not lose it the lease."""
+_POLL_SECONDS = 0.5
+"""How often a waiting process looks at the lease."""
+_SECONDS_BEFORE_WARNING = 5
+"""A shorter wait is not worth telling the user about."""
 
 _LOCK = "CREATE (:AnomalyLock {name: 'writer'})"
 _READ = "MATCH (lease:AnomalyLease) RETURN properties(lease)"
@@ -38,7 +48,8 @@ WITH count(*) AS done
 CREATE (lease:AnomalyLease) SET lease = $lease, lease.renewedAt = datetime.realtime('UTC')
 """
 _RELEASE = "MATCH (lease:AnomalyLease {holder: $holder}) DELETE lease"
-# Those who wait for the lock are in the midst of a query, and the one who has it is not.
+# A holder's transactions, and with `$lock` also the transaction that has the lock. That one is idle, whereas
+# those that wait for the lock are in the middle of a query.
 _TRANSACTIONS = """
 SHOW TRANSACTIONS YIELD transactionId, metaData, currentQuery, database
 WHERE database = $database AND ($holder IN [metaData.neoanomLease, metaData.neoanomLock]
@@ -48,20 +59,24 @@ RETURN transactionId
 
 
 @contextmanager
-def held(bolt: Bolt, *, loading: bool = False) -> Iterator[Bolt]:
-    """Wait for the lease, and give the door through which its holder writes."""
-    seconds = configured("publish").get("lease_seconds", SECONDS)
+def hold(bolt: Bolt, *, loading: bool = False) -> Iterator[Bolt]:
+    """Wait for the lease, and yield a connection whose writes commit only while the lease is held.
+
+    `loading` says that a load asks. The lock's constraint then belongs to the data, and `clear` leaves it.
+    """
+    seconds = configured("publish").get("lease_seconds", DEFAULT_LEASE_SECONDS)
     if seconds < 1:
         raise InputError(f"lease_seconds is {seconds}: give 1 or more.")
-    indexes.index_lock(bolt, loading=loading)
+    indexes.ensure_lock_constraint(bolt, loading=loading)
     holder = replace(bolt, lease=secrets.token_hex(8))
-    hasty = replace(holder, pauses=())
+    without_retries = replace(holder, pauses=())
     with holder.uncommitted() as lock:
         try:
-            with _every(0.5, _Waiter(hasty, seconds).look):
+            with _repeating(_POLL_SECONDS, _Waiter(without_retries, seconds).poll):
                 lock.value(_LOCK)
-        except KeyboardInterrupt:  # or closing the transaction would wait for the lock all the same
-            _end_transactions(hasty, {"holder": holder.lease}, lock=False)
+        except KeyboardInterrupt:
+            # End the waiting transaction from outside. Closing it would go on waiting for the lock.
+            _end_transactions(without_retries, {"holder": holder.lease}, lock=False)
             raise
         if before := bolt.value(_READ):
             _end_transactions(holder, before, lock=False)
@@ -69,15 +84,16 @@ def held(bolt: Bolt, *, loading: bool = False) -> Iterator[Bolt]:
         taken = who | {"seconds": seconds, "formatVersion": FORMAT_VERSION}
         holder.administer(_TAKE, lease=taken)
         try:
-            with _every(seconds / 6, lambda: hasty.write(lambda _: None)):
+            # Every write renews the lease, so an empty one is enough.
+            with _repeating(seconds / _RENEWALS_PER_LEASE, lambda: without_retries.write(lambda _: None)):
                 yield holder
         except NeoanomError:
-            if _is_lost(hasty):  # a transaction that was ended tells only that, not why
+            if _is_lost(without_retries):  # Neo4j's error says only that a transaction was ended
                 raise LeaseLostError from None
             raise
         finally:
             with suppress(NeoanomError):  # a lease that is left behind blocks nobody
-                hasty.administer(_RELEASE, holder=holder.lease)
+                without_retries.administer(_RELEASE, holder=holder.lease)
 
 
 def is_free(bolt: Bolt) -> bool:
@@ -91,30 +107,31 @@ def is_free(bolt: Bolt) -> bool:
 
 
 class _Waiter:
-    """Looks at the lease while the lock is another's, and ends a holder that has gone silent."""
+    """Watches the lease while another process has the lock, and ends that holder if it stops renewing."""
 
     def __init__(self, bolt: Bolt, seconds: int) -> None:
         self.bolt, self.seconds = bolt, seconds
-        self.seen: Row = {}
-        self.began = self.since = time.monotonic()
-        self.told = False
+        self.last_seen: Row = {}
+        self.began = self.unchanged_since = time.monotonic()
+        self.has_warned = False
 
-    def look(self) -> None:
+    def poll(self) -> None:
         lease, now = self.bolt.value(_READ) or {}, time.monotonic()
         who = f" (process {lease['process']} on {lease['host']})" if lease else ""
-        if lease != self.seen:
-            self.seen, self.since = lease, now
-        elif now - self.since > lease.get("seconds", self.seconds):
+        if lease != self.last_seen:
+            self.last_seen, self.unchanged_since = lease, now
+        elif now - self.unchanged_since > lease.get("seconds", self.seconds):
             log.warning(f"Another neoanom{who} has stalled: taking over its lease.")
-            self.since = now
+            self.unchanged_since = now
             _end_transactions(self.bolt, lease, lock=True)
-        if lease and now - self.began > 5 and not self.told:  # with no lease, the server is only slow
+        # If there is no lease node, nobody else is writing, and the server is only slow.
+        if lease and now - self.began > _SECONDS_BEFORE_WARNING and not self.has_warned:
             log.warning(f"Waiting for another neoanom{who} that writes to this database.")
-            self.told = True
+            self.has_warned = True
 
 
 def _end_transactions(bolt: Bolt, lease: Row, *, lock: bool) -> None:
-    """Roll back what an earlier holder has open, which frees its accounts; and the lock, whoever has it."""
+    """Roll back the open transactions of a lease's holder. With `lock`, free the lock, whoever has it."""
     which = {"database": bolt.value("CALL db.info() YIELD name"), "holder": lease.get("holder"), "lock": lock}
     if rows := bolt.administer(_TRANSACTIONS, **which):
         bolt.administer("TERMINATE TRANSACTIONS $ids", ids=[row["transactionId"] for row in rows])
@@ -129,8 +146,8 @@ def _is_lost(bolt: Bolt) -> bool:
 
 
 @contextmanager
-def _every(seconds: float, action: Callable[[], object]) -> Iterator[None]:
-    """Repeat an action in the background. Its faults are left for the main work to meet."""
+def _repeating(seconds: float, action: Callable[[], object]) -> Iterator[None]:
+    """Repeat an action in a background thread. Its errors are ignored: the main thread will meet them too."""
     done = threading.Event()
 
     def repeat() -> None:

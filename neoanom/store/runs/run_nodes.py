@@ -1,4 +1,4 @@
-"""The (:AnomalyRun) node: what a run was told and what came of it."""
+"""The (:AnomalyRun) node, which records one scoring run: its settings, its status, its counts and times."""
 
 import hashlib
 import json
@@ -19,22 +19,27 @@ if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
 
 FORMAT_VERSION = 1
-"""Of all that a run stores: its node, its findings and the properties of accounts."""
+"""The version of the way in which a run is stored. Results of a later version are not read or replaced."""
 
 ID_PATTERN = "[0-9]{8}T[0-9]{6}Z-[0-9a-f]{6}"
+"""What a run's id looks like: the time in UTC and six random digits, as in 20250304T103000Z-1a2b3c."""
 _JSON_PROPERTIES = ("settings", "counts", "timings")
+"""The properties that hold a dict as JSON text."""
 _TIMES = ("startedAt", "readAt", "finishedAt")
 _WITHOUT_EFFECT = ("jobs", "scheduler", "memory_gb")
+"""The settings that decide how the work is done, but do not change the scores."""
+_IDS_PER_UPDATE = 1_000_000
+"""How many transfer ids are hashed at a time, which limits the memory that their text takes."""
 _KEPT = """
 MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
 RETURN properties(run) AS run ORDER BY run.number DESC
 """
 
 
-def describe(scores: "Scores", window: dict[str, Any]) -> Row:
-    """The properties of a new run. A property cannot hold a map, so maps are JSON text."""
+def new_run_properties(scores: "Scores", context: dict[str, Any]) -> Row:
+    """The properties of a new run's node. `context` is added to its settings. Dicts become JSON text."""
     now = datetime.now(UTC)
-    maps = {"settings": asdict(scores.settings) | window, "counts": scores.counts, "timings": scores.timings}
+    maps = {"settings": asdict(scores.settings) | context, "counts": scores.counts, "timings": scores.timings}
     return {
         "id": f"{now:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}",
         "status": "publishing",
@@ -53,16 +58,16 @@ def describe(scores: "Scores", window: dict[str, Any]) -> Row:
 def latest(transaction: Transaction) -> Row | None:
     """The latest run's properties as plain Python values, or None before the first run."""
     run = transaction.value(query_library.query("latest_run"))
-    return None if run is None else _plain(run)
+    return None if run is None else _as_python_values(run)
 
 
 def kept(transaction: Transaction) -> list[Row]:
-    """The same for every run that is kept, the latest first."""
-    return [_plain(row["run"]) for row in transaction.rows(_KEPT)]
+    """The properties of every run in the history, as plain Python values, the latest first."""
+    return [_as_python_values(row["run"]) for row in transaction.rows(_KEPT)]
 
 
 def server_time(bolt: Bolt) -> datetime:
-    """Now by the server's clock, which all who write to it share."""
+    """The present time on the server's clock, which is the same for every client."""
     return bolt.value("RETURN datetime.realtime('UTC')").to_native()
 
 
@@ -73,8 +78,8 @@ def count_scored_accounts(bolt: Bolt, run: Row) -> int:
 
 def fingerprint(graph: "TransactionGraph", settings: Settings, window: str | None = None) -> str:
     """A digest of all that scores depend on: each transfer, the settings, the model and the release."""
-    told = {name: value for name, value in asdict(settings).items() if name not in _WITHOUT_EFFECT}
-    about = [__version__, told, window, graph.time_unit, graph.skipped, graph.accounts.tolist()]
+    relevant = {name: value for name, value in asdict(settings).items() if name not in _WITHOUT_EFFECT}
+    about = [__version__, relevant, window, graph.time_unit, graph.skipped, graph.accounts.tolist()]
     digest = hashlib.sha256(as_json([*about, graph.currency]).encode())
     if settings.model and Path(settings.model).is_file():
         digest.update(Path(settings.model).read_bytes())
@@ -82,12 +87,13 @@ def fingerprint(graph: "TransactionGraph", settings: Settings, window: str | Non
         if column is not None:
             digest.update(column.tobytes())
     if graph.ids is not None:
-        for first in range(0, len(graph.ids), 1_000_000):
-            digest.update("\0".join(graph.ids[first : first + 1_000_000].fill_null("").to_pylist()).encode())
+        for first in range(0, len(graph.ids), _IDS_PER_UPDATE):
+            ids = graph.ids[first : first + _IDS_PER_UPDATE].fill_null("").to_pylist()
+            digest.update("\0".join(ids).encode())
     return digest.hexdigest()[:32]
 
 
-def _plain(run: Row) -> Row:
+def _as_python_values(run: Row) -> Row:
     if run["formatVersion"] > FORMAT_VERSION:
         raise InputError(f"The scores in this graph were written by neoanom {run['version']}: upgrade to it.")
     times = {name: run[name].to_native().isoformat() for name in _TIMES if name in run}

@@ -63,7 +63,7 @@ def test_neo4j_gives_exactly_the_scores_of_the_file(db, tmp_path, profile):
     assert direct.accounts["score"].nunique() > 10
 
 
-def test_odd_amounts_are_counted_and_shift_nothing(db, cypher, caplog):
+def test_unusable_amounts_are_counted_and_leave_the_other_rows_aligned(db, cypher, caplog):
     star(cypher, "amount", "null", "'1,200.50'", "'lots'", "7", "true", "[1]", "0.0 / 0.0", "-2", "2.5")
     graph = db.extract()
     assert dict(zip(graph.accounts[graph.target], graph.amount, strict=True)) == {
@@ -79,7 +79,7 @@ def test_odd_amounts_are_counted_and_shift_nothing(db, cypher, caplog):
 @pytest.mark.parametrize(
     ("amounts", "message"), [(["'1,234'", "'2'"], "two ways"), (["'$5'", "'€5'"], "several currencies")]
 )
-def test_text_amounts_in_doubt_are_refused(db, cypher, amounts, message):
+def test_ambiguous_text_amounts_are_refused(db, cypher, amounts, message):
     star(cypher, "amount", *amounts)
     with pytest.raises(InputError, match=message):
         db.extract()
@@ -116,7 +116,7 @@ def test_times_of_every_type(db, cypher, stored, expected, unit):
     assert graph.time_unit == unit
 
 
-def test_text_dates_in_doubt_name_the_setting_that_settles_them(db, cypher):
+def test_ambiguous_text_dates_are_refused_with_the_setting_to_give(db, cypher):
     star(cypher, "time", "'04/03/2025'")
     with pytest.raises(InputError, match="time_format"):
         db.extract()

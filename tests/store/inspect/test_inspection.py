@@ -80,7 +80,7 @@ def test_the_proposal_is_a_mapping_that_works(cypher, cli, settings_file, graph,
     assert list(zip(read.accounts[read.source], read.accounts[read.target], strict=True)) == flows
 
 
-def test_what_is_wrong_with_a_graph_is_told(cypher, cli, settings_file):
+def test_the_faults_of_a_graph_are_reported(cypher, cli, settings_file):
     settings_file('[graph]\nlabel = "Messy"\nkey = "no"')
     cypher(
         "CREATE (a:Messy {no: 7})-[:TRANSFER {amount: '1,200.50', currency: 'USD', time: 1}]->"

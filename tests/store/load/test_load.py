@@ -58,7 +58,7 @@ def test_a_file_reads_back_as_the_same_graph(db, tmp_path, times):
     assert db.load(path).added == 0
 
 
-def test_loading_again_adds_only_what_is_new_and_twins_stay_two(db, cypher):
+def test_loading_again_adds_only_what_is_new_and_identical_rows_stay_two(db, cypher):
     twins = pd.concat([ring("ab"), ring("ab")])
     assert db.load(twins).added == 4
     again = db.load(pd.concat([ring("xy"), twins]))
@@ -79,7 +79,7 @@ def test_transfers_that_were_stored_without_ids_are_recognised(db, cypher):
 
 
 def test_an_interrupted_load_is_finished_by_the_next(cypher, monkeypatch):
-    monkeypatch.setattr(batches, "BATCH", 7)
+    monkeypatch.setattr(batches, "BATCH_SIZE", 7)
     transfers = ring([f"k{number}" for number in range(30)])
 
     def interrupt(stage, done, total):
@@ -163,7 +163,7 @@ def test_generated_and_own_accounts_never_mix(db, cypher):
     assert everything(cypher) == before
 
 
-def test_a_disposable_network_gives_way_and_says_so(db, caplog):
+def test_a_load_deletes_a_disposable_network_with_a_warning(db, caplog):
     db.load_network(weighted_er(100, 0.01, 0.99, seed=1), disposable=True)
     assert db.load(ring()).total == 4
     assert "has been deleted" in caplog.text

@@ -1,4 +1,4 @@
-"""The four well-known models, with no mapping, from the first look to the last trace."""
+"""The four well-known graph models, with no mapping, through inspect, score, explain, query and clear."""
 
 import json
 import tomllib

@@ -150,7 +150,7 @@ def test_the_neighbourhood_has_the_heaviest_links_two_hops_out(db):
     )
 
 
-def test_two_runs_are_never_mixed_unsaid(small, cypher, cli, monkeypatch):
+def test_rows_from_two_runs_are_marked_as_mixed(small, cypher, cli, monkeypatch):
     cypher("MATCH (a:Account) SET a.plantedAnomaly = true")
     reading_scores = [
         each for each in query_library.entries() if "a.anomaly" in query_library.query(each.name)
@@ -192,7 +192,7 @@ def test_each_query_runs_as_shown_and_starts_from_an_index(mapping, cypher, serv
         db.publish(scores(keys, [finding(keys[first : first + 3]) for first in range(0, 297, 3)]))
         cypher("CALL db.prepareForReplanning()")
         for entry in query_library.entries():
-            rows, summary, _ = server.driver.execute_query(f"PROFILE {entry.ready(db.mapping, {})}")
+            rows, summary, _ = server.driver.execute_query(f"PROFILE {entry.runnable_text(db.mapping, {})}")
             used = set(operators(summary.profile))
             assert rows, entry.name
             assert any("IndexSeek" in name for name in used), (entry.name, used)
@@ -238,7 +238,7 @@ def test_the_command(small, cli, cypher, monkeypatch):
         ("top_accounts --show --json", "neither --json"),
     ],
 )
-def test_a_mistake_is_told_before_connecting(cli, arguments, message):
+def test_a_mistake_is_reported_before_connecting(cli, arguments, message):
     ran = cli("query", *arguments.split())
     assert (ran.code, ran.out) == (2, "")
     assert message in ran.err

@@ -2,7 +2,7 @@ import pytest
 
 from neoanom import InputError
 from neoanom.store.runs import history
-from neoanom.store.runs.finding_identity import grown, pair
+from neoanom.store.runs.finding_identity import pair_grown_schemes, pair_similar
 from tests.store.builders import finding, ring, scores
 
 
@@ -13,19 +13,19 @@ def identities(cypher):
 
 def test_structures_are_paired_one_to_one_the_most_alike_first():
     old = [("ring", "abcd"), ("path", "wxyz")]
-    assert pair([("ring", "abc"), ("path", "abcde"), ("path", "wpqr")], old) == {1: 0}
-    assert pair([("path", "abcd"), ("ring", "abcd"), ("path", "wx")], old) == {1: 0, 2: 1}
+    assert pair_similar([("ring", "abc"), ("path", "abcde"), ("path", "wpqr")], old) == {1: 0}
+    assert pair_similar([("path", "abcd"), ("ring", "abcd"), ("path", "wx")], old) == {1: 0, 2: 1}
 
 
 def test_only_a_scheme_grows_out_of_a_much_smaller_structure():
     old = [("path", "ab"), ("ring", "cdez"), ("path", "fgxy")]
-    assert grown([("stack", "abcdefghijkl")], old, {}) == {}
-    assert grown([("scheme", "abcdefghijkl")], old, {}) == {0: 1}
-    assert grown([("scheme", "abcdefghijkl"), ("ring", "cdez")], old, {1: 1}) == {0: 0}
-    assert grown([("scheme", "fghijklmnopq")], old, {}) == {}
+    assert pair_grown_schemes([("stack", "abcdefghijkl")], old, {}) == {}
+    assert pair_grown_schemes([("scheme", "abcdefghijkl")], old, {}) == {0: 1}
+    assert pair_grown_schemes([("scheme", "abcdefghijkl"), ("ring", "cdez")], old, {1: 1}) == {0: 0}
+    assert pair_grown_schemes([("scheme", "fghijklmnopq")], old, {}) == {}
 
 
-def test_a_finding_stays_itself_when_it_grows_or_misses_a_run(db, cypher):
+def test_a_finding_keeps_its_id_when_it_grows_or_misses_a_run(db, cypher):
     db.load(ring("abcdefgh"))
     first = db.publish(scores("abcdefgh", [finding("abc")]))
     second = db.publish(scores("abcdefgh", [finding("fgh"), finding("abcd", "path")]))
@@ -37,7 +37,7 @@ def test_a_finding_stays_itself_when_it_grows_or_misses_a_run(db, cypher):
     assert [run["newFindings"] for run in db.runs()] == [0, 0, 1, 1]
 
 
-def test_a_structure_that_has_moved_on_does_not_share_its_id(db, cypher):
+def test_a_new_finding_does_not_get_the_id_of_one_that_began_with_its_accounts(db, cypher):
     db.load(ring("abcdefgh"))
     for keys in ("abc", "bcd", "cde"):
         db.publish(scores("abcdefgh", [finding(keys)]))
@@ -49,7 +49,7 @@ def test_a_structure_that_has_moved_on_does_not_share_its_id(db, cypher):
 
 def test_ranks_over_the_runs_that_are_kept(db, cypher, monkeypatch):
     monkeypatch.setenv("NEOANOM_KEEP_RUNS", "3")
-    monkeypatch.setattr(history, "DEPTH", 3)
+    monkeypatch.setattr(history, "SNAPSHOT_ACCOUNTS", 3)
     db.load(ring("abcde"))
     for order in ("abcd", "bac", "dcba", "aed"):
         db.publish(scores(order))

@@ -97,7 +97,7 @@ def test_an_interrupted_run_leaves_the_one_before_whole(db, cypher):
 @pytest.fixture
 def staged(monkeypatch):
     monkeypatch.setattr(publishing, "MOST_IN_ONE_TRANSACTION", 1)
-    monkeypatch.setattr(batches, "BATCH", 2)
+    monkeypatch.setattr(batches, "BATCH_SIZE", 2)
 
 
 def test_a_staged_run_is_stored_like_any_other(db, cypher, request):
@@ -115,7 +115,7 @@ def test_a_staged_run_is_stored_like_any_other(db, cypher, request):
     assert cypher("MATCH (n:AnomalyStage|AnomalyLease) RETURN n") == []
 
 
-def test_a_run_interrupted_while_it_is_staged_never_happened(db, cypher, staged):
+def test_a_run_interrupted_while_it_is_staged_leaves_no_trace(db, cypher, staged):
     db.load(ring())
     db.publish(scores("abcd", [finding("ab")]))
     with interrupted_at("Staging scores") as failing, pytest.raises(KeyboardInterrupt):
@@ -142,7 +142,7 @@ def test_a_staged_run_says_so_until_the_next_command_finishes_it(db, cli, staged
     assert db.findings() == [finding("cd")]
 
 
-def test_a_reader_does_not_wait_for_a_publisher_that_lives(db, staged):
+def test_a_reader_does_not_wait_for_a_running_publisher(db, staged):
     db.load(ring())
     seen = []
 
@@ -159,7 +159,7 @@ def test_a_reader_does_not_wait_for_a_publisher_that_lives(db, staged):
 def test_ctrl_c_ends_the_wait_for_the_lease(db, bolt):
     db.load(ring())
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    with lease.held(bolt) as holder:
+    with lease.hold(bolt) as holder:
         signal.alarm(2)
         with pytest.raises(KeyboardInterrupt), connect() as waiter:
             waiter.publish(scores("abcd"))
@@ -169,12 +169,12 @@ def test_ctrl_c_ends_the_wait_for_the_lease(db, bolt):
 
 
 def test_a_slow_server_is_not_taken_for_another_writer(bolt, caplog):
-    waiter = lease._Waiter(bolt, lease.SECONDS)
+    waiter = lease._Waiter(bolt, lease.DEFAULT_LEASE_SECONDS)
     waiter.began -= 10
-    waiter.look()
+    waiter.poll()
     assert "Waiting" not in caplog.text
-    with lease.held(bolt):
-        waiter.look()
+    with lease.hold(bolt):
+        waiter.poll()
     assert "Waiting for another neoanom (process" in caplog.text
 
 
@@ -223,7 +223,7 @@ def test_a_commit_that_is_seen_halfway_is_not_taken_for_another_tools_scores(db,
     db.load(ring())
     first = db.publish(scores("abc"))
     with ThreadPoolExecutor(1) as pool:
-        with lease.held(bolt):
+        with lease.hold(bolt):
             cypher("MATCH (a:Account {id: 'd'}) SET a.anomalyRank = 4")
             second = pool.submit(db.publish, scores("dcba"))
             waiting = (

@@ -68,7 +68,7 @@ def test_unusable_mappings_are_refused(given):
         Mapping(**graph_settings(**given))
 
 
-def test_awkward_names_stay_names_all_the_way(cypher):
+def test_names_that_look_like_cypher_are_quoted_in_every_operation(cypher):
     cypher("CREATE (:Account {id: 'a'})")
     with connect(mapping=AWKWARD) as db:
         db.load(ring(time=["2025-01-01"] * 4))
@@ -124,13 +124,13 @@ def test_awkward_names_of_transaction_nodes_and_loading_into_them(cypher):
     ]
 
 
-def test_a_generated_network_of_transaction_nodes_gives_way(cypher):
+def test_a_load_deletes_a_disposable_network_of_transaction_nodes(cypher):
     with connect(mapping=NODES) as db:
         db.load_network(weighted_er(100, 0.01, 0.99, seed=1), disposable=True)
         assert db.load(ring()).total == 4
 
 
-def test_transaction_nodes_with_too_few_or_too_many_ends_are_told(cypher, caplog):
+def test_transaction_nodes_with_too_few_or_too_many_ends_are_reported(cypher, caplog):
     cypher(
         "CREATE (a:Account {id: 'a'})-[:BY]->(t:Payment {amount: 1})-[:TO]->(:Account {id: 'b'}), "
         "(t)-[:TO]->(:Account {id: 'c'}), (a)-[:BY]->(:Payment {amount: 2}), (:Payment {amount: 3})"

@@ -6,7 +6,7 @@ import pytest
 
 from neoanom import InputError, connect
 from neoanom.core.progress import silent
-from neoanom.store.connection.batches import in_batches
+from neoanom.store.connection.batches import write_in_batches
 from neoanom.store.connection.bolt import Bolt, TooLargeError
 from neoanom.store.mapping.graph_mapping import Mapping
 from tests.store.builders import ring
@@ -73,7 +73,7 @@ def test_a_batch_too_large_for_the_server_is_halved_and_not_retried(cypher, serv
         bolt.change(query, rows=rows)
         written.extend(rows)
 
-    in_batches(10_000, write, "Writing", silent)
+    write_in_batches(10_000, write, "Writing", silent)
     assert written == list(range(10_000))
     assert tried[:2] == [slice(0, 10_000), slice(0, 5_000)]
     with pytest.raises(TooLargeError, match="larger heap"):
