@@ -1,4 +1,4 @@
-"""`import neoanom` gives every type that its functions take and return, and loads them only on first use.
+"""`import neoanom` gives every type that its functions take and return, documented and loaded on first use.
 
 Annotations are read from the source with Griffe, because at run time a type alias has lost its name.
 """
@@ -84,3 +84,73 @@ def test_the_package_and_the_command_line_import_no_large_library():
     loaded = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
     assert "neoanom.cli" in loaded
     assert {"numpy", "pandas", "pyarrow", "neo4j"}.isdisjoint(loaded)
+
+
+def names_in(definition, *kinds):
+    """The names that these sections of a docstring describe. One entry may stand for several: `a, b`."""
+    sections = [section for section in definition.docstring.parse("numpy") if section.kind.value in kinds]
+    entries = [entry for section in sections for entry in section.value if entry.description]
+    return {name.strip(" *") for entry in entries for name in entry.name.split(",")}
+
+
+def docstring_faults(definition):
+    """What a public function, class or property leaves undocumented or documents wrongly."""
+    if definition.docstring is None:
+        return ["no docstring"]
+    faults = []
+    if definition.is_function:
+        names = {parameter.name for parameter in definition.parameters} - {"self", "cls"}
+        described = names_in(definition, "parameters")
+        faults += [f"describes {name}, which it does not take" for name in sorted(described - names)]
+        if str(definition.returns) != "None" and not names_in(definition, "returns", "yields"):
+            faults.append("does not say what it returns")
+    elif definition.is_class:
+        names = {name for name, member in definition.all_members.items() if is_field(defined(member))}
+        described = names_in(definition, "attributes", "parameters")
+    else:
+        return []
+    faults += [f"does not describe {name}" for name in sorted(names - described)]
+    return faults if ">>>" in definition.docstring.value else [*faults, "has no example"]
+
+
+def is_field(definition):
+    """Whether this is a public field of a class, which the docstring of the class describes."""
+    is_property = "property" in definition.labels
+    in_class = definition.is_attribute and definition.parent.is_class
+    return in_class and not is_property and not definition.name.startswith("_")
+
+
+def test_everything_public_documents_its_parameters_or_fields_its_result_and_an_example(public):
+    documented = [each for each in public if not each.is_attribute or "property" in each.labels]
+    assert {"score", "Scores", "from_columns", "edges"} <= {each.name for each in documented}
+    faults = [f"{each.path}: {fault}" for each in documented for fault in docstring_faults(each)]
+    assert not faults, "\n".join(faults)
+
+
+def test_an_incomplete_docstring_is_noticed():
+    source = '''
+        def pay(sender, amount, **notes) -> int:
+            """Pay.
+
+            Parameters
+            ----------
+            sender : str
+                Who pays.
+            receiver : str
+                Who is paid.
+            """
+
+        class Account:
+            """An account."""
+
+            key: str
+    '''
+    with griffe.temporary_visited_module(source) as module:
+        assert docstring_faults(module["pay"]) == [
+            "describes receiver, which it does not take",
+            "does not say what it returns",
+            "does not describe amount",
+            "does not describe notes",
+            "has no example",
+        ]
+        assert docstring_faults(module["Account"]) == ["does not describe key", "has no example"]
