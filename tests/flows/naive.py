@@ -60,19 +60,23 @@ def episodes(source, target, time, amount, period):
 
 
 def services(source, target, time, period):
-    """The accounts with many counterparties outside their busiest quarter. `time` may be None."""
-    first_met = {}
+    """The accounts with many regulars, or many counterparties outside their busiest quarter."""
+    dealings = {}
     for row, pair in enumerate(zip(source, target, strict=True)):
-        first_met[pair] = 0 if time is None else min(time[row], first_met.get(pair, time[row]))
-    met = {one: [when for pair, when in first_met.items() if one in pair] for one in {*source, *target}}
-    most = 20 + 3 * median(len(times) for times in met.values())
+        dealings.setdefault(pair, []).append(0 if time is None else time[row])
+    own = {one: [times for pair, times in dealings.items() if one in pair] for one in {*source, *target}}
+    most = 20 + 3 * median(map(len, own.values()))
+    if time is None:
+        return {one for one in own if len(own[one]) > most}
+    everyday = [min(times) for pair, times in dealings.items() if all(len(own[one]) <= most for one in pair)]
 
-    everyday = [when for pair, when in first_met.items() if all(len(met[one]) <= most for one in pair)]
+    def clock(when):
+        return (when / period + sum(other < when for other in everyday) / len(everyday)) / 2
 
-    def busiest(times):
-        clock = [
-            (when / period + sum(other < when for other in everyday) / len(everyday)) / 2 for when in times
-        ]
-        return max(sum(begin <= when <= begin + 1 / 4 for when in clock) for begin in clock)
+    def is_service(pairs):
+        met = [clock(min(times)) for times in pairs]
+        busiest = max(sum(begin <= when <= begin + 1 / 4 for when in met) for begin in met)
+        regulars = sum(clock(max(times)) - clock(min(times)) > 1 / 32 for times in pairs)
+        return regulars > most or len(pairs) - busiest > most
 
-    return {one for one, times in met.items() if len(times) - (0 if time is None else busiest(times)) > most}
+    return {one for one, pairs in own.items() if is_service(pairs)}

@@ -34,6 +34,13 @@ def test_a_shop_is_a_service_even_if_the_whole_graph_was_busy_only_in_its_last_m
     assert graph.accounts[likely_services(graph, YEAR)].tolist() == ["shop"]
 
 
+@pytest.mark.parametrize(("days_later", "services"), [(1, []), (30, ["employer"])])
+def test_an_account_that_meets_everyone_at_once_is_a_service_if_they_come_back(days_later, services):
+    rows = [("employer", f"worker {index}", 5, day) for index in range(50) for day in (9, 9 + days_later)]
+    graph = graph_from(rows)
+    assert graph.accounts[likely_services(graph, YEAR)].tolist() == services
+
+
 def test_a_counterparty_met_at_no_known_time_is_outside_the_busiest_spell():
     rows = [("hub", f"mule {index}", 5, np.nan) for index in range(100)]
     graph = graph_from([*rows, ("a", "b", 5, 0), ("a", "b", 5, YEAR)])
@@ -48,6 +55,8 @@ def test_services_are_those_of_the_slow_twin(seed, timed):
         spell = rng.uniform(50, YEAR)
         for other in rng.integers(20, 600, rng.integers(10, 90)):
             rows.append((*rng.permutation([hub, other]), 5, rng.uniform(0, spell) // 1))
+            if hub % 4 == 0:
+                rows.append((*rows[-1][:3], rows[-1][3] + rng.integers(40)))
     graph = graph_from(rows) if timed else replace(graph_from(rows), time=None)
     expected = naive.services(graph.source.tolist(), graph.target.tolist(), graph.time, YEAR)
     assert 0 < len(expected) < 20
