@@ -19,6 +19,8 @@ BUSIEST_SHARE = 1 / 4
 REGULAR_SHARE = 1 / 32
 """A counterparty is a regular if its first and last transfer lie further apart than this share of the period:
 about six days in half a year, so that the instalments of one payment do not count."""
+CLOCK_TICKS = 2**16
+"""The clock below needs no more of the graph's times than this, and so many fit in the processor's cache."""
 
 
 def likely_services(graph: TransactionGraph, period: float) -> Bools:
@@ -36,6 +38,7 @@ def likely_services(graph: TransactionGraph, period: float) -> Bools:
     first_time = graph.time[graph.pair_start[:-1]]
     timed = np.isfinite(first_time)
     everyday = np.sort(first_time[timed & ~busy[source] & ~busy[target]])
+    everyday = everyday[:: max(len(everyday) // CLOCK_TICKS, 1)].copy()
     pairs = [np.flatnonzero(busy[end] & timed) for end in (source, target)]
     owner = np.concatenate([source[pairs[0]], target[pairs[1]]])
     start, order = grouped(owner, np.arange(len(owner), dtype=np.int32), accounts)
