@@ -65,7 +65,7 @@ def time_action(page: Page, act: Callable[[], object], text: str) -> float:
 def measure(page: Page, address: str, count: int, repeats: int) -> dict[str, list[float]]:
     """The seconds that each action took, in each of `repeats` rounds."""
 
-    def visit(query: str, text: str) -> float:
+    def view(query: str, text: str) -> float:
         return time_action(page, lambda: page.goto(f"{address}accounts?{query}"), text)
 
     def click(hidden: int) -> float:
@@ -75,11 +75,11 @@ def measure(page: Page, address: str, count: int, repeats: int) -> dict[str, lis
     # Each click on the hub draws 12 more counterparties. From the account C0, one is drawn already.
     rounds = [
         {
-            "open an ordinary account": visit("account=C0", "hub: "),
+            "open an ordinary account": view("account=C0", "hub: "),
             "expand the hub from there": click(count - 13),
             "show 12 more of it": click(count - 25),
-            "open the hub by its address": visit("account=hub", f"{count - 12:,} counterparties hidden"),
-            "search with no match": visit("account=C0&q=nobody", "Nothing matches"),
+            "open the hub by its address": view("account=hub", f"{count - 12:,} counterparties hidden"),
+            "search with no match": view("account=C0&q=nobody", "Nothing matches"),
         }
         for _ in range(repeats)
     ]

@@ -30,7 +30,7 @@ _ACCOUNTS_SHOWN = 4
 """How many accounts of a list are named in one cell, before "and 12 more"."""
 
 
-def style_of(as_json: bool, as_csv: bool) -> Style:
+def output_style(as_json: bool, as_csv: bool) -> Style:
     """The output style that --json and --csv ask for.
 
     Call it before a command's work, so that giving both flags is refused at once.
@@ -76,7 +76,7 @@ def _print_table(rows: Rows, columns: Sequence[str]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    cells = [[printable(readable(row[name])) for name in columns] for row in rows]
+    cells = [[printable(format_value(row[name])) for name in columns] for row in rows]
     has_width = sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdigit()
     room = Console().width if has_width else _WIDTH_OFF_TERMINAL
     gaps = _COLUMN_GAP * (len(columns) - 1)
@@ -116,7 +116,7 @@ def _column_widths(columns: list[tuple[str, ...]], room: int) -> list[int]:
     return widths
 
 
-def shortened(accounts: Any) -> Any:
+def abbreviate_accounts(accounts: Any) -> Any:
     """The first few of a list of accounts, for a cell of a table. Any other value stays as it is."""
     if not isinstance(accounts, list):
         return accounts
@@ -129,11 +129,11 @@ def with_three_decimals(row: dict[str, object]) -> dict[str, object]:
     return {name: f"{value:.3f}" if isinstance(value, float) else value for name, value in row.items()}
 
 
-def readable(value: Any) -> str:
+def format_value(value: Any) -> str:
     """Format a value for people: floats rounded, lists joined, booleans as yes or no, and None as empty."""
     value = _without_nan(value)
     if isinstance(value, list):
-        return "; ".join(map(readable, value))
+        return "; ".join(map(format_value, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from neoanom.cli.listing import Style, print_rows, readable, shortened
+from neoanom.cli.listing import Style, abbreviate_accounts, format_value, print_rows
 from neoanom.cli.terminal import printable
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def print_findings_table(findings: Sequence[Mapping[str, Any]]) -> None:
     rows = [
         {
             **finding,
-            "accounts": shortened(finding["accounts"]),
+            "accounts": abbreviate_accounts(finding["accounts"]),
             "by chance": float(f"{finding['expected_by_chance']:.1g}"),
             "priority": None if finding["priority"] is None else round(finding["priority"]),
             "amount": _format_money(finding["amount"], finding["currency"]),
@@ -94,7 +94,7 @@ def print_omitted_count(count: int, things: str) -> None:
 
 
 def _format_money(amount: float | None, currency: str | None) -> str | None:
-    return None if amount is None else f"{readable(float(amount))} {currency or ''}".rstrip()
+    return None if amount is None else f"{format_value(float(amount))} {currency or ''}".rstrip()
 
 
 def _print_roles(finding: Finding, account: str | None) -> None:
@@ -103,7 +103,7 @@ def _print_roles(finding: Finding, account: str | None) -> None:
     for key, role in finding.roles.items():
         by_role.setdefault(role, []).append(str(key))
     for role, keys in by_role.items():
-        print(printable(f"  {role}: {shortened(sorted(keys, key=lambda key: key != account))}"))
+        print(printable(f"  {role}: {abbreviate_accounts(sorted(keys, key=lambda key: key != account))}"))
 
 
 def _print_first_transfers(transfers: list[Transfer], limit: int, account: str | None, name: str) -> None:

@@ -13,7 +13,7 @@ _MAX_SECONDS = 100 * 366 * _SECONDS_PER_UNIT["d"]
 """The longest duration that is accepted: 100 years."""
 
 
-def seconds(text: str, flag: str) -> float:
+def parse_seconds(text: str, flag: str) -> float:
     """Parse a duration such as `90s`, `15m`, `1h30m`, `30d` or `2w` into seconds. A day is 24 hours.
 
     `flag` is the option that the error message names if the text is not a duration.
@@ -28,7 +28,7 @@ def seconds(text: str, flag: str) -> float:
 
 
 @dataclass(frozen=True)
-class Span:
+class WindowLength:
     """The length of a sliding window over the transfers, as given with `--window`."""
 
     text: str
@@ -39,8 +39,8 @@ class Span:
     """Whether the window is for data whose times are step numbers, not dates."""
 
     @classmethod
-    def parse(cls, text: str) -> "Span":
+    def parse(cls, text: str) -> "WindowLength":
         """Parse a duration such as `30d`, or a number without a unit, which counts steps."""
         if re.fullmatch(_NUMBER, text) and float(text) > 0:
             return cls(text, float(text), True)
-        return cls(text, seconds(text, "--window"), False)
+        return cls(text, parse_seconds(text, "--window"), False)

@@ -1,7 +1,7 @@
 """Helpers for rows that belong to groups, held in flat arrays.
 
 The rows of each group stand together, and an array of offsets says where: group g is
-`rows[start[g] : start[g + 1]]`, as in a CSR matrix. `root` serves groups that are merged by union-find.
+`rows[start[g] : start[g + 1]]`, as in a CSR matrix. `find_root` serves groups that are merged by union-find.
 """
 
 import numpy as np
@@ -9,27 +9,27 @@ import numpy as np
 from neoanom.core.arrays import Ints, kernel
 
 
-def starts(sizes: Ints) -> Ints:
+def group_offsets(sizes: Ints) -> Ints:
     """The offsets of consecutive groups of these sizes, and then their total: [2, 3] gives [0, 2, 5]."""
     start = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=start[1:])
     return start
 
 
-def spans(first: Ints, sizes: Ints) -> Ints:
+def concatenated_ranges(first: Ints, sizes: Ints) -> Ints:
     """Concatenate `range(first[i], first[i] + sizes[i])` over i: [7, 0] and [2, 3] give [7, 8, 0, 1, 2]."""
-    start = starts(sizes)
+    start = group_offsets(sizes)
     return np.repeat(first - start[:-1], sizes) + np.arange(start[-1])
 
 
-def grouped(keys: Ints, order: Ints, count: int) -> tuple[Ints, Ints]:
+def group_by_key(keys: Ints, order: Ints, count: int) -> tuple[Ints, Ints]:
     """Group the row numbers in `order` by `keys[row]`, which is from 0 to count - 1, with a counting sort.
 
     Returns the offsets `start` and the sorted row numbers. Those with key k are at `start[k] : start[k + 1]`,
     in the order that they had in `order`.
     """
     own = keys[order].astype(np.int64)
-    start = starts(np.bincount(own, minlength=count))
+    start = group_offsets(np.bincount(own, minlength=count))
     placed = np.empty_like(order)
     placed[_places(own, start[:-1].copy())] = order
     return start, placed
@@ -46,7 +46,7 @@ def _places(keys: Ints, free: Ints) -> Ints:
 
 
 @kernel
-def root(parent: Ints, node: int) -> int:
+def find_root(parent: Ints, node: int) -> int:
     """The root of a node's tree in a union-find forest. This also shortens the path to it in `parent`."""
     while parent[node] != node:
         parent[node] = parent[parent[node]]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
-from neoanom.core.grouping import root
+from neoanom.core.grouping import find_root
 from neoanom.flows.timeline import Timeline
 
 SILENCE = 0.1
@@ -86,7 +86,7 @@ def _episodes(
                 gap = _longest_gap(when, kept, count, period)
                 for index in range(1, count):
                     if when[kept[index]] - when[kept[index - 1]] <= gap:
-                        one, other = root(parent, kept[index - 1]), root(parent, kept[index])
+                        one, other = find_root(parent, kept[index - 1]), find_root(parent, kept[index])
                         parent[max(one, other)] = min(one, other)
             larger = 0
             for index in range(count):
@@ -94,7 +94,7 @@ def _episodes(
                 larger += size[kept[index]] >= level
             count, level, changed = larger, level * AMOUNT_STEP, larger < count
         for index in range(len(own)):
-            first = root(parent, index)
+            first = find_root(parent, index)
             if first == index:
                 owner[episodes], kept[index] = account, episodes
                 episodes += 1

@@ -7,7 +7,7 @@ laundering scheme also has many counterparties, but it meets them in one spell a
 import numpy as np
 
 from neoanom.core.arrays import Bools, Floats
-from neoanom.core.grouping import grouped
+from neoanom.core.grouping import group_by_key
 from neoanom.graph import TransactionGraph
 
 PERSONAL_COUNTERPARTIES = 20
@@ -41,7 +41,7 @@ def likely_services(graph: TransactionGraph, period: float) -> Bools:
     everyday = everyday[:: max(len(everyday) // CLOCK_TICKS, 1)].copy()
     pairs = [np.flatnonzero(busy[end] & timed) for end in (source, target)]
     owner = np.concatenate([source[pairs[0]], target[pairs[1]]])
-    start, order = grouped(owner, np.arange(len(owner), dtype=np.int32), accounts)
+    start, order = group_by_key(owner, np.arange(len(owner), dtype=np.int32), accounts)
     pair = np.concatenate(pairs)[order]
     last_time = np.fmax.reduceat(graph.time, graph.pair_start[:-1])
 

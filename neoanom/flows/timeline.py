@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
-from neoanom.core.grouping import starts
+from neoanom.core.grouping import group_offsets
 
 
 class Timeline(NamedTuple):
@@ -34,7 +34,7 @@ class Timeline(NamedTuple):
             by_time = np.flatnonzero(timed)[np.argsort(time[timed], kind="stable")]
         accounts = int(max(source.max(initial=-1), target.max(initial=-1))) + 1
         entries = sum(np.bincount(end[timed], minlength=accounts) for end in (source, target))
-        start, order = starts(np.asarray(entries)), by_time.astype(np.int32)
+        start, order = group_offsets(np.asarray(entries)), by_time.astype(np.int32)
         _order_ties(order, source, target, time, np.diff(start))
         return cls(start, _entries(order, source, target, start))
 

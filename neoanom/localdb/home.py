@@ -83,7 +83,7 @@ class Home:
         """Where a database from the bulk importer waits until the next start puts it in place."""
         return self.neo4j / "imported"
 
-    def commits(self) -> dict[str, bytes]:
+    def transaction_log_digests(self) -> dict[str, bytes]:
         """The SHA-256 of each transaction log file, by name.
 
         Comparing two results shows whether anything was written to the graph in between. File sizes would

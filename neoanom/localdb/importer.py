@@ -33,7 +33,7 @@ _OPTIONS = [
 
 
 @contextmanager
-def workshop(home: Home) -> Iterator[Path]:
+def import_folder(home: Home) -> Iterator[Path]:
     """Provide an empty temporary folder for an import, on the same disk as the database.
 
     A lock allows one import at a time. Folders that a killed import left behind are deleted first.

@@ -78,7 +78,7 @@ class Workers:
 
 
 @contextmanager
-def beside(task: Callable[[], _Result], jobs: int | None) -> Iterator[Callable[[], _Result]]:
+def in_background(task: Callable[[], _Result], jobs: int | None) -> Iterator[Callable[[], _Result]]:
     """Run one task in the background during a `with` block, which gets a function to wait for the result.
 
     The background thread uses a core at moments when the block's own work cannot use them all. With one job

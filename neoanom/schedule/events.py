@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 from typing import Any, Literal
 
-from neoanom.core.durations import Span
+from neoanom.core.durations import WindowLength
 from neoanom.errors import InputError
 from neoanom.settings import Settings
 
@@ -29,7 +29,7 @@ class Job:
     """What one attempt at a run is to do."""
 
     settings: Settings
-    window: Span | None = None
+    window: WindowLength | None = None
     """Score only the transfers of this latest period. None scores them all."""
     only_check: bool = False
     """Try the connection and the model, and score nothing."""

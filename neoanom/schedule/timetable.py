@@ -62,7 +62,7 @@ def time_zone(name: str | None) -> tzinfo:
 def make_trigger(every: str | None, cron: str | None, zone: tzinfo) -> BaseTrigger:
     """The trigger for --every or for --cron. Exactly one of them must be given."""
     if every is not None and cron is None:
-        return IntervalTrigger(seconds=durations.seconds(every, "--every"), timezone=UTC)
+        return IntervalTrigger(seconds=durations.parse_seconds(every, "--every"), timezone=UTC)
     if cron is not None and every is None:
         return Crontab(cron, zone)
     raise InputError("Say when to score: give either --every, like 1h, or --cron, like '0 2 * * *'.")

@@ -17,7 +17,7 @@ from neoanom.features.catalogue import EXTRA_NAMES, NAMES, columns
 from neoanom.features.compute import FeatureSet, compute_features
 from neoanom.findings.search import SearchResult, find
 from neoanom.graph import TransactionGraph
-from neoanom.runtime.parallel import beside
+from neoanom.runtime.parallel import in_background
 from neoanom.scoring.fitted.inputs import score_inputs
 from neoanom.scoring.fitted.model import shipped_model
 from neoanom.scoring.fitted.shares import shares_of
@@ -108,12 +108,14 @@ def _features_and_findings(
     in `timings` is only the time spent waiting for it after the other has finished.
     """
     if settings.profile == "quick":
-        with beside(partial(compute_features, graph.edges, settings), settings.jobs) as wait_for_features:
+        with in_background(
+            partial(compute_features, graph.edges, settings), settings.jobs
+        ) as wait_for_features:
             with _timed(timings, "findings"):
                 found = find(graph, settings, progress)
             with _timed(timings, "features"):
                 return wait_for_features(), found
-    with beside(partial(find, graph, replace(settings, jobs=1)), settings.jobs) as wait_for_findings:
+    with in_background(partial(find, graph, replace(settings, jobs=1)), settings.jobs) as wait_for_findings:
         with _timed(timings, "features"):
             features = compute_features(graph.edges, settings, progress)
         progress("Findings", 0, 1)

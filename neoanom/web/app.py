@@ -12,7 +12,7 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from neoanom.errors import NeoanomError
-from neoanom.store.page.session import Browsing, NotFoundError, UnreachableError
+from neoanom.store.page.session import NotFoundError, PageConnection, UnreachableError
 from neoanom.web.responses import error_response, json_response
 from neoanom.web.routes import accounts, findings
 from neoanom.web.routes.parameters import MAX_NOTE_LENGTH
@@ -27,15 +27,15 @@ _RUN_FIELDS = ("id", "number", "startedAt", "finishedAt", "profile", "accounts",
 router = APIRouter()
 
 
-def create_app(browsing: Browsing, access: Access, properties: Sequence[str]) -> FastAPI:
+def create_app(connection: PageConnection, access: Access, properties: Sequence[str]) -> FastAPI:
     """Build the application.
 
-    `browsing` is the connection to Neo4j. `properties` names those of the accounts' own properties that the
+    `connection` is the connection to Neo4j. `properties` names those of the accounts' own properties that the
     page may show.
     """
     mimetypes.add_type("text/javascript", ".js")  # Windows may say text/plain, which no browser would run
     app = FastAPI(openapi_url=None)  # FastAPI's documentation pages would load scripts from other sites
-    app.state.browsing, app.state.access, app.state.properties = browsing, access, properties
+    app.state.connection, app.state.access, app.state.properties = connection, access, properties
     app.middleware("http")(middleware.check_request)
     for routes in (router, middleware.router, findings.router, accounts.router):
         app.include_router(routes)
@@ -66,11 +66,11 @@ def latest_run(request: Request) -> Response:
     `mixed` is true while a run is only partly written, so that the graph holds scores of two runs. `bands` is
     the legend of the score colours.
     """
-    browsing: Browsing = request.app.state.browsing
-    visit = browsing.visit()
-    run = visit.run and {name: visit.run.get(name) for name in _RUN_FIELDS}
+    connection: PageConnection = request.app.state.connection
+    view = connection.view()
+    run = view.run and {name: view.run.get(name) for name in _RUN_FIELDS}
     return json_response(
-        {"run": run, "mixed": visit.mixed, "bands": score_scale.legend(), "longest_note": MAX_NOTE_LENGTH}
+        {"run": run, "mixed": view.mixed, "bands": score_scale.legend(), "longest_note": MAX_NOTE_LENGTH}
     )
 
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import uvicorn
 
 from neoanom.errors import InputError
-from neoanom.store.page.session import Browsing
+from neoanom.store.page.session import PageConnection
 from neoanom.web.app import create_app
 from neoanom.web.security.access import Access
 
@@ -38,13 +38,13 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
-def page_server(browsing: Browsing, access: Access, properties: Sequence[str] = ()) -> uvicorn.Server:
+def page_server(connection: PageConnection, access: Access, properties: Sequence[str] = ()) -> uvicorn.Server:
     """The server, whose `run([listener])` serves until a signal arrives.
 
     It keeps no access log, because the page's URLs contain account keys.
     """
     config = uvicorn.Config(
-        create_app(browsing, access, properties),
+        create_app(connection, access, properties),
         log_level="warning",
         access_log=False,
         server_header=False,

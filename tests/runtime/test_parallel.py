@@ -12,7 +12,7 @@ import pytest
 from neoanom.errors import NeoanomError
 from neoanom.features.compute import compute_features
 from neoanom.runtime import processes
-from neoanom.runtime.parallel import Workers, beside
+from neoanom.runtime.parallel import Workers, in_background
 from neoanom.settings import Settings
 from tests.features.graphs import from_list
 
@@ -41,11 +41,11 @@ def test_an_exception_in_a_task_reaches_the_caller_after_the_earlier_results():
 
 def test_a_background_task_starts_at_once_unless_there_is_one_job():
     started = threading.Event()
-    with beside(started.set, 1):
+    with in_background(started.set, 1):
         assert not started.wait(0.05)
-    with beside(started.set, 2):
+    with in_background(started.set, 2):
         assert started.wait(30)
-    with beside(partial(int, "x"), 2) as result, pytest.raises(ValueError, match="'x'"):
+    with in_background(partial(int, "x"), 2) as result, pytest.raises(ValueError, match="'x'"):
         result()
 
 

@@ -1,7 +1,7 @@
 import json
 from datetime import UTC, datetime, timedelta
 
-from neoanom.core.durations import Span
+from neoanom.core.durations import WindowLength
 from neoanom.schedule.events import Job
 from neoanom.schedule.rescore import rescore
 from neoanom.settings import Settings
@@ -10,7 +10,7 @@ from tests.store.builders import ring
 
 
 def run(window=None, events=None, **settings):
-    job = Job(Settings(**{"profile": "quick", "jobs": 1} | settings), window and Span.parse(window))
+    job = Job(Settings(**{"profile": "quick", "jobs": 1} | settings), window and WindowLength.parse(window))
     return rescore(job, (events if events is not None else []).append, lambda: None)
 
 

@@ -46,7 +46,7 @@ def test_an_interval_sets_the_time_between_runs():
 @pytest.mark.parametrize("text", ["", "5", "0s", "-1h", "1x", "h", "1h 5", "1e3s", "9" * 400 + "d", "1M"])
 def test_an_invalid_duration_is_refused(text):
     with pytest.raises(InputError, match="--every is"):
-        durations.seconds(text, "--every")
+        durations.parse_seconds(text, "--every")
 
 
 def test_pauses_double_up_to_a_limit():

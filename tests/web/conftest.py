@@ -7,7 +7,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from neoanom.store.page.session import Browsing
+from neoanom.store.page.session import PageConnection
 from neoanom.web.security.access import Access
 from neoanom.web.server import address_of, listen, page_server
 from tests.web import chromium, sample_graph
@@ -22,10 +22,10 @@ def serve():
 
         def start(token=None):
             listener = stack.enter_context(listen("127.0.0.1", 0))
-            browsing = stack.enter_context(closing(Browsing()))
+            connection = stack.enter_context(closing(PageConnection()))
             address, server = (
                 address_of(listener),
-                page_server(browsing, Access.checked("127.0.0.1", token), ["name", "tags"]),
+                page_server(connection, Access.checked("127.0.0.1", token), ["name", "tags"]),
             )
             thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
             thread.start()

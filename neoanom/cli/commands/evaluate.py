@@ -16,7 +16,7 @@ from neoanom.cli.label_options import (
     RestNormal,
     describe_labels,
 )
-from neoanom.cli.listing import AsCsv, AsJson, print_json, print_rows, style_of, with_three_decimals
+from neoanom.cli.listing import AsCsv, AsJson, output_style, print_json, print_rows, with_three_decimals
 from neoanom.cli.terminal import note, warn
 from neoanom.errors import InputError
 
@@ -49,7 +49,7 @@ def evaluate(
     Gives each score's average precision and AUC, and its precision and recall in the top 1, 2, 4 ... 1,024.
     Only labelled accounts are ranked. By default, the labels are the property plantedAnomaly in Neo4j.
     """
-    style = style_of(as_json, as_csv)
+    style = output_style(as_json, as_csv)
     source = LabelSource(labels, label_property, account_column, label_column)
     if scores and not labels and not label_property:
         raise InputError("A file of scores needs labels: give --labels FILE, or --label-property for Neo4j.")

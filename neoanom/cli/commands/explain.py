@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from neoanom.cli.listing import AsCsv, AsJson, print_json, print_rows, readable, style_of
+from neoanom.cli.listing import AsCsv, AsJson, format_value, output_style, print_json, print_rows
 from neoanom.cli.options import Sorting, SortName
 from neoanom.cli.printing import (
     print_finding,
@@ -38,7 +38,7 @@ def explain(
     This prints each module's share of the score, the findings that the account is part of, and their
     transfers. --csv lists only the transfers.
     """
-    style = style_of(as_json, as_csv)
+    style = output_style(as_json, as_csv)
     from neoanom.store.database import connect
 
     with connect() as db:
@@ -70,7 +70,7 @@ def _print_score(explanation: Explanation) -> None:
         return
     _print_safely(
         f"{account} ranks {explanation.rank:,} of {run['accounts']:,}, "
-        f"with a score of {readable(explanation.score)}."
+        f"with a score of {format_value(explanation.score)}."
     )
     for reason in explanation.reasons:
         _print_safely(f"  - {reason}")
@@ -91,7 +91,7 @@ def _print_activity(explanation: Explanation) -> None:
     print()
     for verb, flow in (("Received", explanation.received), ("Sent", explanation.sent)):
         counts = f"transfers: {flow['transfers']:,}; other accounts: {flow['accounts']:,}"
-        _print_safely(f"{verb} {readable(float(flow['total']))} in all ({counts}).")
+        _print_safely(f"{verb} {format_value(float(flow['total']))} in all ({counts}).")
     if explanation.unusable:
         print(
             f"Transfers in neither total, for having no positive number as amount: {explanation.unusable:,}."

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from neoanom.cli.listing import AsCsv, AsJson, Style, print_json, print_rows, style_of
+from neoanom.cli.listing import AsCsv, AsJson, Style, output_style, print_json, print_rows
 from neoanom.cli.options import Limit, Sorting, SortName
 from neoanom.cli.printing import print_finding, print_findings_table, transfer_columns, transfer_rows
 from neoanom.cli.terminal import note
@@ -44,7 +44,7 @@ def findings(
     as_csv: AsCsv = False,
 ) -> None:
     """List the structures that the latest run found, least likely first, or show one with its transfers."""
-    style = style_of(as_json, as_csv)
+    style = output_style(as_json, as_csv)
     from neoanom.store.database import connect
     from neoanom.store.query.sort_order import QUERIES
 

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from neoanom.cli.listing import AsCsv, AsJson, Style, print_json, print_rows, readable, shortened, style_of
+from neoanom.cli.listing import (
+    AsCsv,
+    AsJson,
+    Style,
+    abbreviate_accounts,
+    format_value,
+    output_style,
+    print_json,
+    print_rows,
+)
 from neoanom.cli.terminal import note, warn
 from neoanom.errors import InputError
 
@@ -44,7 +53,7 @@ def query(
 
     A query that is given no account or community takes that of the top account.
     """
-    style = style_of(as_json, as_csv)
+    style = output_style(as_json, as_csv)
     if show and (name is None or style != "table"):
         raise InputError("--show prints one query's Cypher: give its name, and neither --json nor --csv.")
     from neoanom.store.connection import query_library
@@ -124,9 +133,11 @@ def _print_answer(answer: Answer, style: Style, *, transposed: bool) -> None:
         rows = [row | {"mixed": None} for row in rows]
     filled = [name for name in (rows[0] if rows else ()) if any(row[name] not in (None, []) for row in rows)]
     if transposed and len(rows) == 1:
-        print_rows([{"column": name, "value": readable(rows[0][name])} for name in filled])
+        print_rows([{"column": name, "value": format_value(rows[0][name])} for name in filled])
     elif rows:
-        print_rows([row | {"accounts": shortened(row.get("accounts"))} for row in rows], style, filled)
+        print_rows(
+            [row | {"accounts": abbreviate_accounts(row.get("accounts"))} for row in rows], style, filled
+        )
 
 
 def _flattened(row: dict[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from neoanom.cli.listing import AsCsv, AsJson, print_rows, style_of
+from neoanom.cli.listing import AsCsv, AsJson, output_style, print_rows
 from neoanom.cli.options import Limit
 from neoanom.cli.terminal import note, warn
 
@@ -37,7 +37,7 @@ def runs(
 
     --limit says how many runs to list, and how many of the top accounts to look at.
     """
-    style = style_of(as_json, as_csv)
+    style = output_style(as_json, as_csv)
     from neoanom.store import rescoring
     from neoanom.store.database import connect
 

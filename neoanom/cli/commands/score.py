@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from neoanom.cli.file_options import read_files, with_file_options
-from neoanom.cli.listing import AsCsv, AsJson, style_of
+from neoanom.cli.listing import AsCsv, AsJson, output_style
 from neoanom.cli.options import (
     Jobs,
     MemoryGb,
@@ -23,7 +23,7 @@ from neoanom.cli.options import (
 )
 from neoanom.cli.printing import print_accounts
 from neoanom.cli.terminal import note, note_compilation, progress_bars, warn
-from neoanom.core.durations import Span
+from neoanom.core.durations import WindowLength
 from neoanom.errors import InputError
 from neoanom.files.options import ReadOptions
 
@@ -73,7 +73,7 @@ def score(
     Without FILE, this reads the transfers in Neo4j and writes scores and findings back. It prints the top
     ten accounts, or every account with --json or --csv.
     """
-    style = style_of(as_json, as_csv)
+    style = output_style(as_json, as_csv)
     settings = settings_from(
         profile=profile,
         seed=seed,
@@ -89,7 +89,7 @@ def score(
         raise InputError("Column and format flags are for files: map a graph under [graph] in neoanom.toml.")
     if window is not None and (since or until):
         raise InputError("--window cannot be combined with --since or --until: give one or the other.")
-    span = None if window is None else Span.parse(window)
+    span = None if window is None else WindowLength.parse(window)
     _check_output_paths(files or [], output, findings)
     from neoanom.files.output.tables import write_findings, write_table
     from neoanom.scoring.pipeline import score_graph

@@ -60,19 +60,19 @@ def serve(
     if not 0 <= (wanted := settings.get("port", DEFAULT_PAGE_PORT)) <= 65_535:
         raise InputError(f"The port is {wanted}: give one from 0 to 65535.")
     access = Access.checked(settings["host"], settings.get("token"), allow_host or [])
-    from neoanom.store.page.session import Browsing
+    from neoanom.store.page.session import PageConnection
     from neoanom.web import server
 
     listener = server.listen(settings["host"], wanted, or_any="port" not in settings)
     # uvicorn shuts down on SIGINT or SIGTERM and then raises the signal again. With this handler, both end as
     # a KeyboardInterrupt, so the connection is closed and the exit code is 0.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with listener, closing(Browsing()) as browsing, suppress(KeyboardInterrupt):
+    with listener, closing(PageConnection()) as connection, suppress(KeyboardInterrupt):
         try:
-            browsing.visit()
+            connection.view()
         except NeoanomError as error:
             warn(f"{error} The page waits for it.")
-        page = server.page_server(browsing, access, properties or [])
+        page = server.page_server(connection, access, properties or [])
         print(server.address_of(listener), flush=True)
         sign_in = " and give the token" if access.token else ""
         note(f"Open that address in a browser{sign_in}. Ctrl+C stops it.")

@@ -1,13 +1,13 @@
 """`neoanom top` lists the accounts with the highest scores."""
 
-from neoanom.cli.listing import AsCsv, AsJson, style_of
+from neoanom.cli.listing import AsCsv, AsJson, output_style
 from neoanom.cli.options import Limit
 from neoanom.cli.printing import print_accounts
 
 
 def top(limit: Limit = 20, as_json: AsJson = False, as_csv: AsCsv = False) -> None:
     """List the most anomalous accounts of the latest run."""
-    style = style_of(as_json, as_csv)
+    style = output_style(as_json, as_csv)
     from neoanom.store.database import connect
 
     with connect() as db:

@@ -17,7 +17,15 @@ from neoanom.cli.label_options import (
     RestNormal,
     describe_labels,
 )
-from neoanom.cli.listing import AsCsv, AsJson, Style, print_json, print_rows, style_of, with_three_decimals
+from neoanom.cli.listing import (
+    AsCsv,
+    AsJson,
+    Style,
+    output_style,
+    print_json,
+    print_rows,
+    with_three_decimals,
+)
 from neoanom.cli.options import Jobs, ProfileName, Seed, settings_from
 from neoanom.cli.terminal import note, progress_bars, warn
 from neoanom.errors import InputError
@@ -84,7 +92,7 @@ def train(
     With --labels, --label-property or --verdicts, it learns from your own accounts and prints cross-validated
     figures. Without, it trains the paper's forest on generated networks, and resumes if it was stopped.
     """
-    style = style_of(as_json, as_csv)
+    style = output_style(as_json, as_csv)
     settings = settings_from(profile=profile, seed=seed, jobs=jobs)
     source = LabelSource(labels, label_property, account_column, label_column)
     if verdicts and (labels or label_property):

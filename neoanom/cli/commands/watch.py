@@ -70,12 +70,12 @@ def watch(
     given = configured("watch", timezone=timezone, window=window, log_format=log_format, listen=listen)
     if every is None and cron is None:  # if either flag is given, neoanom.toml's schedule is ignored
         every, cron = given.get("every"), given.get("cron")
-    from neoanom.core.durations import Span
+    from neoanom.core.durations import WindowLength
     from neoanom.schedule import timetable, watcher
     from neoanom.schedule.events import Job, Log
 
     zone = timetable.time_zone(given.get("timezone"))
     trigger, log = timetable.make_trigger(every, cron, zone), Log(given.get("log_format", "text"), zone)
-    job = Job(settings, Span.parse(given["window"]) if "window" in given else None)
+    job = Job(settings, WindowLength.parse(given["window"]) if "window" in given else None)
     if not watcher.watch(job, trigger, log, given.get("listen"), max_runs):
         raise typer.Exit(1)

@@ -11,7 +11,7 @@ from neoanom.errors import InputError
 from neoanom.files import cells
 from neoanom.files.options import ReadOptions
 from neoanom.files.reading import transfer_ids
-from neoanom.files.reading.exchange_rates import exchange, named_currencies
+from neoanom.files.reading.exchange_rates import conversion_factors, named_currencies
 from neoanom.files.reading.parse_table import ParsedTable
 from neoanom.files.transfers import Transfers
 from neoanom.graph import TimeUnit
@@ -29,7 +29,7 @@ def combine(parts: list[ParsedTable], options: ReadOptions, warnings: list[str])
     ends = ends.dictionary_encode().combine_chunks()
     sender, receiver = np.split(ends.indices.fill_null(-1).to_numpy(), 2)
     currency = named_currencies(rows["currency"].combine_chunks())
-    rate, base, notes = exchange(currency, options)
+    rate, base, notes = conversion_factors(currency, options)
 
     # Ids are hashed from the values before conversion, so they do not depend on --rates or --negative.
     fields = np.split(transfer_ids.text_hashes(ends), 2)

@@ -28,7 +28,9 @@ def named_currencies(currency: pa.Array) -> pa.DictionaryArray:
     return pa.DictionaryArray.from_arrays(spellings.indices.take(coded.indices), spellings.dictionary)
 
 
-def exchange(currency: pa.DictionaryArray, options: ReadOptions) -> tuple[Floats, str | None, list[str]]:
+def conversion_factors(
+    currency: pa.DictionaryArray, options: ReadOptions
+) -> tuple[Floats, str | None, list[str]]:
     """Apply the options `rates` and `only_currency` to a column from `named_currencies`.
 
     Returns the factor for each row's amount, which is NaN if the row is to be left out; the currency of the

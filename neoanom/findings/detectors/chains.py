@@ -17,7 +17,7 @@ from typing import ClassVar
 import numpy as np
 
 from neoanom.core.arrays import Bools, Floats
-from neoanom.core.grouping import starts
+from neoanom.core.grouping import group_offsets
 from neoanom.findings.candidates import Candidates
 from neoanom.findings.constants import CHAIN_STEP_COST, MIN_FEE_RANGE
 from neoanom.findings.context import SearchContext
@@ -94,7 +94,7 @@ class _ChainTest:
     def candidates(self, free: Bools) -> Candidates:
         """Find the chains that use only the transfers marked `free`."""
         graph, hops, limits_hit = self.context.ranked.graph, self.hops, LimitCounts()
-        start = starts(np.bincount(hops.into, minlength=len(graph.source)))
+        start = group_offsets(np.bincount(hops.into, minlength=len(graph.source)))
         gain = np.where(
             free[hops.into] & free[hops.out], self._capped(-np.log(hops.chance())) - CHAIN_STEP_COST, -np.inf
         )

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from neoanom.core.arrays import Bools, Floats, Ints
-from neoanom.core.grouping import grouped, spans, starts
+from neoanom.core.grouping import concatenated_ranges, group_by_key, group_offsets
 from neoanom.findings.candidates import Candidates
 from neoanom.findings.constants import (
     EXTREME_STEP_ALLOWANCE,
@@ -126,14 +126,14 @@ def _stars(context: SearchContext, pairs: Ints, gain: float, limits_hit: LimitCo
         hub = np.column_stack([(pair_graph.source, pair_graph.target)[side][pairs] for side in sides]).ravel()
         crowded = np.flatnonzero(np.bincount(hub)[hub] > 2)
         hubs, hub = np.unique(hub[crowded], return_inverse=True)
-        start, order = grouped(hub, np.arange(len(hub)), len(hubs))
+        start, order = group_by_key(hub, np.arange(len(hub)), len(hubs))
         own = pairs[crowded[order] // len(sides)]
         size, among = np.diff(start), pair_graph.degree[:, hubs][sides].sum(axis=0)
         # The surprisal of so many extreme pairs, less the log number of ways to choose them from the hub's.
         merit = size * gain - gammaln(among + 1) + gammaln(size + 1) + gammaln(among - size + 1)
         best = best_candidates(merit, log(accounts), context.quota, limits_hit)
         size = np.minimum(size[best], MAX_SHAPE_SIZE)
-        found.append(EdgeSets.of(size, own[spans(start[best], size)]))
+        found.append(EdgeSets.of(size, own[concatenated_ranges(start[best], size)]))
     return EdgeSets.joined(found)
 
 
@@ -147,7 +147,7 @@ def _walks(
     """
     pair_graph = context.ranked.pair_graph
     source, target, accounts = pair_graph.source[pairs], pair_graph.target[pairs], pair_graph.degree.shape[1]
-    start = starts(np.bincount(source, minlength=accounts))
+    start = group_offsets(np.bincount(source, minlength=accounts))
     first, last = start[target], start[target + 1]
     last = np.where(last - first > MAX_SHAPE_SIZE, first, last)
     own = np.minimum(
@@ -170,7 +170,10 @@ def _transfers(context: SearchContext, tail: AmountTail, edge_sets: EdgeSets, le
     """The transfers of each structure's pairs that are at least as extreme as the structure's `level`."""
     start = context.ranked.graph.pair_start
     repeats = start[edge_sets.edge + 1] - start[edge_sets.edge]
-    transfer, owner = spans(start[edge_sets.edge], repeats), np.repeat(edge_sets.owner(), repeats)
+    transfer, owner = (
+        concatenated_ranges(start[edge_sets.edge], repeats),
+        np.repeat(edge_sets.owner(), repeats),
+    )
     if len(tail.value) == start[-1]:
         transfer, owner = (each[tail.value[transfer] >= level[owner]] for each in (transfer, owner))
     return EdgeSets.of(np.bincount(owner, minlength=len(level)), transfer)

@@ -16,7 +16,7 @@ from typing import ClassVar
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints
-from neoanom.core.grouping import spans
+from neoanom.core.grouping import concatenated_ranges
 from neoanom.findings.candidates import Candidates
 from neoanom.findings.constants import (
     FIXED_PRICE_MIN_MERCHANTS,
@@ -157,7 +157,7 @@ class _WindowTest:
             best = np.ix_(
                 np.array(sides), best_candidates(own, log(len(own)), _QUOTAS * self.context.quota, limits_hit)
             )
-            rows = spans(first[best].T.ravel(), sizes[best].T.ravel())
+            rows = concatenated_ranges(first[best].T.ravel(), sizes[best].T.ravel())
             stars.append(EdgeSets.of(sizes[best].sum(axis=0), pair[rows]))
         return stars
 

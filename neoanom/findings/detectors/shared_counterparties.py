@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from neoanom.core.arrays import Bools, Floats, Ints, kernel
-from neoanom.core.grouping import grouped, spans, starts
+from neoanom.core.grouping import concatenated_ranges, group_by_key, group_offsets
 from neoanom.findings.candidates import Candidates
 from neoanom.findings.constants import (
     BYSTANDER_SHARE,
@@ -100,13 +100,13 @@ def shared_counterparties(ranked: RankedTransfers, service: Bools, log_tests: fl
     one_legged_owner, one_legged, one_legged_pair = _one_legged(ranked, sides, service, found, layout)
 
     pair_owner = np.concatenate([owner, owner, one_legged_owner])
-    start, order = grouped(pair_owner, np.arange(len(pair_owner)), count)
+    start, order = group_by_key(pair_owner, np.arange(len(pair_owner)), count)
     pair = np.concatenate([*found.legs, one_legged_pair])[order]
     first, repeats = ranked.graph.pair_start[pair], np.diff(ranked.graph.pair_start)[pair]
     belongs = log((1 - BYSTANDER_SHARE) / BYSTANDER_SHARE)
     return Candidates(
         "shared_counterparties",
-        EdgeSets(starts(repeats)[start], spans(first, repeats)),
+        EdgeSets(group_offsets(repeats)[start], concatenated_ranges(first, repeats)),
         evidence,
         np.zeros(count),
         np.concatenate([np.tile(np.arange(count), 2), owner, one_legged_owner]),
@@ -121,7 +121,7 @@ def shared_counterparties(ranked: RankedTransfers, service: Bools, log_tests: fl
 def _sides(source: Ints, target: Ints, pairs: Ints, accounts: int) -> tuple[_Side, _Side]:
     """The payees and the payers of each account, among some of the pairs."""
     (out_start, by_source), (in_start, by_target) = (
-        grouped(end, pairs, accounts) for end in (source, target)
+        group_by_key(end, pairs, accounts) for end in (source, target)
     )
     return _Side(out_start, target[by_source], by_source), _Side(in_start, source[by_target], by_target)
 
@@ -248,7 +248,7 @@ def _one_legged(
     They are taken only where the middles are at least half of that end's payees, or payers, and only if their
     total and their times lie within the range of the middles'.
     """
-    graph, first = ranked.graph, starts(found.sizes)
+    graph, first = ranked.graph, group_offsets(found.sizes)
     rows = [np.zeros((3, 0), np.int64)]
     others = ranked.pair_graph.degree[layout, found.ends] - found.sizes
     for end, row in np.argwhere((others > 0) & (others <= found.sizes)):

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import rel_entr
 
 from neoanom.core.arrays import Bools, Floats, Ints
-from neoanom.core.grouping import grouped, spans
+from neoanom.core.grouping import concatenated_ranges, group_by_key
 from neoanom.findings.candidates import Candidates
 from neoanom.findings.constants import MIN_DISTINCT_AMOUNT_SHARE, WIDE_STAR_ALIKE_RATIO
 from neoanom.findings.context import SearchContext
@@ -52,7 +52,7 @@ def _stars(pair_graph: PairGraph) -> list[Ints]:
     stars = []
     for side, hub in enumerate((source, target)):
         wide = np.flatnonzero(degree[side] > MAX_SHAPE_SIZE)
-        start, pairs = grouped(hub, np.flatnonzero(degree[side, hub] > MAX_SHAPE_SIZE), degree.shape[1])
+        start, pairs = group_by_key(hub, np.flatnonzero(degree[side, hub] > MAX_SHAPE_SIZE), degree.shape[1])
         stars += [pairs[start[account] : start[account + 1]] for account in wide]
     return stars
 
@@ -80,7 +80,7 @@ def _search(
     for pairs in stars:
         first = graph.pair_start[pairs]
         repeats = graph.pair_start[pairs + 1] - first
-        own, offset = spans(first, repeats), np.cumsum(repeats) - repeats
+        own, offset = concatenated_ranges(first, repeats), np.cumsum(repeats) - repeats
         low, high = np.minimum.reduceat(ranks.low[own], offset), np.maximum.reduceat(ranks.high[own], offset)
         own_share = len(pairs) / len(ranked.pair_graph.source)
         within, surprisal = _densest_window(low, high, own_share)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
-from neoanom.core.grouping import grouped
+from neoanom.core.grouping import group_by_key
 from neoanom.findings.constants import (
     MAX_CHANCE_OF_TIMED_HOP,
     MAX_CHANCE_OF_UNTIMED_HOP,
@@ -80,7 +80,7 @@ def find_hops(ranked: RankedTransfers, lift: Floats, timed: bool) -> Hops:
     graph, by_amount = ranked.graph, ranked.by_amount
     clock = ranked.by_time if timed and ranked.by_time is not None else by_amount
     receipts, payments = (
-        grouped(end, clock.order, len(graph.accounts)) for end in (graph.target, graph.source)
+        group_by_key(end, clock.order, len(graph.accounts)) for end in (graph.target, graph.source)
     )
     columns = _Columns(graph.source, graph.target, ranked.amount, lift, by_amount, clock, receipts, payments)
     capacity = len(graph.source)
@@ -89,7 +89,7 @@ def find_hops(ranked: RankedTransfers, lift: Floats, timed: bool) -> Hops:
         if (count := _match(columns, timed, ends, figures)) <= capacity:
             break
         capacity = count
-    order = grouped(ends[0], np.arange(count), len(graph.source))[1]
+    order = group_by_key(ends[0], np.arange(count), len(graph.source))[1]
     return Hops(*ends[:, order], *figures[:, order])
 
 

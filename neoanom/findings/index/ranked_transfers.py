@@ -13,7 +13,7 @@ import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
 from neoanom.core.edges import unit_free
-from neoanom.core.grouping import starts
+from neoanom.core.grouping import group_offsets
 from neoanom.graph import TransactionGraph
 from neoanom.runtime.parallel import Workers
 
@@ -69,7 +69,7 @@ class RankedTransfers:
         weight, amount = (1 / repeats)[pair], unit_free(graph.amount)
         columns = [amount] if graph.time is None else [amount, graph.time]
         column_ranks = list(workers.run("Ranks", [partial(ranks, column, weight) for column in columns]))
-        pair_graph = PairGraph(source, target, starts(degree[0]), degree)
+        pair_graph = PairGraph(source, target, group_offsets(degree[0]), degree)
         return cls(
             graph, pair_graph, pair, amount, column_ranks[0], None if graph.time is None else column_ranks[1]
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.core.arrays import Bools, Ints, kernel
-from neoanom.core.grouping import root, spans, starts
+from neoanom.core.grouping import concatenated_ranges, find_root, group_offsets
 
 
 class EdgeSets(NamedTuple):
@@ -23,7 +23,7 @@ class EdgeSets(NamedTuple):
     @classmethod
     def of(cls, sizes: Ints, edge: Ints) -> EdgeSets:
         """Cut a list of edges into consecutive sets of these sizes."""
-        return cls(starts(sizes), edge.astype(np.int64))
+        return cls(group_offsets(sizes), edge.astype(np.int64))
 
     @classmethod
     def joined(cls, parts: Sequence[EdgeSets]) -> EdgeSets:
@@ -43,7 +43,7 @@ class EdgeSets(NamedTuple):
     def take(self, rows: Ints | Bools) -> EdgeSets:
         """The sets with these numbers, or those that this mask selects."""
         sizes = self.sizes()[rows]
-        return EdgeSets.of(sizes, self.edge[spans(self.start[:-1][rows], sizes)])
+        return EdgeSets.of(sizes, self.edge[concatenated_ranges(self.start[:-1][rows], sizes)])
 
 
 class Subgraphs(NamedTuple):
@@ -121,7 +121,7 @@ def _largest_pieces(
             parent[node], size[node] = node, 0
         for place in range(subgraphs.start[row], subgraphs.start[row + 1]):
             if usable[place] and source[place] != without[index] and target[place] != without[index]:
-                one, other = root(parent, source[place]), root(parent, target[place])
+                one, other = find_root(parent, source[place]), find_root(parent, target[place])
                 size[one] += 1 if one == other else 1 + size[other]
                 parent[other] = one
                 if best < 0 or size[one] > size[best]:
@@ -130,7 +130,7 @@ def _largest_pieces(
                 count += 1
         last, count = count, first
         for at in range(first, last):
-            if root(parent, source[kept[at]]) == best:
+            if find_root(parent, source[kept[at]]) == best:
                 kept[count] = kept[at]
                 count += 1
         start[index + 1] = count

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from neoanom.core.arrays import Bools, Floats, Ints
-from neoanom.core.grouping import spans
+from neoanom.core.grouping import concatenated_ranges
 from neoanom.findings.constants import ALIKE_RATIO
 from neoanom.findings.index.ranked_transfers import RankedTransfers, Ranks
 from neoanom.findings.index.subgraphs import EdgeSets, Subgraphs
@@ -80,7 +80,7 @@ class RankScale:
         """The transfers of each set of pairs that lie within their pair's range."""
         start = ranked.graph.pair_start
         repeats = start[pairs.edge + 1] - start[pairs.edge]
-        rows, owner = spans(start[pairs.edge], repeats), np.repeat(pairs.owner(), repeats)
+        rows, owner = concatenated_ranges(start[pairs.edge], repeats), np.repeat(pairs.owner(), repeats)
         pair = ranked.pair[rows]
         inside = (self.value_ranks.low[rows] >= self.low[pair]) & (
             self.value_ranks.high[rows] <= self.high[pair]

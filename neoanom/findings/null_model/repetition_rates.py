@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
-from neoanom.core.grouping import grouped
+from neoanom.core.grouping import group_by_key
 from neoanom.findings.constants import EXEMPT_ACCOUNTS, MIN_PEERS
 from neoanom.findings.index.ranked_transfers import PairGraph
 
@@ -52,7 +52,7 @@ class AccountPairs(NamedTuple):
         """Sort the `narrow` pairs by their sender (`side` 0) or receiver (1), and measure the rates of
         repetition."""
         degree = pair_graph.degree[side]
-        start, pair = grouped((pair_graph.source, pair_graph.target)[side], narrow, len(degree))
+        start, pair = group_by_key((pair_graph.source, pair_graph.target)[side], narrow, len(degree))
         stratum = np.log2(np.maximum(degree, 1)).astype(np.int64)
         own = cls(
             start, pair, low[pair], high[pair], farthest[pair], degree, stratum, np.zeros((_STRATA, CELLS))

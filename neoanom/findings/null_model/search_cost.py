@@ -18,7 +18,7 @@ import numpy as np
 from numpy.random import Generator
 
 from neoanom.core.arrays import Bools, Floats, Ints, kernel
-from neoanom.core.grouping import grouped
+from neoanom.core.grouping import group_by_key
 from neoanom.findings.index.ranked_transfers import PairGraph
 from neoanom.findings.index.subgraphs import Subgraphs
 
@@ -48,7 +48,7 @@ class GraphCounts(NamedTuple):
         circles."""
         source, target, out_start, degree = pair_graph
         tail, head = np.concatenate([source, target]), np.concatenate([target, source])
-        start, order = grouped(tail, np.arange(len(tail), dtype=np.int32), degree.shape[1])
+        start, order = group_by_key(tail, np.arange(len(tail), dtype=np.int32), degree.shape[1])
         keys = source.astype(np.int64) << 32 | target
 
         def linked(one: Ints, other: Ints) -> Bools:

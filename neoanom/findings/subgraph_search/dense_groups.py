@@ -6,7 +6,7 @@ The edges are pairs: a sender and a receiver, with all transfers between them.
 import numpy as np
 
 from neoanom.core.arrays import Ints, kernel
-from neoanom.core.grouping import grouped, root
+from neoanom.core.grouping import find_root, group_by_key
 from neoanom.findings.index.ranked_transfers import PairGraph
 from neoanom.findings.index.subgraphs import EdgeSets, Subgraphs
 from neoanom.findings.limits import MAX_SHAPE_SIZE
@@ -39,9 +39,9 @@ def dense_groups(pair_graph: PairGraph, pairs: Ints) -> tuple[EdgeSets, int]:
     kept = np.flatnonzero(_without_hubs_and_leaves(ends, np.zeros(pair_graph.degree.shape[1], np.int32)))
     pairs = drop_reverse_pairs(pair_graph, pairs[kept])
     whole = Subgraphs.of(EdgeSets.of(np.array([len(pairs)]), pairs), pair_graph.source, pair_graph.target)
-    start, order = grouped(whole.end.ravel(), np.arange(2 * len(pairs)), len(whole.node))
+    start, order = group_by_key(whole.end.ravel(), np.arange(2 * len(pairs)), len(whole.node))
     group = _label_by_short_cycles(start, whole.end[::-1].ravel()[order], order % max(len(pairs), 1))
-    start, order = grouped(group, np.arange(len(pairs)), len(pairs))
+    start, order = group_by_key(group, np.arange(len(pairs)), len(pairs))
     edge_sets = EdgeSets(start, pairs[order].astype(np.int64)).take(np.diff(start) > 3)
     fits = np.diff(Subgraphs.of(edge_sets, pair_graph.source, pair_graph.target).node_start) <= MAX_SHAPE_SIZE
     return edge_sets.take(fits), int(np.count_nonzero(~fits))
@@ -90,9 +90,9 @@ def _label_by_short_cycles(start: Ints, neighbour: Ints, edge: Ints) -> Ints:
                 other = neighbour[far]
                 if other > node and seen_from[other] == node:
                     for tied in (edge[far], way[other, 0], way[other, 1]):
-                        parent[root(parent, tied)] = root(parent, edge[near])
+                        parent[find_root(parent, tied)] = find_root(parent, edge[near])
                 elif other > node:
                     seen_from[other], way[other, 0], way[other, 1] = node, edge[near], edge[far]
     for index in range(len(parent)):
-        parent[index] = root(parent, index)
+        parent[index] = find_root(parent, index)
     return parent

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from neoanom.core.durations import Span
+from neoanom.core.durations import WindowLength
 from neoanom.errors import InputError
 from neoanom.graph import TransactionGraph
 from neoanom.store.extract.window import Window
@@ -15,7 +15,7 @@ class EmptyWindowError(InputError):
     """Every transfer is older than the start of the window."""
 
 
-def slide(graph: TransactionGraph, span: Span) -> tuple[TransactionGraph, str | None]:
+def slide(graph: TransactionGraph, span: WindowLength) -> tuple[TransactionGraph, str | None]:
     """Keep the transfers of the last `span`, and give the start of that window as text too.
 
     A window over dates ends at the present moment. A window over step numbers ends at the latest step.

@@ -54,10 +54,10 @@ def load(bolt: Bolt, transfers: Transfers, progress: Progress) -> tuple[int, int
     """
     if (home := bolt.home) is None:
         return None
-    with importer.workshop(home) as folder:
-        # The second look catches a write between the first look and the counting of the commits.
-        commits_before = home.commits() if _is_empty(bolt) else None
-        if commits_before is None or not _is_empty(bolt):
+    with importer.import_folder(home) as folder:
+        # The second look catches a write between the first look and the reading of the logs.
+        logs_before = home.transaction_log_digests() if _is_empty(bolt) else None
+        if logs_before is None or not _is_empty(bolt):
             return None
         names, rows = as_rows(transfers)
         if rows.empty:
@@ -77,7 +77,7 @@ def load(bolt: Bolt, transfers: Transfers, progress: Progress) -> tuple[int, int
         progress("Importing", 1, 1)
         progress("Restarting Neo4j", 0, 1)
         with server.paused(home):
-            if home.commits() != commits_before:
+            if home.transaction_log_digests() != logs_before:
                 log.warning("The database was written to during the import, so this load goes over Bolt.")
                 return None
             built.rename(home.imported)

@@ -10,7 +10,7 @@ import pyarrow as pa
 from neoanom.core.arrays import Floats
 from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN, ReadOptions
-from neoanom.files.reading.exchange_rates import exchange, named_currencies
+from neoanom.files.reading.exchange_rates import conversion_factors, named_currencies
 from neoanom.store.mapping.graph_mapping import Mapping
 
 log = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ def rates_of_transfers(currency: pa.Array, mapping: Mapping) -> tuple[Floats, st
         return np.empty(0), None
     options = ReadOptions(rates=mapping.exchange_rates, only_currency=mapping.only_currency)
     try:
-        rates, base, notes = exchange(named_currencies(currency), options)
+        rates, base, notes = conversion_factors(named_currencies(currency), options)
     except InputError as error:
         raise InputError(_as_settings(str(error))) from None
     for note in notes:

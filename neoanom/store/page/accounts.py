@@ -13,12 +13,12 @@ from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import possible_stored_values
 from neoanom.store.connection.bolt import Row
 from neoanom.store.mapping.stored_values import plain_time
-from neoanom.store.page.session import NotFoundError, Visit
-from neoanom.store.page.transfers import marked, of_graph
+from neoanom.store.page.session import DatabaseView, NotFoundError
+from neoanom.store.page.transfers import mark_finding_transfers, of_graph
 from neoanom.store.query import results
 
 _FIRST_DEPTH_FACTOR = 4
-"""`ranked` first searches this many times as many top accounts as it needs, since a filter drops some."""
+"""`list_ranked` first searches this many times as many top accounts as it needs, as filters drop some."""
 _DEPTH_GROWTH = 30
 """If too few of them pass, it searches this many times more. Steep growth keeps the attempts few."""
 _EVERY_RANK = 2**62
@@ -40,15 +40,15 @@ class Selection:
     """Leave out the accounts with these keys."""
 
 
-def ranked(visit: Visit, selection: Selection, skip: int, limit: int) -> list[Row]:
+def list_ranked(view: DatabaseView, selection: Selection, skip: int, limit: int) -> list[Row]:
     """One page of the selected accounts, by rank, with `account`, `rank`, `score` and `reasons`."""
     given = asdict(selection) | {"text": selection.text.lower(), "skip": skip, "limit": limit}
     # Neo4j cannot merge the indexes of several labels into one order, so it would sort every account.
     # The query therefore looks only at the ranks up to `deepest`, which grows until the page is full.
-    deepest, accounts = _FIRST_DEPTH_FACTOR * (skip + limit), (visit.run or {})["accounts"]
+    deepest, accounts = _FIRST_DEPTH_FACTOR * (skip + limit), (view.run or {})["accounts"]
     while True:
         is_last = deepest >= accounts
-        rows = visit.bolt.rows(
+        rows = view.bolt.rows(
             query_library.query("page/accounts"), deepest=_EVERY_RANK if is_last else deepest, **given
         )
         if is_last or len(rows) == limit:
@@ -56,41 +56,41 @@ def ranked(visit: Visit, selection: Selection, skip: int, limit: int) -> list[Ro
         deepest *= _DEPTH_GROWTH
 
 
-def by_key(visit: Visit, keys: list[str]) -> dict[str, Row]:
-    """The columns of `ranked` for each of these accounts that is in the graph, whether scored or not."""
-    return {str(row["account"]): _as_text(row) for row in _look_up(visit, keys)}
+def by_key(view: DatabaseView, keys: list[str]) -> dict[str, Row]:
+    """The columns of `list_ranked` for each of these accounts that is in the graph, whether scored or not."""
+    return {str(row["account"]): _as_text(row) for row in _look_up(view, keys)}
 
 
-def located(visit: Visit, key: str) -> Row:
-    """The columns of `ranked` for one account, with its key as it is stored. The account must exist."""
-    if not (rows := _look_up(visit, [key])):
+def find_account(view: DatabaseView, key: str) -> Row:
+    """The columns of `list_ranked` for one account, with its key as it is stored. The account must exist."""
+    if not (rows := _look_up(view, [key])):
         raise NotFoundError("There is no account with this key.")
     return rows[0]
 
 
-def counterparties(visit: Visit, key: str, limit: int) -> Row:
+def counterparties(view: DatabaseView, key: str, limit: int) -> Row:
     """An account, how many `counterparties` it has, and the `heaviest` of them, by money in and out."""
-    own = located(visit, key)
-    (row,) = visit.bolt.rows(query_library.query("page/counterparties"), account=own["account"], limit=limit)
+    own = find_account(view, key)
+    (row,) = view.bolt.rows(query_library.query("page/counterparties"), account=own["account"], limit=limit)
     heaviest = [each | {"account": str(each["account"])} for each in row["heaviest"]]
     heaviest.sort(key=lambda each: (-each["sent"]["total"] - each["received"]["total"], each["account"]))
     return _as_text(own) | row | {"heaviest": heaviest}
 
 
-def explained(visit: Visit, key: str, limit: int) -> Row:
+def explain_account(view: DatabaseView, key: str, limit: int) -> Row:
     """An account's scores, shares and totals, its `limit` largest transfers, and those in findings.
 
     `roles` has its role in each of its findings, by the finding's id.
     """
-    found = results.explain(visit.bolt, located(visit, key)["account"], limit)
+    found = results.explain(view.bolt, find_account(view, key)["account"], limit)
     names = ("rank", "score", "community", "reasons", "shares", "sent", "received", "unusable")
-    transfers = of_graph(visit, [vars(each) for each in found.transfers])
+    transfers = of_graph(view, [vars(each) for each in found.transfers])
     parts = [vars(each) for one in found.findings for each in one.transfers + one.outside_transfers]
     roles = {finding.id: finding.roles.get(found.account) for finding in found.findings}
     own = [each for each in parts if key in (str(each["source"]), str(each["target"]))]
-    transfers = marked(transfers, own, add_missing=len(found.transfers) == limit)
+    transfers = mark_finding_transfers(transfers, own, add_missing=len(found.transfers) == limit)
     currencies = sorted({currency_name(str(each)) for each in found.currencies} - {""})
-    mixed = currencies if len(currencies) > 1 and not visit.bolt.mapping.rates else []
+    mixed = currencies if len(currencies) > 1 and not view.bolt.mapping.rates else []
     return (
         {"account": key, "mixed_currencies": mixed, "roles": roles}
         | {name: vars(found)[name] for name in names}
@@ -98,17 +98,17 @@ def explained(visit: Visit, key: str, limit: int) -> Row:
     )
 
 
-def past_ranks(visit: Visit, key: str, latest: int | None) -> list[Row]:
+def past_ranks(view: DatabaseView, key: str, latest: int | None) -> list[Row]:
     """An account's `rank` in each run of the history, with the run's `number` and time `at`, oldest first.
 
     `latest` is its rank in the latest run. A run remembers only its top accounts. So where `rank` is None,
     the account either ranked below the `depth` that the run kept, or, if `depth` is None too, was not scored.
     """
-    rows = visit.bolt.rows(query_library.query("page/past_ranks"), key=key)
+    rows = view.bolt.rows(query_library.query("page/past_ranks"), key=key)
     # A run also stores its top accounts' ranks in the run before, however low. The latest rank is known too.
     exact = {row["number"] - 1: row["previous"] or None for row in rows if row["rank"]}
-    if visit.run and not visit.mixed:
-        exact[visit.run["number"]] = latest
+    if view.run and not view.mixed:
+        exact[view.run["number"]] = latest
     ranks = []
     for row in rows:
         rank = row["rank"] or exact.get(row["number"])
@@ -118,20 +118,20 @@ def past_ranks(visit: Visit, key: str, latest: int | None) -> list[Row]:
     return ranks
 
 
-def properties(visit: Visit, key: str, names: Sequence[str]) -> list[Row]:
+def properties(view: DatabaseView, key: str, names: Sequence[str]) -> list[Row]:
     """The `name` and the `value`, as text, of those among these properties that the account has."""
     if not names:
         return []
-    stored = located(visit, key)["account"]
-    rows = visit.bolt.rows(query_library.query("page/properties"), account=stored, names=list(names))
+    stored = find_account(view, key)["account"]
+    rows = view.bolt.rows(query_library.query("page/properties"), account=stored, names=list(names))
     for row in rows:
         row["value"] = ", ".join(map(str, row["value"] if type(row["value"]) is list else [row["value"]]))
     return rows
 
 
-def _look_up(visit: Visit, keys: list[str]) -> list[Row]:
+def _look_up(view: DatabaseView, keys: list[str]) -> list[Row]:
     stored = [spelling for key in keys for spelling in possible_stored_values(key)]
-    return visit.bolt.rows(query_library.query("page/accounts_by_key"), keys=stored)
+    return view.bolt.rows(query_library.query("page/accounts_by_key"), keys=stored)
 
 
 def _as_text(row: Row) -> Row:

@@ -27,7 +27,7 @@ class NotFoundError(NeoanomError):
 
 
 @dataclass(frozen=True, eq=False)
-class Visit:
+class DatabaseView:
     """The database as one web request sees it: a connection, the latest run, and a cache for that run."""
 
     bolt: Bolt
@@ -72,15 +72,15 @@ class Visit:
         return self._cache[name]  # type: ignore[return-value]
 
 
-class Browsing:
+class PageConnection:
     """The page's connection. It opens on first use and again after it is lost. Any thread may use it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._connection: Bolt | None = None
-        self._last: Visit | None = None
+        self._last: DatabaseView | None = None
 
-    def visit(self) -> Visit:
+    def view(self) -> DatabaseView:
         """The view for a new request. Requests share one, with its cache, while the same run is complete."""
         with self._lock:
             bolt = self._connected()
@@ -90,11 +90,11 @@ class Browsing:
             if run is None:
                 # The graph may still be empty. Its model is recognised on connecting, so connect again later.
                 self._disconnect()
-            self._last = fresh = Visit(bolt, run)
+            self._last = fresh = DatabaseView(bolt, run)
             return fresh
 
     def close(self) -> None:
-        """Close the connection. The next visit opens another."""
+        """Close the connection. The next request opens another."""
         with self._lock:
             self._disconnect()
 

@@ -14,7 +14,7 @@ from neoanom.errors import InputError
 from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Row
 from neoanom.store.mapping import stored_values
-from neoanom.store.page.session import Visit
+from neoanom.store.page.session import DatabaseView
 
 
 def of_finding(transfers: list[Row]) -> Row:
@@ -26,26 +26,26 @@ def of_finding(transfers: list[Row]) -> Row:
     return _as_listing(transfers, times, "steps")
 
 
-def of_graph(visit: Visit, transfers: list[Row]) -> Row:
+def of_graph(view: DatabaseView, transfers: list[Row]) -> Row:
     """List transfers that were read from the graph, whose times are parsed as they are for scoring.
 
     A few dates alone can be ambiguous, such as 04/03/2025. Then no transfer gets a moment.
     """
     times = [math.nan if each["time"] is None else each["time"] for each in transfers]
     try:
-        parsed, unit, _ = stored_values.read_times(stored_values.as_array(times), visit.bolt.mapping)
+        parsed, unit, _ = stored_values.read_times(stored_values.as_array(times), view.bolt.mapping)
     except InputError:
         return _as_listing(transfers, [None] * len(times), "seconds")
     return _as_listing(transfers, [each if math.isfinite(each) else None for each in parsed.tolist()], unit)
 
 
-def between(visit: Visit, one: Any, other: Any, limit: int) -> Row:
+def between(view: DatabaseView, one: Any, other: Any, limit: int) -> Row:
     """The `limit` largest transfers between two accounts, either way. The keys are as the graph has them."""
-    rows = visit.bolt.rows(query_library.query("page/between"), account=one, other=other, limit=limit)
-    return of_graph(visit, [row | {"time": stored_values.plain_time(row["time"])} for row in rows])
+    rows = view.bolt.rows(query_library.query("page/between"), account=one, other=other, limit=limit)
+    return of_graph(view, [row | {"time": stored_values.plain_time(row["time"])} for row in rows])
 
 
-def marked(listed: Row, parts: list[Row], *, add_missing: bool) -> Row:
+def mark_finding_transfers(listed: Row, parts: list[Row], *, add_missing: bool) -> Row:
     """Add `in_finding` to each listed transfer: whether it is among `parts`, the transfers of some findings.
 
     With `add_missing`, those of `parts` that were too small to be listed are added at the end.

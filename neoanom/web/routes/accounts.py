@@ -8,14 +8,14 @@ from neoanom.store.page.accounts import (
     Selection,
     by_key,
     counterparties,
-    explained,
-    located,
+    explain_account,
+    find_account,
+    list_ranked,
     past_ranks,
     properties,
-    ranked,
 )
 from neoanom.store.page.findings import contents_of_each
-from neoanom.store.page.transfers import between, marked
+from neoanom.store.page.transfers import between, mark_finding_transfers
 from neoanom.store.review import verdicts
 from neoanom.web.responses import json_response
 from neoanom.web.routes.parameters import PAGE_SIZE, PageNumber, ScoredDatabase, StatusFilter, VerdictBody
@@ -39,7 +39,7 @@ class AccountVerdictBody(VerdictBody):
 
 @router.get("/accounts")
 def list_accounts(
-    visit: ScoredDatabase,
+    view: ScoredDatabase,
     q: str = "",
     status: StatusFilter = "queue",
     low: float | None = None,
@@ -51,7 +51,7 @@ def list_accounts(
     `q` is a search text, and `low` and `high` bound the score. `exact` in the response is the account whose
     whole key is `q`, whatever the other filters say.
     """
-    judged = visit.account_verdicts()
+    judged = view.account_verdicts()
 
     def keys_with(*outcomes: str) -> list[str]:
         return [key for key, outcome in judged.items() if outcome in outcomes]
@@ -60,9 +60,9 @@ def list_accounts(
     without = {"queue": keys_with("cleared"), "open": keys_with("cleared", "suspicious")}.get(status, [])
     selection = Selection(text=q.strip(), low=low, high=high, only=only, without=without)
     first = (page - 1) * PAGE_SIZE
-    rows = ranked(visit, selection, first, PAGE_SIZE + 1)  # one extra shows whether a next page exists
+    rows = list_ranked(view, selection, first, PAGE_SIZE + 1)  # one extra shows whether a next page exists
     more = len(rows) > PAGE_SIZE
-    exact = by_key(visit, [q, q.strip()]).values() if q and page == 1 else []
+    exact = by_key(view, [q, q.strip()]).values() if q and page == 1 else []
     return json_response(
         {
             "rows": [with_display_fields(row, judged) for row in rows[:PAGE_SIZE]],
@@ -77,9 +77,9 @@ def list_accounts(
 
 
 @router.get("/distribution")
-def get_distribution(visit: ScoredDatabase) -> Response:
+def get_distribution(view: ScoredDatabase) -> Response:
     """The histogram of scores. The first bin has no `low` edge, and the last no `high` one."""
-    edges, counts = [None, *score_scale.BIN_EDGES, None], visit.distribution(score_scale.BIN_EDGES)
+    edges, counts = [None, *score_scale.BIN_EDGES, None], view.distribution(score_scale.BIN_EDGES)
     return json_response(
         [
             {"low": low, "high": high, "accounts": count, "colour": score_scale.score_colour(low or 0)}
@@ -89,52 +89,52 @@ def get_distribution(visit: ScoredDatabase) -> Response:
 
 
 @router.get("/account")
-def get_account(request: Request, visit: ScoredDatabase, key: str) -> Response:
+def get_account(request: Request, view: ScoredDatabase, key: str) -> Response:
     """Everything that an account's panel shows."""
-    details, judged = explained(visit, key, MAX_TRANSFERS), visit.account_verdicts()
-    cases = [case for case in visit.cases() if case.head.rank is not None and key in case.head.accounts]
+    details, judged = explain_account(view, key, MAX_TRANSFERS), view.account_verdicts()
+    cases = [case for case in view.cases() if case.head.rank is not None and key in case.head.accounts]
     roles = details.pop("roles")
     return json_response(
         with_display_fields(details, judged)
         | {
             "findings": [finding_summary(case) | {"role": roles.get(case.head.id)} for case in cases],
-            "ranks": past_ranks(visit, key, details["rank"]),
-            "properties": properties(visit, key, request.app.state.properties),
-            "history": verdict_history(verdicts.of_account(visit.bolt, key)),
+            "ranks": past_ranks(view, key, details["rank"]),
+            "properties": properties(view, key, request.app.state.properties),
+            "history": verdict_history(verdicts.of_account(view.bolt, key)),
         }
     )
 
 
 @router.get("/account/counterparties")
-def get_counterparties(visit: ScoredDatabase, key: str) -> Response:
+def get_counterparties(view: ScoredDatabase, key: str) -> Response:
     """An account, how many counterparties it has, and those of them with the most money."""
-    found, judged = counterparties(visit, key, MAX_COUNTERPARTIES), visit.account_verdicts()
+    found, judged = counterparties(view, key, MAX_COUNTERPARTIES), view.account_verdicts()
     heaviest = [with_display_fields(each, judged) for each in found["heaviest"]]
     return json_response(with_display_fields(found, judged) | {"heaviest": heaviest})
 
 
 @router.get("/between")
-def get_transfers_between(visit: ScoredDatabase, source: str, target: str) -> Response:
+def get_transfers_between(view: ScoredDatabase, source: str, target: str) -> Response:
     """The largest transfers between two accounts in either direction. Those in a finding are marked."""
-    one, other = (located(visit, key)["account"] for key in (source, target))
-    listed = between(visit, one, other, MAX_TRANSFERS)
+    one, other = (find_account(view, key)["account"] for key in (source, target))
+    listed = between(view, one, other, MAX_TRANSFERS)
     ends = {source, target}
     # One end is enough, because a scheme also lists transfers with accounts outside it.
-    shared = [case for case in visit.cases() if not ends.isdisjoint(case.head.accounts)]
-    found = contents_of_each(visit, [case for case in shared if case.head.rank is not None]).values()
+    shared = [case for case in view.cases() if not ends.isdisjoint(case.head.accounts)]
+    found = contents_of_each(view, [case for case in shared if case.head.rank is not None]).values()
     finding_transfers = [
         each
         for one in found
         for each in one.all_transfers
         if {str(each["source"]), str(each["target"])} == ends
     ]
-    flagged = marked(listed, finding_transfers, add_missing=False)
+    flagged = mark_finding_transfers(listed, finding_transfers, add_missing=False)
     return json_response(flagged | {"is_cut": len(listed["transfers"]) == MAX_TRANSFERS})
 
 
 @router.put("/account/verdict")
-def put_verdict(visit: ScoredDatabase, body: AccountVerdictBody) -> Response:
+def put_verdict(view: ScoredDatabase, body: AccountVerdictBody) -> Response:
     """Give, change or withdraw a verdict."""
-    located(visit, body.key)
-    verdicts.judge_account(visit.bolt, body.key, body.verdict, body.note)
+    find_account(view, body.key)
+    verdicts.judge_account(view.bolt, body.key, body.verdict, body.note)
     return Response(status_code=204)

@@ -15,7 +15,7 @@ from fastapi import APIRouter, Query, Response
 
 from neoanom.files.output.tables import csv_text
 from neoanom.store.page.findings import case_of, contents_of, contents_of_each
-from neoanom.store.page.session import Visit
+from neoanom.store.page.session import DatabaseView
 from neoanom.store.query.sort_order import Sort, priority_key
 from neoanom.store.review import verdicts
 from neoanom.store.review.verdict_matching import Case
@@ -48,7 +48,7 @@ class FindingVerdictBody(VerdictBody):
 
 @router.get("/findings")
 def list_findings(
-    visit: ScoredDatabase,
+    view: ScoredDatabase,
     q: str = "",
     kind: str = "",
     status: StatusFilter = "queue",
@@ -59,7 +59,7 @@ def list_findings(
 
     `q` is part of an account's key, a summary or an id.
     """
-    cases, text = visit.cases(), q.strip().lower()
+    cases, text = view.cases(), q.strip().lower()
     shown = [case for case in cases if _matches_status(case, status) and _matches_text(case, text)]
     kinds = Counter(case.head.kind for case in shown)
     shown = [case for case in shown if kind in ("", case.head.kind)]
@@ -71,7 +71,7 @@ def list_findings(
         {
             "rows": [
                 finding_summary(case) | totals
-                for case, totals in zip(rows, _totals_of_each(visit, rows), strict=True)
+                for case, totals in zip(rows, _totals_of_each(view, rows), strict=True)
             ],
             "first": first,
             "total": len(shown),
@@ -86,14 +86,14 @@ def list_findings(
 
 
 @router.get("/finding")
-def get_finding(visit: ScoredDatabase, id: str, limit: Annotated[int | None, Query(ge=1)] = None) -> Response:
+def get_finding(view: ScoredDatabase, id: str, limit: Annotated[int | None, Query(ge=1)] = None) -> Response:
     """One finding in full. `limit` shortens a scheme's lists to the entries with the most money."""
-    return json_response(finding_details(visit, case_of(visit, id), limit))
+    return json_response(finding_details(view, case_of(view, id), limit))
 
 
 @router.get("/finding/drawing")
 def get_drawing(
-    visit: ScoredDatabase,
+    view: ScoredDatabase,
     id: str,
     opened: Annotated[list[str], Query(max_length=MAX_OPENINGS, default_factory=list)],
 ) -> Response:
@@ -102,43 +102,43 @@ def get_drawing(
     `opened` has a group's id once for each time that the user opened the group.
     """
     return json_response(
-        layered_drawing(visit, case_of(visit, id), opened) | {"can_open": len(opened) < MAX_OPENINGS}
+        layered_drawing(view, case_of(view, id), opened) | {"can_open": len(opened) < MAX_OPENINGS}
     )
 
 
 @router.put("/finding/verdict")
-def put_verdict(visit: ScoredDatabase, body: FindingVerdictBody) -> Response:
+def put_verdict(view: ScoredDatabase, body: FindingVerdictBody) -> Response:
     """Give, change or withdraw a verdict, unless a new run has changed the finding since it was shown."""
-    case = case_of(visit, body.id)
+    case = case_of(view, body.id)
     if case.head.structure != body.structure:
         return error_response(
             409, "A new run has changed this finding: reload the page and look at it again."
         )
-    contents = contents_of(visit, case)
-    verdicts.judge_finding(visit.bolt, case.head, contents, case.verdict, body.verdict, body.note)
+    contents = contents_of(view, case)
+    verdicts.judge_finding(view.bolt, case.head, contents, case.verdict, body.verdict, body.note)
     return Response(status_code=204)
 
 
 @router.get("/finding/report")
-def download_report(visit: ScoredDatabase, id: str) -> Response:
+def download_report(view: ScoredDatabase, id: str) -> Response:
     """The case report, as one self-contained HTML file."""
-    case = case_of(visit, id)
-    layers = layered_drawing(visit, case) if is_layered(case.head) else None
+    case = case_of(view, id)
+    layers = layered_drawing(view, case) if is_layered(case.head) else None
     return _download(
-        render_case_report(visit, finding_details(visit, case), layers),
+        render_case_report(view, finding_details(view, case), layers),
         "text/html",
         f"case-{case.head.id}.html",
     )
 
 
 @router.get("/finding/transfers")
-def download_transfers(visit: ScoredDatabase, id: str) -> Response:
+def download_transfers(view: ScoredDatabase, id: str) -> Response:
     """The finding's transfers as CSV, with text escaped so that a spreadsheet does not run it as a formula.
 
     A scheme's outside transfers follow the others, and a last column `outside` then tells them apart.
     """
-    case = case_of(visit, id)
-    contents = contents_of(visit, case)
+    case = case_of(view, id)
+    contents = contents_of(view, case)
     frame = pd.DataFrame(
         contents.all_transfers, columns=["id", "source", "target", "amount", "time"], dtype=object
     )
@@ -148,23 +148,23 @@ def download_transfers(visit: ScoredDatabase, id: str) -> Response:
 
 
 @router.get("/finding/accounts")
-def download_accounts(visit: ScoredDatabase, id: str) -> Response:
+def download_accounts(view: ScoredDatabase, id: str) -> Response:
     """The finding's accounts with their roles as CSV, in the order of the flow."""
-    case = case_of(visit, id)
-    roles = contents_of(visit, case).roles
+    case = case_of(view, id)
+    roles = contents_of(view, case).roles
     rows = [(key, roles.get(key)) for key in case.head.accounts]
     frame = pd.DataFrame(rows, columns=["account", "role"], dtype=object)
     return _download(csv_text(frame), "text/csv", f"accounts-{case.head.id}.csv")
 
 
-def _totals_of_each(visit: Visit, cases: list[Case]) -> list[Data]:
+def _totals_of_each(view: DatabaseView, cases: list[Case]) -> list[Data]:
     """The `transfer_totals` of each finding.
 
     Those of the latest run's findings are cached, since a scheme has megabytes of transfers to read.
     """
-    cache: dict[str, Data] = visit.once("extents", dict)
+    cache: dict[str, Data] = view.once("extents", dict)
     unread = [case for case in cases if case.head.rank is None or case.head.id not in cache]
-    contents = contents_of_each(visit, unread)
+    contents = contents_of_each(view, unread)
     read = {
         case.head.id: transfer_totals(case.head, contents.get(case.head.id, Contents())) for case in unread
     }

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
 
-from neoanom.store.page.session import NotFoundError, Visit
+from neoanom.store.page.session import DatabaseView, NotFoundError
 from neoanom.store.review.verdicts import Outcome
 
 PAGE_SIZE = 25
@@ -28,12 +28,12 @@ class VerdictBody(BaseModel):
     note: str = Field("", max_length=MAX_NOTE_LENGTH)
 
 
-def _require_run(request: Request) -> Visit:
-    visit: Visit = request.app.state.browsing.visit()
-    if visit.run is None:
+def _require_run(request: Request) -> DatabaseView:
+    view: DatabaseView = request.app.state.connection.view()
+    if view.run is None:
         raise NotFoundError("Nothing has been scored in this database yet: run `neoanom score`.")
-    return visit
+    return view
 
 
-ScoredDatabase = Annotated[Visit, Depends(_require_run)]
+ScoredDatabase = Annotated[DatabaseView, Depends(_require_run)]
 """Gives a route the database connection and the latest run. With no run, the request ends with a 404."""

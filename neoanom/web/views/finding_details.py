@@ -16,7 +16,7 @@ from neoanom.findings.assemble.wording import NOUNS, PHRASES, chance
 from neoanom.findings.limits import TRANSFERS_LISTED, TRANSFERS_LISTED_PER_ACCOUNT
 from neoanom.store.page.accounts import by_key
 from neoanom.store.page.findings import contents_of, judged_contents
-from neoanom.store.page.session import Visit
+from neoanom.store.page.session import DatabaseView
 from neoanom.store.page.transfers import of_finding
 from neoanom.store.review.verdict_matching import Case, judged_parts
 from neoanom.store.review.verdicts import Head
@@ -90,13 +90,13 @@ def transfer_totals(head: Head, contents: Contents) -> Data:
     }
 
 
-def finding_details(visit: Visit, case: Case, limit: int | None = None) -> Data:
+def finding_details(view: DatabaseView, case: Case, limit: int | None = None) -> Data:
     """The summary and the totals, with the accounts and their positions, the transfers, and the verdict.
 
     With a `limit`, each list of a layered finding has at most that many entries: those with the most money,
     in their usual order. The counts are still those of the whole finding.
     """
-    head, contents = case.head, contents_of(visit, case)
+    head, contents = case.head, contents_of(view, case)
     limit = limit if is_layered(head) else None
     keys = head.accounts
     if limit is not None and len(keys) > limit:
@@ -108,7 +108,7 @@ def finding_details(visit: Visit, case: Case, limit: int | None = None) -> Data:
     )
     links = _sum_by_pair(timed["transfers"], set(keys))
     places = lay_out(head.kind, keys, [(link["source"], link["target"]) for link in links])
-    scored = _accounts_for_display(visit, keys)
+    scored = _accounts_for_display(view, keys)
     roles = Counter(contents.roles.values())
     return finding_summary(case) | {
         **transfer_totals(head, contents),
@@ -125,16 +125,16 @@ def finding_details(visit: Visit, case: Case, limit: int | None = None) -> Data:
         ],
         "links": links,
         "history": verdict_history(case.verdict),
-        "changes": _changes_since_verdict(case, contents.transfers, judged_contents(visit, case).transfers),
-        "judged_parts": [finding_summary(part) for part in judged_parts(case, visit.cases())],
+        "changes": _changes_since_verdict(case, contents.transfers, judged_contents(view, case).transfers),
+        "judged_parts": [finding_summary(part) for part in judged_parts(case, view.cases())],
     }
 
 
-def layered_drawing(visit: Visit, case: Case, opened: Iterable[str] = ()) -> Data:
+def layered_drawing(view: DatabaseView, case: Case, opened: Iterable[str] = ()) -> Data:
     """A finding's drawing in layers. A node of one account has that account's score and verdict too."""
-    drawing = draw_scheme(LayeredFlow.of(case.head.accounts, contents_of(visit, case)), opened)
+    drawing = draw_scheme(LayeredFlow.of(case.head.accounts, contents_of(view, case)), opened)
     single = [node for node in drawing["nodes"] if node["account"] is not None]
-    scored = _accounts_for_display(visit, [node["account"] for node in single])
+    scored = _accounts_for_display(view, [node["account"] for node in single])
     for node in single:
         own = scored[node["account"]]
         node |= {name: own[name] for name in ("rank", "score", "status")}
@@ -142,9 +142,9 @@ def layered_drawing(visit: Visit, case: Case, opened: Iterable[str] = ()) -> Dat
     return drawing
 
 
-def _accounts_for_display(visit: Visit, keys: list[str]) -> dict[str, Data]:
+def _accounts_for_display(view: DatabaseView, keys: list[str]) -> dict[str, Data]:
     """The score and display fields of each account, by key. An account that was deleted has no score."""
-    scored, verdicts = by_key(visit, keys), visit.account_verdicts()
+    scored, verdicts = by_key(view, keys), view.account_verdicts()
     unscored: Data = {"rank": None, "score": None, "reasons": []}
     return {key: with_display_fields(scored.get(key, unscored | {"account": key}), verdicts) for key in keys}
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import jinja2
 
-from neoanom.store.page.session import Visit
+from neoanom.store.page.session import DatabaseView
 from neoanom.version import __version__
 from neoanom.web.drawing.report_figure import layered_figure, simple_figure
 from neoanom.web.views import score_scale
@@ -22,7 +22,9 @@ _MAX_TRANSFERS = 1_000
 """The most transfers in one table. That is some 30 printed pages, and the CSV download has them all."""
 
 
-def render_case_report(visit: Visit, finding: dict[str, Any], layers: dict[str, Any] | None = None) -> str:
+def render_case_report(
+    view: DatabaseView, finding: dict[str, Any], layers: dict[str, Any] | None = None
+) -> str:
     """The report's HTML.
 
     `finding` comes from `finding_details`, and `layers` from `layered_drawing` if the finding is drawn in
@@ -34,8 +36,8 @@ def render_case_report(visit: Visit, finding: dict[str, Any], layers: dict[str, 
         transfers=_largest(finding["transfers"]),
         outside_transfers=_largest(finding["outside_transfers"]),
         bands=score_scale.legend(),
-        run=visit.run,
-        mixed=visit.mixed,
+        run=view.run,
+        mixed=view.mixed,
         now=datetime.now(UTC).isoformat(),
         version=__version__,
     )

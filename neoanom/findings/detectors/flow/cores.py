@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.core.arrays import Bools, Floats, Ints, kernel
-from neoanom.core.grouping import root
+from neoanom.core.grouping import find_root
 from neoanom.findings.constants import SEPARATE_CORE_COST, SPLIT_EXPONENT, SPREAD_PROBABILITY
 from neoanom.findings.detectors.flow.episode_graph import Links
 
@@ -50,7 +50,7 @@ def _spanning_forest(payer: Ints, payee: Ints, best_first: Ints, episodes: int) 
     """Kruskal's algorithm. Returns the links that it keeps."""
     parent, kept, count = np.arange(episodes, dtype=np.int32), np.empty(len(best_first), np.int32), 0
     for link in best_first:
-        one, other = root(parent, payer[link]), root(parent, payee[link])
+        one, other = find_root(parent, payer[link]), find_root(parent, payee[link])
         if one != other:
             parent[max(one, other)], kept[count] = min(one, other), link
             count += 1

@@ -13,7 +13,7 @@ from typing import ClassVar
 import numpy as np
 
 from neoanom.core.arrays import Bools, Ints
-from neoanom.core.grouping import grouped
+from neoanom.core.grouping import group_by_key
 from neoanom.findings.candidates import Candidates
 from neoanom.findings.constants import MIN_CORE_EPISODES, MIN_SCHEME_EVIDENCE
 from neoanom.findings.context import SearchContext
@@ -82,5 +82,5 @@ def flow_schemes(ranked: RankedTransfers, service: Bools, period: float, log_tes
 
 def _by_scheme(scheme: Ints, transfer: Ints, schemes: int) -> EdgeSets:
     """Group transfers by the scheme that each belongs to."""
-    start, order = grouped(scheme, np.arange(len(scheme)), schemes)
+    start, order = group_by_key(scheme, np.arange(len(scheme)), schemes)
     return EdgeSets(start, transfer[order].astype(np.int64))

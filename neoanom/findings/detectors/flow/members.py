@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from neoanom.core.arrays import Bools, Floats, Ints, kernel
-from neoanom.core.grouping import grouped, spans
+from neoanom.core.grouping import concatenated_ranges, group_by_key
 from neoanom.findings.constants import (
     HOPS_BEYOND_SCHEME,
     MAX_LINK_CERTAINTY,
@@ -47,7 +47,7 @@ class _Neighbours(NamedTuple):
         smaller = np.minimum(links.payer_share, links.payee_share)
         chance = SPREAD_PROBABILITY * larger * smaller**SPLIT_EXPONENT * links.novelty
         ends = np.concatenate([links.payer, links.payee])
-        start, order = grouped(ends, np.arange(len(ends), dtype=np.int32), episodes)
+        start, order = group_by_key(ends, np.arange(len(ends), dtype=np.int32), episodes)
         return cls(start, np.concatenate([links.payee, links.payer])[order], np.tile(chance, 2)[order])
 
 
@@ -57,7 +57,7 @@ def grow(graph: EpisodeGraph, evidence: Floats, core: Ints, seeds: Ints) -> Memb
     place = np.full(core.max(initial=0) + 2, -1, np.int32)  # The last place is for episodes without a core.
     place[seeds] = np.arange(len(seeds))
     seed_of = place[core]
-    seeded = grouped(seed_of, np.flatnonzero(seed_of >= 0), len(seeds))
+    seeded = group_by_key(seed_of, np.flatnonzero(seed_of >= 0), len(seeds))
     # An episode that pays anything on is not held to be innocent for doing so slowly or in part.
     own = np.where(graph.turnover.paid > 0, evidence.clip(0), evidence)
     scheme, episode, link_chance, member = _grow(*neighbours, own, seed_of, *seeded)
@@ -84,7 +84,7 @@ def _next_hop(reached: Members, neighbours: _Neighbours, own: Floats, visited: B
     scheme, episode, log_odds = reached.scheme[onward], reached.episode[onward], reached.log_odds[onward]
     visited[episode] = True
     count = neighbours.start[episode + 1] - neighbours.start[episode]
-    link = spans(neighbours.start[episode], count)
+    link = concatenated_ranges(neighbours.start[episode], count)
     key = np.repeat(scheme, count).astype(np.int64) << 32 | neighbours.other[link]
     link_chance = np.repeat(expit(log_odds), count) * neighbours.chance[link]
     new = ~visited[neighbours.other[link]]
