@@ -14,7 +14,8 @@ import numpy as np
 
 from neoanom.cli.listing import print_rows
 from neoanom.core.arrays import Floats
-from neoanom.core.edges import Edges, unit_free
+from neoanom.core.edges import Edges
+from neoanom.core.unit_free import unit_free
 from neoanom.evaluation.examples import held_out_er, load_example
 from neoanom.evaluation.metrics import measure
 from neoanom.features.basic import gaw_p_values

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from neoanom import InputError, TransactionGraph
-from neoanom.core.edges import unit_free
+from neoanom.core.unit_free import unit_free
 
 ROWS = [("b", "a", 2.0), ("a", "c", 1.0), ("b", "a", 3.0), ("c", "b", 7.0)]
 

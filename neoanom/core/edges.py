@@ -12,9 +12,6 @@ from neoanom.core.arrays import Floats, Ints
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_MAX_LOG_RATIO = 69.0
-"""About log(1e30). Ratios from 1e-30 to 1e30 are well within the range of single precision."""
-
 
 class Edges(NamedTuple):
     """A weighted directed graph on the nodes 0 to n - 1, as a list of edges sorted by source.
@@ -94,7 +91,7 @@ class Edges(NamedTuple):
         Yields
         ------
         members : ndarray of int
-            The nodes of group 0, then those of group 1, and so on, each in rising order.
+            The nodes of one group, in rising order. The groups come in the order of their numbers.
         subgraph : Edges
             The edges within the group. Its node i is `members[i]`.
 
@@ -106,26 +103,18 @@ class Edges(NamedTuple):
         >>> [(members.tolist(), part.weight.tolist()) for members, part in path.split(np.array([0, 1, 1]))]
         [([0], []), ([1, 2], [4.0])]
         """
+        # Sort the nodes by group. `node_start` has the offset of each group, and `local` each node's position
+        # within its group.
         nodes = np.argsort(group, kind="stable")
         node_start = np.concatenate([[0], np.cumsum(np.bincount(group))])
         local = np.empty(self.n, np.int32)
         local[nodes] = np.arange(self.n) - node_start[group[nodes]]
-        inside = np.flatnonzero(group[self.source] == group[self.target])
-        inside = inside[np.argsort(group[self.source[inside]], kind="stable")]
-        edge_start = np.searchsorted(group[self.source[inside]], np.arange(len(node_start)))
-        source, target, weight = local[self.source[inside]], local[self.target[inside]], self.weight[inside]
+        # Sort the edges within groups likewise. The sort is stable, so each group's stay sorted by source.
+        kept = np.flatnonzero(group[self.source] == group[self.target])
+        kept = kept[np.argsort(group[self.source[kept]], kind="stable")]
+        edge_start = np.searchsorted(group[self.source[kept]], np.arange(len(node_start)))
+        source, target, weight = local[self.source[kept]], local[self.target[kept]], self.weight[kept]
         for index in range(len(node_start) - 1):
             members = nodes[node_start[index] : node_start[index + 1]]
             own = slice(edge_start[index], edge_start[index + 1])
             yield members, Edges(len(members), source[own], target[own], weight[own])
-
-
-def unit_free(amounts: Floats) -> Floats:
-    """Divide amounts by their geometric mean, so that the result does not depend on the unit of money.
-
-    The same amounts in euros and in cents give ratios that differ in the last bits. Rounding to single
-    precision removes that difference.
-    """
-    logs = np.log(amounts)
-    relative = np.exp(np.clip(logs - logs.mean(), -_MAX_LOG_RATIO, _MAX_LOG_RATIO))
-    return relative.astype(np.float32).astype(np.float64)

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints
-from neoanom.core.edges import Edges, unit_free
+from neoanom.core.edges import Edges
 from neoanom.core.progress import Progress, silent
+from neoanom.core.unit_free import unit_free
 from neoanom.features.basic import basic_features
 from neoanom.features.catalogue import EXTRA_NAMES, NAMES, PATH_SIZES, columns
 from neoanom.features.community.augment import HEAVY_PERCENTILE

@@ -78,13 +78,16 @@ class _Cluster(Workers):
         return cls(threads, progress, client=client)
 
     def _results(self, tasks: Sequence[Callable[[], _Result]], interpreted: int) -> Iterator[_Result]:
-        versions, shared = _versions(), dict[int, Any]()
+        """Submit all tasks, and yield their results in order. `interpreted` matters only to local threads."""
+        versions = _versions()
+        shared: dict[int, Any] = {}  # the future of each large part, by its id()
         submit = partial(self.client.submit, pure=False)
 
         def pack(part: object) -> Any:
             """Pickle a task's function or argument, because Dask would otherwise take tuples apart.
 
-            A large one is stored on the cluster once, and its future is returned instead.
+            A large one is stored on the cluster once, and its future is returned instead. It is stored as
+            the result of a task that copies it: unlike scattered data, that survives the death of a worker.
             """
             if id(part) in shared:
                 return shared[id(part)]
@@ -93,12 +96,13 @@ class _Cluster(Workers):
             return shared.setdefault(id(part), submit(bytes, packed))
 
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
+            warnings.filterwarnings("ignore", "Sending large graph")  # Dask's advice is to scatter: see above
+            # Earlier tasks get a higher priority, since their results are needed first.
             waiting = deque(
                 submit(_run_on_worker, versions, *map(pack, _function_and_arguments(task)), priority=-place)
                 for place, task in enumerate(tasks)
             )
-        shared.clear()
+        shared.clear()  # lets Dask free each large part when its last task is done
         while waiting:
             yield pickle.loads(self._wait_for(waiting.popleft()))
 
@@ -106,7 +110,7 @@ class _Cluster(Workers):
         """Wait for a task's result, checking every two seconds that the cluster still has a worker."""
         while not future.done():
             try:
-                future.exception(timeout=2)
+                future.exception(timeout=2)  # waits, without fetching the result
             except TimeoutError:
                 _wait_for_threads(self.client)
         return future.result()
@@ -124,7 +128,7 @@ def _wait_for_threads(client: Any) -> int:
                 f"start some with `dask worker {client.scheduler.address}`."
             )
         time.sleep(0.2)
-    raise ConnectionError
+    raise ConnectionError  # `workers_for` reports it as a lost scheduler
 
 
 def _function_and_arguments(task: Callable[[], object]) -> tuple[Any, ...]:
@@ -145,5 +149,5 @@ def _run_on_worker(versions: dict[str, str], *parts: bytes) -> bytes:
                 "could differ: install the same version on both."
             )
     function, *arguments = map(pickle.loads, parts)
-    with serial_blas():
+    with serial_blas():  # so that rounding does not depend on the worker's number of cores
         return pickle.dumps(function(*arguments))

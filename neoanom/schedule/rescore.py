@@ -27,7 +27,7 @@ _EMPTY_WINDOW_FINGERPRINT = "empty window"
 
 
 def rescore(job: Job, report: Callable[[Event], None], before_publishing: Callable[[], object]) -> Outcome:
-    """Score and publish, unless that would change nothing.
+    """Score and publish, unless that would change nothing. With `job.only_check`, just test the set-up.
 
     neoanom's own errors are returned as an outcome, not raised. `report` gets each warning and new finding.
     `before_publishing` is called just before the first write.
@@ -49,7 +49,7 @@ def rescore(job: Job, report: Callable[[Event], None], before_publishing: Callab
 
 def _check_settings(job: Job) -> Outcome:
     """Raise if the number of runs to keep is invalid, or the model file cannot be read."""
-    history.runs_to_keep()
+    history.runs_to_keep()  # called only for its check
     if job.settings.model:
         from neoanom.scoring.forest.model import load_forest
 
@@ -62,27 +62,31 @@ def _score_and_publish(
 ) -> Outcome:
     if rescoring.is_empty(db):
         return Outcome("waiting", "The database has no transfers yet.")
+    # Refuses, before the long work, a run that would lack memory or could not be published.
     rescoring.check_ahead(db, job.settings, whole=job.window is None, writing=True)
-    window, since, scores = job.window.text if job.window else None, None, None
-    graph = db.extract()
+    window_text = job.window.text if job.window else None
+    graph, since, empty_window = db.extract(), None, None
     try:
         if job.window:
             graph, since = slide(graph, job.window)
-        fingerprint = run_nodes.fingerprint(graph, job.settings, window)
+        fingerprint = run_nodes.fingerprint(graph, job.settings, window_text)
     except EmptyWindowError as error:
-        if db.latest_run() is None:
+        if db.latest_run() is None:  # there are no outdated scores to remove
             return Outcome("waiting", str(error))
-        fingerprint, scores = _EMPTY_WINDOW_FINGERPRINT, _empty_scores(job.settings, str(error))
-    if run := rescoring.current_run(db, fingerprint):
+        fingerprint, empty_window = _EMPTY_WINDOW_FINGERPRINT, str(error)
+    if run := rescoring.run_with_fingerprint(db, fingerprint):
         return Outcome("skipped", f"Skipped: nothing has changed since run {run['id']}.", _run_facts(run))
-    if scores is None:
+    if empty_window:
+        scores = _empty_scores(job.settings, empty_window)
+    else:
         # Imported here, so that a skipped run does not spend time on loading the compiled code.
         from neoanom.scoring.pipeline import score_graph
 
         scores = score_graph(graph, job.settings)
     del graph  # frees its memory before publishing
     before_publishing()
-    run = db.publish(scores, fingerprint=fingerprint, since=since, until=None, window=window)
+    # The run records its range of times. A sliding window has no end, and an empty one no start either.
+    run = db.publish(scores, fingerprint=fingerprint, since=since, until=None, window=window_text)
     for warning in run["warnings"]:
         report(Event("warning", warning, "warning"))
     for finding in rescoring.new_findings(db, run):
@@ -106,5 +110,14 @@ def _run_facts(run: Row) -> Row:
 
 def _empty_scores(settings: Settings, warning: str) -> Scores:
     """Scores for no account. Publishing them removes the outdated scores from all accounts."""
-    accounts, empty = pd.DataFrame(columns=["account", "rank", "score"]), pd.DataFrame()
-    return Scores(accounts, empty, empty, empty, [], settings, {"accounts": 0, "transfers": 0}, [warning], {})
+    return Scores(
+        accounts=pd.DataFrame(columns=["account", "rank", "score"]),
+        features=pd.DataFrame(),
+        extra_features=pd.DataFrame(),
+        shares=pd.DataFrame(),
+        findings=[],
+        settings=settings,
+        counts={"accounts": 0, "transfers": 0},
+        warnings=[warning],
+        timings={},
+    )

@@ -3,7 +3,8 @@
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
-from neoanom.core.edges import Edges, unit_free
+from neoanom.core.edges import Edges
+from neoanom.core.unit_free import unit_free
 
 RELATIONSHIPS = (
     "oddball_nodes_edges",

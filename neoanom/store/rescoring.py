@@ -48,7 +48,7 @@ def check_ahead(bolt: Bolt, settings: Settings, *, whole: bool, writing: bool) -
 
 
 @takes_database
-def current_run(bolt: Bolt, fingerprint: str) -> Row | None:
+def run_with_fingerprint(bolt: Bolt, fingerprint: str) -> Row | None:
     """The latest run, if it has this fingerprint and all its scores are still on their accounts."""
     run = bolt.read(run_nodes.latest)
     if run is None or run.get("fingerprint") != fingerprint or run["status"] != "complete":

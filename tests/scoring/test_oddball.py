@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from neoanom.core.edges import Edges, unit_free
+from neoanom.core.edges import Edges
+from neoanom.core.unit_free import unit_free
 from neoanom.scoring.oddball import RELATIONSHIPS, egonet_statistics, oddball
 
 

@@ -1,7 +1,8 @@
 """The Rayleigh-Ritz step: the best approximate eigenpairs within the span of a block of vectors.
 
 The public functions take a `spare` array of the block's shape as working space, and also return whichever of
-the two arrays is free afterwards. `epsilon` is the machine precision of the block.
+the two arrays is free afterwards. `epsilon` is the machine precision of the block, and the matrix is
+symmetric. `kernel` compiles a function with numba, and `summing_kernel` also lets it reorder sums.
 """
 
 import numpy as np
@@ -12,7 +13,10 @@ from neoanom.features.eigen.operator import Operator, multiply
 _DEPENDENT = 30
 """A column depends on the earlier ones if they explain all but this many epsilons of its squared length."""
 _MAX_PASSES = 4
-"""Orthonormalising is repeated while a column is dependent, at most this often."""
+"""Orthonormalising is repeated while a column is dependent, at most this often. A column that is still
+dependent then, such as one of zeros, is left as it is."""
+_SMALLEST_SQUARE = 1e-60
+"""Stands in for a squared length of zero. One over its root, 1e30, still fits in single precision."""
 
 
 @kernel
@@ -39,25 +43,28 @@ def rayleigh_ritz(
     if not full_rank:
         block, spare = orthonormalise(block, spare, epsilon)
         basis, _ = _inverse_cholesky(block.T @ block, _DEPENDENT * epsilon)
-    multiply(matrix, block, spare, 1.0, 0.0, 0.0)
+    multiply(matrix, block, spare, 1.0, 0.0, 0.0)  # spare = matrix @ block
     rising, axes = np.linalg.eigh(basis.T @ ((block.T @ spare) @ basis))
 
+    # The next value in order is always at one of the two ends of those that are left.
     values, ordered = np.empty(width), np.empty_like(basis)
     low, high = 0, width - 1
     for rank in range(width):
-        from_low = by_size and -rising[low] > rising[high]
-        taken = low if from_low else high
-        low, high = low + from_low, high - (not from_low)
+        if by_size and -rising[low] > rising[high]:
+            taken, low = low, low + 1
+        else:
+            taken, high = high, high - 1
         values[rank] = rising[taken]
         for row in range(width):
             ordered[row, rank] = axes[row, taken]
-    np.dot(block, basis @ ordered, spare)
-    multiply(matrix, spare, block, 1.0, 0.0, 0.0)
+    vectors, products = spare, block  # both arrays are overwritten
+    np.dot(block, basis @ ordered, vectors)
+    multiply(matrix, vectors, products, 1.0, 0.0, 0.0)  # products = matrix @ vectors
     squares = np.zeros(width)
     for row in range(len(block)):
         for rank in range(width):
-            squares[rank] += (block[row, rank] - values[rank] * spare[row, rank]) ** 2
-    return values, np.sqrt(squares), spare, block
+            squares[rank] += (products[row, rank] - values[rank] * vectors[row, rank]) ** 2
+    return values, np.sqrt(squares), vectors, products
 
 
 @summing_kernel
@@ -66,9 +73,10 @@ def _inverse_cholesky(products: Floats, min_share: float) -> tuple[Floats, bool]
 
     `products` is a block's Gram matrix, so block @ B is orthonormal. A column is dependent if less than
     `min_share` of its squared length is new. Its remainder is then only scaled up, so that another pass finds
-    a new direction in it.
+    a new direction in it, and the identity does not hold for that column.
     """
     width = len(products)
+    # Gram-Schmidt, one column of the block at a time. `rows` becomes B', and `images` B' @ products.
     rows, images = np.zeros((width, width)), np.zeros((width, width))
     full_rank = True
     for own in range(width):
@@ -84,7 +92,8 @@ def _inverse_cholesky(products: Floats, min_share: float) -> tuple[Floats, bool]
                 images[own, column] -= along * images[earlier, column]
         independent = square > min_share * products[own, own]
         full_rank &= independent
-        scale = 1 / np.sqrt(max(square, min_share * products[own, own], 1e-60))
+        scale = 1 / np.sqrt(max(square, min_share * products[own, own], _SMALLEST_SQUARE))
+        # A dependent column's image is set to zero, so that later columns are not projected on it.
         for column in range(width):
             rows[own, column] *= scale
             images[own, column] *= scale * independent

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
-from neoanom.core.edges import unit_free
 from neoanom.core.grouping import group_offsets
+from neoanom.core.unit_free import unit_free
 from neoanom.graph import TransactionGraph
 from neoanom.runtime.parallel import Workers
 

@@ -14,7 +14,7 @@ from neoanom.core.grouping import concatenated_ranges, find_root, group_offsets
 class EdgeSets(NamedTuple):
     """Sets of edge numbers: set i is `edge[start[i]:start[i + 1]]`. Both arrays are int64.
 
-    The edges may be transfers, pairs of accounts or hops, as the caller decides.
+    The caller decides what an edge is: a transfer, for example, or a pair of accounts.
     """
 
     start: Ints
@@ -56,7 +56,7 @@ class Subgraphs(NamedTuple):
     edge: Ints
     node_start: Ints
     node: Ints
-    end: Ints
+    endpoints: Ints
     """Rows 0 and 1 have each edge's source and target, as positions in `node`."""
     degree: Ints
     """Rows 0 and 1 have each node's out-degree and in-degree within its subgraph."""
@@ -64,22 +64,22 @@ class Subgraphs(NamedTuple):
     @classmethod
     def of(cls, edge_sets: EdgeSets, source: Ints, target: Ints) -> Subgraphs:
         """Number the nodes of each subgraph in the order in which its edges reach them."""
-        ends = np.stack([source[edge_sets.edge], target[edge_sets.edge]])
-        slot = np.zeros(ends.max(initial=0) + 1, np.int64)
-        node_start, node, end = _numbered(edge_sets.start, ends, slot)
-        degree = np.stack([np.bincount(side, minlength=len(node)) for side in end])
-        return cls(*edge_sets, node_start, node, end, degree)
+        graph_nodes = np.stack([source[edge_sets.edge], target[edge_sets.edge]])
+        node_count = int(graph_nodes.max(initial=0)) + 1
+        node_start, node, endpoints = _numbered(edge_sets.start, graph_nodes, node_count)
+        degree = np.stack([np.bincount(side, minlength=len(node)) for side in endpoints])
+        return cls(*edge_sets, node_start, node, endpoints, degree)
 
     def node_owner(self) -> Ints:
         """The subgraph of each entry of `node`."""
         return np.repeat(np.arange(len(self.start) - 1), np.diff(self.node_start))
 
     def largest_pieces(self, rows: Ints, without_node: Ints, usable: Bools) -> EdgeSets:
-        """For each subgraph in `rows`, its largest connected component once a node and some edges are
-        removed.
+        """The largest component of each subgraph numbered in `rows`, once a node and some edges are removed.
 
-        `without_node` has the position in `node` to remove from each, or -1. `usable` marks the entries of
-        `edge` that stay.
+        Components ignore direction, and the largest is the first to reach the most edges. `without_node[i]`
+        is the position in `node` to remove from subgraph `rows[i]`, or -1 for none. `usable` marks the
+        entries of `edge` that stay.
         """
         capacity = int(np.diff(self.start)[rows].sum())
         start, kept = _largest_pieces(self, rows, without_node, usable, capacity)
@@ -87,47 +87,49 @@ class Subgraphs(NamedTuple):
 
 
 @kernel
-def _numbered(start: Ints, ends: Ints, slot: Ints) -> tuple[Ints, Ints, Ints]:
-    """The fields `node_start`, `node` and `end`. The scratch array `slot` holds each node's latest position
-    plus 1."""
+def _numbered(start: Ints, graph_nodes: Ints, node_count: int) -> tuple[Ints, Ints, Ints]:
+    """The fields `node_start`, `node` and `endpoints`. `graph_nodes` has each edge's source and target."""
     node_start = np.zeros(len(start), np.int64)
-    node, end = np.empty(ends.size, np.int64), np.empty(ends.shape, np.int64)
+    node, endpoints = np.empty(graph_nodes.size, np.int64), np.empty(graph_nodes.shape, np.int64)
+    latest_position = np.full(node_count, -1, np.int64)
     count = 0
     for row in range(len(start) - 1):
         for place in range(start[row], start[row + 1]):
             for side in range(2):
-                this = ends[side, place]
-                if slot[this] <= node_start[row]:
-                    node[count] = this
+                this = graph_nodes[side, place]
+                if latest_position[this] < node_start[row]:  # not yet seen in this subgraph
+                    node[count], latest_position[this] = this, count
                     count += 1
-                    slot[this] = count
-                end[side, place] = slot[this] - 1
+                endpoints[side, place] = latest_position[this]
         node_start[row + 1] = count
-    return node_start, node[:count], end
+    return node_start, node[:count], endpoints
 
 
 @kernel
 def _largest_pieces(
     subgraphs: Subgraphs, rows: Ints, without: Ints, usable: Bools, capacity: int
 ) -> tuple[Ints, Ints]:
-    """Union-find within each subgraph. Returns where each component begins, and its edges as positions in
-    `edge`."""
+    """Union-find within each subgraph. Returns offsets, and the components' edges as positions in `edge`."""
     start, kept = np.zeros(len(rows) + 1, np.int64), np.empty(capacity, np.int64)
-    parent, size = np.empty(len(subgraphs.node), np.int64), np.empty(len(subgraphs.node), np.int64)
-    source, target, count = subgraphs.end[0], subgraphs.end[1], 0
+    parent, edge_count = np.empty(len(subgraphs.node), np.int64), np.empty(len(subgraphs.node), np.int64)
+    source, target, count = subgraphs.endpoints[0], subgraphs.endpoints[1], 0
     for index in range(len(rows)):
         row, first, best = rows[index], count, -1
         for node in range(subgraphs.node_start[row], subgraphs.node_start[row + 1]):
-            parent[node], size[node] = node, 0
+            parent[node], edge_count[node] = node, 0
         for place in range(subgraphs.start[row], subgraphs.start[row + 1]):
             if usable[place] and source[place] != without[index] and target[place] != without[index]:
                 one, other = find_root(parent, source[place]), find_root(parent, target[place])
-                size[one] += 1 if one == other else 1 + size[other]
-                parent[other] = one
-                if best < 0 or size[one] > size[best]:
+                if one != other:
+                    edge_count[one] += edge_count[other]
+                    parent[other] = one
+                edge_count[one] += 1
+                # If the largest component was merged into `one`, that is now larger. So `best` stays a root.
+                if best < 0 or edge_count[one] > edge_count[best]:
                     best = one
                 kept[count] = place
                 count += 1
+        # Go over this subgraph's usable edges again, and keep in place only those of the largest component.
         last, count = count, first
         for at in range(first, last):
             if find_root(parent, source[kept[at]]) == best:

@@ -193,7 +193,12 @@ def predict_sequentially(model: AccountEffects, subgraphs: Subgraphs) -> Floats:
                 belief[place, side, part] = full_belief[subgraphs.node[place], side, part]
     for place in range(len(subgraphs.edge)):
         _add_message(
-            belief, subgraphs.end[0, place], subgraphs.end[1, place], messages, subgraphs.edge[place], -1.0
+            belief,
+            subgraphs.endpoints[0, place],
+            subgraphs.endpoints[1, place],
+            messages,
+            subgraphs.edge[place],
+            -1.0,
         )
     expected, new_message, first = (
         np.empty((2, len(subgraphs.edge))),
@@ -201,7 +206,7 @@ def predict_sequentially(model: AccountEffects, subgraphs: Subgraphs) -> Floats:
         np.int64(0),
     )
     for place in range(len(subgraphs.edge)):
-        payer, payee = subgraphs.end[0, place], subgraphs.end[1, place]
+        payer, payee = subgraphs.endpoints[0, place], subgraphs.endpoints[1, place]
         expected[0, place], expected[1, place] = _predict(
             covariance, noise, belief, payer, payee, score[subgraphs.edge[place]], new_message, first
         )

@@ -113,7 +113,7 @@ class AmountTail:
             self.rarity(level),
             np.diff(self.repeats.amount[subgraphs.edge], prepend=np.nan) == 0,
         )
-        for end, most in zip(subgraphs.end, self.repeats.surprisal, strict=True):
+        for end, most in zip(subgraphs.endpoints, self.repeats.surprisal, strict=True):
             np.minimum(surprisal, most, out=surprisal, where=same & (np.diff(end, prepend=-1) == 0))
         if self.max_surprisal is not None:
             np.minimum(surprisal, self.max_surprisal[subgraphs.edge], out=surprisal)

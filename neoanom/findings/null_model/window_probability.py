@@ -22,7 +22,7 @@ def window_surprisal(subgraphs: Subgraphs, width: Floats, paying: AccountPairs, 
     for row in range(len(width)):
         cell = width_cell(width[row])
         for place in range(subgraphs.start[row], subgraphs.start[row + 1]):
-            payer, payee = subgraphs.end[0, place], subgraphs.end[1, place]
+            payer, payee = subgraphs.endpoints[0, place], subgraphs.endpoints[1, place]
             extra_weight = before[0, payer] * paying.repetition[paying.stratum[subgraphs.node[payer]], cell]
             extra_weight += before[1, payee] * paid.repetition[paid.stratum[subgraphs.node[payee]], cell]
             surprisal[row] += log((1 + extra_weight) / (width[row] + extra_weight))

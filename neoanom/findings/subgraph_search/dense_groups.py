@@ -39,8 +39,8 @@ def dense_groups(pair_graph: PairGraph, pairs: Ints) -> tuple[EdgeSets, int]:
     kept = np.flatnonzero(_without_hubs_and_leaves(ends, np.zeros(pair_graph.degree.shape[1], np.int32)))
     pairs = drop_reverse_pairs(pair_graph, pairs[kept])
     whole = Subgraphs.of(EdgeSets.of(np.array([len(pairs)]), pairs), pair_graph.source, pair_graph.target)
-    start, order = group_by_key(whole.end.ravel(), np.arange(2 * len(pairs)), len(whole.node))
-    group = _label_by_short_cycles(start, whole.end[::-1].ravel()[order], order % max(len(pairs), 1))
+    start, order = group_by_key(whole.endpoints.ravel(), np.arange(2 * len(pairs)), len(whole.node))
+    group = _label_by_short_cycles(start, whole.endpoints[::-1].ravel()[order], order % max(len(pairs), 1))
     start, order = group_by_key(group, np.arange(len(pairs)), len(pairs))
     edge_sets = EdgeSets(start, pairs[order].astype(np.int64)).take(np.diff(start) > 3)
     fits = np.diff(Subgraphs.of(edge_sets, pair_graph.source, pair_graph.target).node_start) <= MAX_SHAPE_SIZE

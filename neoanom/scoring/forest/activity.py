@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from neoanom.core.arrays import Floats, Ints
-from neoanom.core.edges import unit_free
+from neoanom.core.unit_free import unit_free
 from neoanom.graph import TransactionGraph
 
 PREFIX = "activity_"

@@ -20,20 +20,28 @@ class NoServerError(InputError):
 
 
 def open_driver(settings: dict[str, Any]) -> neo4j.Driver:
-    """Log in to the server that the [connection] settings name, or else to the one that neoanom manages."""
-    login = {"username": USERNAME} | ({} if settings.get("uri") else _managed_login()) | settings
+    """Reach the server at `settings["uri"]`, or without one the server that neoanom manages.
+
+    `settings` has those of uri, username and password that the user gave, in neoanom.toml or as NEO4J_URI and
+    the like. A wrong password is not reported here, but by the first query.
+    """
+    login = {"username": USERNAME} | settings
+    if not login.get("uri"):
+        login.pop("uri", None)
+        login = _managed_login() | login
     uri = login["uri"] if "://" in login["uri"] else f"bolt://{login['uri']}"
-    shown = re.sub("//.*@", "//", uri)
-    if shown != uri:
+    if re.search("//.*@", uri):
+        shown = re.sub("//.*@", "//", uri)  # the message must not repeat a password
         raise InputError(f"The address {shown} has a login in it: use NEO4J_USERNAME and NEO4J_PASSWORD.")
     malformed = InputError(f"{uri!r} is not a Neo4j address: set NEO4J_URI like bolt://host:7687.")
-    if not uri.startswith(("bolt", "neo4j")):
+    if not uri.startswith(("bolt", "neo4j")):  # the driver's own schemes, which may end in +s or +ssc
         raise malformed
     try:
         driver = neo4j.GraphDatabase.driver(
             uri,
             auth=(login["username"], login.get("password", "")),
             connection_timeout=_SECONDS_TO_CONNECT,
+            # This covers connecting and then logging in, so it must be the longer of the two.
             connection_acquisition_timeout=2 * _SECONDS_TO_CONNECT,
             telemetry_disabled=True,
             user_agent=f"neoanom/{__version__}",

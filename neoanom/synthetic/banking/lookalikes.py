@@ -1,8 +1,13 @@
 """Honest activity that resembles large laundering schemes, so that a detector has false alarms to avoid.
 
-Each function returns the transfers of one kind of activity among about `size` accounts.
-`population.amounts(count, low, high)` draws everyday amounts from between two quantiles. To "sweep" an
-account is to move its whole balance on.
+Each function returns the transfers of one kind of activity. `size` scales it, and is about the number of its
+accounts unless the function says otherwise. To "sweep" an account is to move its whole balance on. Times are
+in seconds. A transfer from an account to itself may be drawn, and is dropped by the caller.
+
+The `population` makes the random draws. `amounts(count, low, high)` gives everyday amounts from between two
+quantiles, `moments(count)` uniform times, and `waits(count, median)` log-normal delays. `customers` gives
+distinct people who also make ordinary transfers, `new_accounts` unused accounts, and `exchanges` repeats a
+few. The numbers are not fitted to data: they are broad, so that no detector can rely on one value.
 """
 
 from collections.abc import Callable
@@ -21,12 +26,12 @@ def deposit_addresses(population: Population, size: int) -> Payments:
     rng = population.rng
     address, wallet = population.new_accounts(size), population.new_accounts(size // 3)
     owner, exchange = population.customers(size), population.exchanges(size)
-    use = np.repeat(np.arange(size), rng.geometric(0.6, size))
+    use = np.repeat(np.arange(size), rng.geometric(0.6, size))  # for each deposit, the number of its address
     amount, time = population.amounts(len(use), 0.3, 1), population.moments(len(use))
-    stored = use < len(wallet)
+    stored = use < len(wallet)  # the first third of the addresses are paid through a wallet
     payer = owner[use]
     payer[stored] = wallet[use[stored]]
-    funder = np.where(use % 2, population.exchanges(len(use)), owner[use])
+    funder = np.where(use % 2, population.exchanges(len(use)), owner[use])  # who fills that wallet
     earlier = time - population.waits(len(use), 2 * DAY)
     return joined(
         Payments(funder[stored], payer[stored], amount[stored], earlier[stored]),
@@ -48,7 +53,7 @@ def moved_balances(population: Population, size: int) -> Payments:
 
 
 def payout(population: Population, size: int) -> Payments:
-    """A refund, a dividend or a promotion: one account pays many, once."""
+    """A refund, a dividend or a promotion: one account pays many once, all the same or varied amounts."""
     payer, amount = population.new_accounts(1), population.amounts(1, 0, 0.9)
     amounts = amount * population.rng.lognormal(0, population.rng.choice([0, 1]), size)
     time = population.moments(1) + population.rng.uniform(0, 6 * HOUR, size)
@@ -75,6 +80,7 @@ def change_addresses(population: Population, size: int) -> Payments:
     payee = np.where(
         rng.random(len(chain)) < 0.5, population.exchanges(len(chain)), population.customers(len(chain))
     )
+    # An exchange funds the first account. Each account but the last then pays its successor and one payee.
     return joined(
         Payments(np.append(population.exchanges(1), chain[:-1]), chain, left, time),
         Payments(chain[:-1], payee[1:], -np.diff(left), time[1:]),
@@ -84,7 +90,7 @@ def change_addresses(population: Population, size: int) -> Payments:
 def trading_circle(population: Population, size: int) -> Payments:
     """Up to 60 dealers or players pay each other for 5 to 60 days.
 
-    Each makes five payments on average, and a third of the payments are handed on within hours.
+    Each starts five payments on average, and the receiver hands every third of them on within hours.
     """
     members, rng = population.customers(min(size, 60)), population.rng
     busy = 1 + rng.pareto(1.5, len(members))
@@ -92,7 +98,8 @@ def trading_circle(population: Population, size: int) -> Payments:
     amount = population.amounts(1, 0.3, 0.98) * rng.choice([0.25, 0.5, 1, 2], len(payer))
     time = population.moments(1) + rng.uniform(0, population.log_uniform(5 * DAY, 60 * DAY), len(payer))
     onward = Payments(middle, payee, amount, time + population.waits(len(payer), 6 * HOUR))
-    return joined(Payments(payer, middle, amount, time), Payments._make(column[::3] for column in onward))
+    every_third = Payments(*(column[::3] for column in onward))
+    return joined(Payments(payer, middle, amount, time), every_third)
 
 
 def bonus_farm(population: Population, size: int) -> Payments:
@@ -126,7 +133,7 @@ def savings_club(population: Population, size: int) -> Payments:
 
 
 def treasury(population: Population, size: int) -> Payments:
-    """Exchanges and their reserve accounts move the largest sums of all to and fro."""
+    """Four exchanges and three reserve accounts move the largest sums to and fro, in up to 30 transfers."""
     accounts = np.concatenate([population.exchanges(4), population.new_accounts(3)])
     payer, payee = population.rng.choice(accounts, (2, min(size, 30)))
     amount = population.amounts(len(payer), 0.99, 1) * population.rng.lognormal(1, 0.5, len(payer))
@@ -144,6 +151,7 @@ EVENTS: dict[Callable[[Population, int], Payments], float] = {
     treasury: 3.0,
 }
 """The activities that happen now and then, each with its mean number of occurrences in a bank of 5,000
-accounts. The rates follow what neoanom finds in public ledgers: dozens of fans and dense groups, but hardly
-any long flow. Deposit addresses and moved balances are not listed, because every bank has them.
+accounts. The rates follow what neoanom finds in public ledgers of tokens and payments: dozens of one-to-many
+payments and of groups that pay each other, but hardly any money that passes through many accounts in turn.
+Deposit addresses and moved balances are not listed: `scheme_bank` gives them a fixed share of every bank.
 """
