@@ -13,8 +13,8 @@ theme:
 nav:
   - Home: index.md
   - tutorial.md
-  - Your data: [files.md, your-graph.md, neo4j.md]
-  - Results: [findings.md, investigating.md, queries.md]
+  - Your data: [files.md, your-graph.md, neo4j.md, accounts.md]
+  - Results: [findings.md, investigating.md, tracing.md, queries.md]
   - Running it: [operations.md, deployment.md]
   - Measuring it: [generators.md, training.md, accuracy.md, benchmarks.md]
   - The paper: [method.md, features.md, reproduction.md]

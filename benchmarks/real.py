@@ -39,9 +39,14 @@ def ledger(data: Path, name: str) -> pd.DataFrame:
     return pd.read_csv(data / "real_ledgers" / f"{name}.csv.gz")
 
 
+def mix(data: Path, case: str, name: str, cover: float, seed: int = 0) -> Any:
+    """What `real_cases.py` makes of a case and a ledger."""
+    return _mixer(data)["mix"](_mixer(data)["case"](case), ledger(data, name), cover, seed)
+
+
 def case_in_ledger(data: Path, case: str, name: str, cover: float, seed: int = 0) -> Labelled:
     """The labels are the case's senders, of which the share `cover` also lead a real account's life."""
-    mixed = _mixer(data)["mix"](_mixer(data)["case"](case), ledger(data, name), cover, seed)
+    mixed = mix(data, case, name, cover, seed)
     return labelled(graph_of(mixed.transfers), mixed.labels.index[mixed.labels])
 
 

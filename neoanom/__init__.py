@@ -1,8 +1,8 @@
 """Finds money laundering in transaction graphs, without labels.
 
-`score` ranks the accounts in a table or graph of transfers, `connect` opens a Neo4j database, and `plant`
-adds known anomalies to transfers, to measure how many of them are found. The other names are the errors, and
-the types that these functions take and return.
+`score` ranks the accounts in a table or graph of transfers, `trace` follows money through them, `connect`
+opens a Neo4j database, and `plant` adds known anomalies to transfers, to measure how many of them are found.
+The other names are the errors, and the types that these functions take and return.
 """
 
 from importlib import import_module
@@ -12,7 +12,7 @@ from neoanom.errors import InputError, NeoanomError
 from neoanom.version import __version__
 
 if TYPE_CHECKING:
-    from neoanom.api import TransfersLike, plant, score
+    from neoanom.api import TransfersLike, plant, score, trace
     from neoanom.core.arrays import Bools, Floats, Ints
     from neoanom.core.edges import Edges
     from neoanom.core.progress import Progress
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from neoanom.graph import TimeUnit, TransactionGraph
     from neoanom.scoring.result import Scores
     from neoanom.settings import Profile, Settings
+    from neoanom.store.accounts.loading import LoadedAccounts
     from neoanom.store.database import Database, connect
     from neoanom.store.extract.window import Moment
     from neoanom.store.load.loading import Loaded
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
     from neoanom.store.query.sort_order import Sort
     from neoanom.synthetic.network import Network, Sampler
     from neoanom.synthetic.shapes import Structure
+    from neoanom.tracing.defaults import Rule
+    from neoanom.tracing.result import Trace
 
 __all__ = [
     "Bools",
@@ -44,6 +47,7 @@ __all__ = [
     "InputError",
     "Ints",
     "Loaded",
+    "LoadedAccounts",
     "Mapping",
     "Moment",
     "Names",
@@ -52,12 +56,14 @@ __all__ = [
     "Profile",
     "Progress",
     "ReadOptions",
+    "Rule",
     "Sampler",
     "Scores",
     "Settings",
     "Sort",
     "Structure",
     "TimeUnit",
+    "Trace",
     "TransactionGraph",
     "Transfer",
     "Transfers",
@@ -66,6 +72,7 @@ __all__ = [
     "connect",
     "plant",
     "score",
+    "trace",
 ]
 
 # The module that defines each public name. It is imported when the name is first used, so that the command
@@ -74,6 +81,10 @@ _MODULE_OF = {
     "TransfersLike": "api",
     "plant": "api",
     "score": "api",
+    "trace": "api",
+    "Trace": "tracing.result",
+    "Rule": "tracing.defaults",
+    "LoadedAccounts": "store.accounts.loading",
     "Bools": "core.arrays",
     "Floats": "core.arrays",
     "Ints": "core.arrays",

@@ -1,10 +1,10 @@
-"""The public functions that need no database: scoring transfers, and planting anomalies among them."""
+"""Public functions that need no database: scoring transfers, tracing money, and planting anomalies."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Iterable, Sequence
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import pandas as pd
@@ -15,12 +15,18 @@ from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.files.convert import to_graph
 from neoanom.files.options import ReadOptions
+from neoanom.findings.finding import Transfer
 from neoanom.graph import TransactionGraph
-from neoanom.scoring.pipeline import score_graph
 from neoanom.scoring.result import Scores
 from neoanom.settings import Profile, Settings
+from neoanom.store.extract.window import Moment, Window
 from neoanom.synthetic import planting
 from neoanom.synthetic.network import Network
+from neoanom.tracing.defaults import DEFAULT_RULE, MAX_ACCOUNTS, MAX_HOPS, Rule
+from neoanom.tracing.follow import follow
+from neoanom.tracing.request import TraceRequest, keys_as_text
+from neoanom.tracing.result import Trace
+from neoanom.tracing.sources import GraphSource
 
 if TYPE_CHECKING:
     import igraph
@@ -41,7 +47,7 @@ TransfersLike: TypeAlias = Union[
     "scipy.sparse.spmatrix",
     NDArray[Any],
 ]
-"""The forms in which `score` and `plant` take transfers.
+"""The forms in which `score`, `trace` and `plant` take transfers.
 
 - A table with a row for each transfer: a DataFrame, an Arrow table, a path, or a list of paths.
 - A directed NetworkX or igraph graph, whose edge attributes are read as the columns of a table are.
@@ -61,6 +67,7 @@ def score(
     blank_features: bool = False,
     scheduler: str | None = None,
     memory_gb: float | None = None,
+    services: Iterable[Any] = (),
     progress: Progress = silent,
     **reading: Any,
 ) -> Scores:
@@ -96,6 +103,8 @@ def score(
     memory_gb : float, optional
         Refuse a run that is estimated to need more gigabytes than this. By default, the limit is the
         memory that the machine has free.
+    services : list of keys, optional
+        Accounts that are known to be services, such as exchanges. No finding has one as a member.
     progress : Progress, optional
         A function that is called during the run with the name of a stage, the units of work that are done,
         and their total.
@@ -141,7 +150,97 @@ def score(
         scheduler=scheduler,
         memory_gb=memory_gb,
     )
-    return score_graph(to_graph(transfers, ReadOptions(**reading)), settings, progress)
+    from neoanom.scoring.pipeline import score_graph  # slow to import, and `trace` does not need it
+
+    graph = to_graph(transfers, ReadOptions(**reading))
+    if known := keys_as_text(services):
+        graph = replace(graph, services=graph.services | known)
+    return score_graph(graph, settings, progress)
+
+
+def trace(
+    transfers: TransfersLike,
+    accounts: Any = None,
+    *,
+    transfer: str | Transfer | None = None,
+    backward: bool = False,
+    since: Moment = None,
+    until: Moment = None,
+    rule: Rule = DEFAULT_RULE,
+    stop_at: Iterable[Any] = (),
+    through: Iterable[Any] = (),
+    max_accounts: int = MAX_ACCOUNTS,
+    max_hops: int = MAX_HOPS,
+    **reading: Any,
+) -> Trace:
+    """Follow money from accounts or from a transfer, in time order, and account for every unit of it.
+
+    The trail ends at known services, at accounts that look like services, and where the money stayed.
+
+    Parameters
+    ----------
+    transfers : TransfersLike
+        The transfers to search, in any form that `score` takes.
+    accounts : key or list of keys, optional
+        The accounts to start from. All that they paid is followed or, with `backward`, all that they
+        received.
+    transfer : str or Transfer, optional
+        Start from this transfer alone: its id, or a `Transfer` such as a finding lists. If `accounts` are
+        given too, the id is sought only among their transfers.
+    backward : bool, default False
+        Whether to find where the money came from, and not where it went.
+    since, until : Moment, optional
+        Follow only the transfers from `since` up to but not including `until`. Others still count
+        towards the balances of accounts.
+    rule : {"lifo", "fifo", "proportional"}, default "lifo"
+        Which of an account's money a payment spends. See `Rule`.
+    stop_at : list of keys, optional
+        Known services, at which the trail ends.
+    through : list of keys, optional
+        Accounts through which the trail goes on, although they are known or likely services.
+    max_accounts : int, default 20000
+        The most accounts through which the money is followed. Those with the most money come first.
+    max_hops : int, default 200
+        The most hops for which it is followed.
+    **reading
+        How to read a table, as in `score`. These are the fields of `ReadOptions`.
+
+    Returns
+    -------
+    Trace
+        The accounts and transfers on the trail, and where it ends.
+
+    Raises
+    ------
+    InputError
+        If the transfers cannot be read, the start is not among them, or an argument is not valid.
+
+    Examples
+    --------
+    A mule gets a salary and then stolen money. By the default rule, its next payment spends the latter:
+
+    >>> import neoanom, pandas as pd
+    >>> rows = [("employer", "mule", 300, 1), ("thief", "mule", 100, 2), ("mule", "exchange", 80, 3)]
+    >>> transfers = pd.DataFrame(rows, columns=["source", "target", "amount", "step"])
+    >>> neoanom.trace(transfers, "thief").transfers["traced"].tolist()
+    [100.0, 80.0]
+    >>> neoanom.trace(transfers, "thief", rule="proportional").transfers["traced"].tolist()
+    [100.0, 20.0]
+    """
+    _check_argument_names("neoanom.trace", reading)
+    request = TraceRequest(
+        accounts=keys_as_text(accounts),
+        transfer=transfer,
+        backward=backward,
+        rule=rule,
+        time_range=Window(since, until).time_range,
+        stop_at=keys_as_text(stop_at),
+        through=keys_as_text(through),
+        max_accounts=max_accounts,
+        max_hops=max_hops,
+    )
+    graph = to_graph(transfers, ReadOptions(**reading))
+    return follow(GraphSource(graph), replace(request, stop_at={*request.stop_at, *graph.services}))
 
 
 def plant(

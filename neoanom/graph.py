@@ -65,6 +65,9 @@ class TransactionGraph:
         `missing_amount`, `zero_amount` or `negative_amount`.
     currency : str or None
         The currency of all amounts, if it is known.
+    services : frozenset of str
+        The keys, as text, of the accounts that are known to be services, such as exchanges. No finding has
+        one as a member, and traces end at them.
 
     Examples
     --------
@@ -85,6 +88,7 @@ class TransactionGraph:
     ids: pa.Array | None = None
     skipped: dict[str, int] = field(default_factory=dict)
     currency: str | None = None
+    services: frozenset[str] = frozenset()
 
     @classmethod
     def from_columns(

@@ -17,7 +17,7 @@ LAYERS = [
     {"runtime"},
     {"features", "flows", "synthetic"},
     {"findings"},
-    {"scoring"},
+    {"scoring", "tracing"},
     {"files", "localdb"},
     {"store", "evaluation", "api"},
     {"schedule", "web"},

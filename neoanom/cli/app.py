@@ -19,7 +19,9 @@ from neoanom.cli.commands import (
     runs,
     score,
     serve,
+    services,
     top,
+    trace,
     train,
     watch,
 )
@@ -51,6 +53,7 @@ def neoanom(
 
 
 app.add_typer(db.app, name="db")
+app.add_typer(services.app, name="services")
 app.command()(demo.demo)
 app.command()(inspect.inspect)
 app.command()(load.load)
@@ -59,6 +62,7 @@ app.command()(score.score)
 app.command()(top.top)
 app.command()(findings.findings)
 app.command()(explain.explain)
+app.command()(trace.trace)
 app.command()(query.query)
 app.command()(export.export)
 app.command()(serve.serve)

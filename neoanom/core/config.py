@@ -38,6 +38,8 @@ SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
         "only_currency": (str, None),
         "filter": (str, None),
         "prefix": (str, None),
+        "name": (list, None),
+        "tags": (list, None),
     },
     "score": {
         "profile": (str, "NEOANOM_PROFILE"),

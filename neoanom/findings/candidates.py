@@ -28,4 +28,4 @@ class Candidates:
     limits_hit: LimitCounts
     """How often the test was cut short."""
     outside: EdgeSets | None = None
-    """For schemes, the transfers by which money entered and left each one."""
+    """The transfers by which money entered and left each scheme, or went to and from a known service."""

@@ -67,8 +67,16 @@ class SearchContext:
 
     @cached_property
     def service(self) -> Bools:
-        """Which accounts are taken for services, such as exchanges and shops."""
-        return likely_services(self.ranked.graph, self.period)
+        """Which accounts are known or taken to be services, such as exchanges and shops."""
+        return likely_services(self.ranked.graph, self.period) | self.known_service
+
+    @cached_property
+    def known_service(self) -> Bools:
+        """Which accounts the user knows to be services."""
+        graph = self.ranked.graph
+        if not graph.services:
+            return np.zeros(len(graph.accounts), bool)
+        return np.fromiter((str(key) in graph.services for key in graph.accounts), bool, len(graph.accounts))
 
     @property
     def quota(self) -> int:

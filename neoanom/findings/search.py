@@ -10,6 +10,7 @@ from neoanom.core.progress import Progress, silent
 from neoanom.findings.assemble.describe import describe
 from neoanom.findings.assemble.fan_completion import complete_fans
 from neoanom.findings.assemble.fold import fold_into_schemes
+from neoanom.findings.assemble.known_services import without_services
 from neoanom.findings.assemble.merge import RawFinding, merge_shapes
 from neoanom.findings.candidates import Candidates
 from neoanom.findings.constants import SCHEMES_SHARE_OF_CHANCE
@@ -55,10 +56,10 @@ def find(graph: TransactionGraph, settings: Settings, progress: Progress = silen
     schemes, _, _ = workers.run("What is usual", first_tasks)
     shapes = _run_family("shapes", context, workers)
     if graph.time is not None:
-        shapes = {
-            name: [complete_fans(each, context.timed_hops, graph) for each in results]
-            for name, results in shapes.items()
-        }
+        shapes = _changed(shapes, partial(complete_fans, hops=context.timed_hops, graph=graph))
+    if graph.services:
+        take_out = partial(without_services, graph=graph, is_service=context.known_service)
+        shapes, schemes = _changed(shapes, take_out), _changed(schemes, take_out)
 
     all_shapes, all_schemes = (
         [each for results in family.values() for each in results] for family in (shapes, schemes)
@@ -69,6 +70,12 @@ def find(graph: TransactionGraph, settings: Settings, progress: Progress = silen
     findings = [describe(graph, raw) for raw in raw_findings]
     warnings = limit_warnings(limits_hit)
     return SearchResult(findings, warnings, raw_findings, shapes, schemes, context.ranked, context.amounts)
+
+
+def _changed(
+    family: dict[str, list[Candidates]], change: Callable[[Candidates], Candidates]
+) -> dict[str, list[Candidates]]:
+    return {name: [change(each) for each in results] for name, results in family.items()}
 
 
 def _run_family(family: Family, context: SearchContext, workers: Workers) -> dict[str, list[Candidates]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoanom.core.arrays import Floats, Ints, kernel
+from neoanom.core.arrays import Bools, Floats, Ints, kernel
 from neoanom.core.grouping import group_offsets
 
 
@@ -21,22 +21,40 @@ class Timeline(NamedTuple):
 
     @classmethod
     def of(cls, source: Ints, target: Ints, time: Floats, by_time: Ints | None = None) -> Timeline:
-        """Order transfers that are sorted by sender. Those whose time is NaN or infinite are left out.
+        """The timeline of transfers that are sorted by sender. The arguments are those of `flow_order`."""
+        return cls.in_order(flow_order(source, target, time, by_time), source, target)
 
-        Transfers with the same time, as when times are only dates, are put in an order in which money can
-        flow: an account receives before it pays. Where they form a cycle, its busiest account pays first,
-        since that one is likeliest to have had the money already.
-
-        `by_time`, if the caller has it, lists the transfers that have a time, stably sorted by it.
-        """
-        timed = np.isfinite(time)
-        if by_time is None:
-            by_time = np.flatnonzero(timed)[np.argsort(time[timed], kind="stable")]
-        accounts = int(max(source.max(initial=-1), target.max(initial=-1))) + 1
-        entries = sum(np.bincount(end[timed], minlength=accounts) for end in (source, target))
-        start, order = group_offsets(np.asarray(entries)), by_time.astype(np.int32)
-        _order_ties(order, source, target, time, np.diff(start))
+    @classmethod
+    def in_order(cls, order: Ints, source: Ints, target: Ints) -> Timeline:
+        """The timeline of the transfers listed in `order`, earliest first."""
+        included = np.zeros(len(source), bool)
+        included[order] = True
+        start = group_offsets(_activity(source, target, included))
         return cls(start, _entries(order, source, target, start))
+
+
+def flow_order(source: Ints, target: Ints, time: Floats, by_time: Ints | None = None) -> Ints:
+    """Order transfers that are sorted by sender. Those whose time is NaN or infinite are left out.
+
+    Transfers with the same time, as when times are only dates, are put in an order in which money can flow:
+    an account receives before it pays. Where they form a cycle, its busiest account pays first, since that
+    one is likeliest to have had the money already.
+
+    `by_time`, if the caller has it, lists the transfers that have a time, stably sorted by it.
+    """
+    timed = np.isfinite(time)
+    if by_time is None:
+        by_time = np.flatnonzero(timed)[np.argsort(time[timed], kind="stable")]
+    order = by_time.astype(np.int32)
+    _order_ties(order, source, target, time, _activity(source, target, timed))
+    return order
+
+
+def _activity(source: Ints, target: Ints, included: Bools) -> Ints:
+    """How many of the included transfers each account has."""
+    accounts = int(max(source.max(initial=-1), target.max(initial=-1))) + 1
+    paid, received = (np.bincount(end[included], minlength=accounts) for end in (source, target))
+    return paid + received
 
 
 @kernel

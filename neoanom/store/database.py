@@ -13,13 +13,16 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar
 import neo4j
 import pandas as pd
 
+from neoanom.core.identity import system_user
 from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.files.options import ReadOptions
+from neoanom.files.reading.accounts import AccountTable, read_accounts
 from neoanom.files.reading.read_transfers import read_tables, read_transfers
 from neoanom.files.table import TypedTable
 from neoanom.files.transfers import Transfers
 from neoanom.graph import TransactionGraph
+from neoanom.store.accounts.loading import LoadedAccounts, load_accounts
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.connection.query_library import NO_LIMIT
 from neoanom.store.extract import extraction
@@ -31,16 +34,19 @@ from neoanom.store.mapping.graph_mapping import Mapping, graph_settings
 from neoanom.store.opening import open_bolt
 from neoanom.store.publish import clear, publishing
 from neoanom.store.publish.clear import Cleared
-from neoanom.store.query import named_queries, results
+from neoanom.store.query import named_queries, results, tracing
 from neoanom.store.query.results import Explanation
 from neoanom.store.query.sort_order import Sort
-from neoanom.store.review import verdicts
+from neoanom.store.review import services, verdicts
 from neoanom.store.runs import run_nodes
+from neoanom.tracing.defaults import DEFAULT_RULE, MAX_ACCOUNTS, MAX_HOPS, Rule
+from neoanom.tracing.request import TraceRequest, keys_as_text
 
 if TYPE_CHECKING:
-    from neoanom.findings.finding import Finding
+    from neoanom.findings.finding import Finding, Transfer
     from neoanom.scoring.result import Scores
     from neoanom.synthetic.network import Network
+    from neoanom.tracing.result import Trace
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -193,6 +199,38 @@ class Database:
         recognition.require_loadable(self.mapping, self._configured_mapping)
         return loading.load(
             self._bolt, _as_transfers(transfers, ReadOptions(**reading)), replace, self._progress
+        )
+
+    def load_accounts(self, accounts: Any, *, account_column: str | None = None) -> LoadedAccounts:
+        """Give accounts their names, tags and other properties, from a table with a row for each account.
+
+        A column `service` with yes or no marks known services. An empty cell leaves a stored value as it is.
+
+        Parameters
+        ----------
+        accounts : pandas.DataFrame or path
+            The table. Columns other than those of the keys, names, tags and services become properties.
+        account_column : str, optional
+            The column of the accounts' keys. By default it is found by its header.
+
+        Returns
+        -------
+        LoadedAccounts
+            How many accounts were updated or created.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(pd.DataFrame({"source": ["a"], "target": ["b"], "amount": [100]}))
+        ...     named = db.load_accounts(pd.DataFrame({"account": ["b"], "name": ["Example Ltd"]}))
+        ...     db.trace("a").accounts["name"].tolist()
+        [None, 'Example Ltd']
+        """
+        table = accounts if isinstance(accounts, AccountTable) else read_accounts(accounts, account_column)
+        may_create = recognition.is_loadable(self.mapping, self._configured_mapping)
+        return load_accounts(
+            self._bolt, table, may_create=may_create, by=system_user(), progress=self._progress
         )
 
     def load_network(self, network: Network, *, replace: bool = False, disposable: bool = False) -> Loaded:
@@ -476,6 +514,129 @@ class Database:
         (100.0, 90.0)
         """
         return results.explain(self._bolt, account, _checked_limit(limit), sort)
+
+    def trace(
+        self,
+        accounts: Any = None,
+        *,
+        transfer: str | Transfer | None = None,
+        backward: bool = False,
+        since: Moment = None,
+        until: Moment = None,
+        rule: Rule = DEFAULT_RULE,
+        stop_at: abc.Iterable[Any] = (),
+        through: abc.Iterable[Any] = (),
+        max_accounts: int = MAX_ACCOUNTS,
+        max_hops: int = MAX_HOPS,
+    ) -> Trace:
+        """Follow money through the graph, as `neoanom.trace` does. Only what the money reaches is read.
+
+        The graph need not have been scored.
+
+        Parameters
+        ----------
+        accounts : key or list of keys, optional
+            The accounts to start from. All that they paid is followed or, with `backward`, all that they
+            received.
+        transfer : str or Transfer, optional
+            Start from this transfer alone: its id, or a `Transfer` such as a finding lists. If `accounts` are
+            given too, the id is sought only among their transfers.
+        backward : bool, default False
+            Whether to find where the money came from, and not where it went.
+        since, until : Moment, optional
+            Follow only the transfers from `since` up to but not including `until`. Others still count
+            towards the balances of accounts.
+        rule : {"lifo", "fifo", "proportional"}, default "lifo"
+            Which of an account's money a payment spends. See `Rule`.
+        stop_at : list of keys, optional
+            Known services, at which the trail ends. It also ends at those marked with `mark_services`.
+        through : list of keys, optional
+            Accounts through which the trail goes on, although they are known or likely services.
+        max_accounts : int, default 20000
+            The most accounts through which the money is followed. Those with the most money come first.
+        max_hops : int, default 200
+            The most hops for which it is followed.
+
+        Returns
+        -------
+        Trace
+            The accounts and transfers on the trail, and where it ends.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers.assign(step=[1, 2]))
+        ...     trace = db.trace("a")
+        >>> trace.destinations()[["account", "kept"]].values.tolist()
+        [['c', 90.0], ['b', 10.0]]
+        """
+        request = TraceRequest(
+            accounts=keys_as_text(accounts),
+            transfer=transfer,
+            backward=backward,
+            rule=rule,
+            time_range=Window(since, until).time_range,
+            stop_at=keys_as_text(stop_at),
+            through=keys_as_text(through),
+            max_accounts=max_accounts,
+            max_hops=max_hops,
+        )
+        return tracing.trace(self._bolt, request)
+
+    def mark_services(
+        self, accounts: Any, is_service: bool = True, *, note: str = "", by: str | None = None
+    ) -> int:
+        """Mark accounts as known services, such as exchanges, or withdraw their marks.
+
+        Traces end at a known service at once. From the next run on, no finding has it as a member. A key that
+        is not in the graph is passed over with a warning, and a call with no other key is refused.
+
+        Parameters
+        ----------
+        accounts : key or list of keys
+            The accounts.
+        is_service : bool, default True
+            False withdraws the marks.
+        note : str, optional
+            Why. It is kept in the history of each mark.
+        by : str, optional
+            Who decided. By default, the operating system's user.
+
+        Returns
+        -------
+        int
+            How many accounts were not in that state already.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(transfers)
+        ...     db.mark_services("b", note="An exchange"), db.trace("a").accounts["end"].tolist()
+        (1, [None, 'known_service'])
+        """
+        keys = services.known_keys(self._bolt, keys_as_text(accounts))
+        return services.mark(self._bolt, keys, is_service, note, by or system_user())
+
+    def services(self) -> pd.DataFrame:
+        """List the accounts that are marked as known services.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `account` (its key as text), `note`, `by` and `at` (ISO 8601).
+
+        Examples
+        --------
+        >>> import neoanom
+        >>> with neoanom.connect() as db:
+        ...     db.services().columns.tolist()
+        ['account', 'note', 'by', 'at']
+        """
+        return services.marks(self._bolt)
 
     def query(self, name: str, **parameters: Any) -> list[dict[str, Any]]:
         """Run one of the Cypher queries that come with neoanom. `neoanom query` lists them.

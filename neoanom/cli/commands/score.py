@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -62,6 +63,12 @@ def score(
         str | None, typer.Option("--until", metavar="TIME", help="Only transfers before this date or step.")
     ] = None,
     window: SlidingWindow = None,
+    services: Annotated[
+        Path | None,
+        typer.Option(
+            "--services", metavar="FILE", help="Known services, one a line. No finding accuses them."
+        ),
+    ] = None,
     no_write: Annotated[bool, typer.Option("--no-write", help="A dry run: change nothing in Neo4j.")] = False,
     as_json: AsJson = False,
     as_csv: AsCsv = False,
@@ -92,11 +99,13 @@ def score(
     span = None if window is None else WindowLength.parse(window)
     _check_output_paths(files or [], output, findings)
     from neoanom.files.output.tables import write_findings, write_table
+    from neoanom.files.reading.accounts import read_key_list
     from neoanom.scoring.pipeline import score_graph
     from neoanom.store.extract.sliding_window import slide
     from neoanom.store.extract.window import Window
 
     fixed_window = Window(since, until)
+    known_services = frozenset(read_key_list(services) if services else ())
     with progress_bars() as progress, note_compilation(), ExitStack() as stack:
         if files:
             db, graph = None, fixed_window.apply(read_files(files, reading).graph())
@@ -110,6 +119,8 @@ def score(
             graph = db.extract(since=since, until=until)
         if span:
             graph, since = slide(graph, span)
+        if known_services:
+            graph = replace(graph, services=graph.services | known_services)
         scores = score_graph(graph, settings, progress)
         # With the fingerprint of these transfers and settings, `neoanom watch` can skip an identical run.
         fingerprint = run_nodes.fingerprint(graph, settings, window) if db and not no_write else None

@@ -3,12 +3,12 @@ times."""
 
 import hashlib
 import json
-from datetime import UTC, datetime, timedelta
 from math import exp
 
 import numpy as np
 
 from neoanom.core.arrays import Ints
+from neoanom.core.times import time_as_value
 from neoanom.findings.assemble.classify import Kind, layers_of, shape_of
 from neoanom.findings.assemble.merge import RawFinding
 from neoanom.findings.assemble.money import money_entering, roles_of
@@ -19,8 +19,6 @@ from neoanom.graph import TransactionGraph
 
 LEAST_EXPECTED = 1e-300
 """The floor of `expected_by_chance`. Much smaller values would round to zero in double precision."""
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def describe(graph: TransactionGraph, raw: RawFinding) -> Finding:
@@ -81,21 +79,7 @@ def _listed(graph: TransactionGraph, rows: Ints, accounts: int) -> Ints:
 
 def _transfers(graph: TransactionGraph, rows: Ints) -> list[Transfer]:
     ids = [None] * len(rows) if graph.ids is None else graph.ids.take(rows).to_pylist()
-    times = (
-        [None] * len(rows) if graph.time is None else [_moment(graph, t) for t in graph.time[rows].tolist()]
-    )
+    moments = np.full(len(rows), np.nan) if graph.time is None else graph.time[rows]
+    times = [time_as_value(each, graph.time_unit) for each in moments.tolist()]
     ends = graph.accounts[graph.source[rows]], graph.accounts[graph.target[rows]]
     return [Transfer(*each) for each in zip(ids, *ends, graph.amount[rows].tolist(), times, strict=True)]
-
-
-def _moment(graph: TransactionGraph, time: float) -> str | float | None:
-    """A time as ISO 8601 in UTC. A step, or a time outside the calendar, stays a number, and a missing one is
-    None."""
-    if not np.isfinite(time):
-        return None
-    if graph.time_unit == "steps":
-        return time
-    try:
-        return (_EPOCH + timedelta(seconds=time)).isoformat().replace("+00:00", "Z")
-    except OverflowError:
-        return time

@@ -20,7 +20,6 @@ from neoanom.findings.constants import (
     SAME_STRUCTURE_SHARE,
 )
 from neoanom.findings.index.ranked_transfers import RankedTransfers
-from neoanom.findings.index.subgraphs import EdgeSets
 
 
 def fold_into_schemes(
@@ -53,18 +52,9 @@ def _significant(ranked: RankedTransfers, detected: list[Candidates]) -> list[Ra
         for row in np.flatnonzero(candidates.evidence > 0).tolist():
             raw, _ = raw_finding_of(ranked, candidates, row)
             raw.is_scheme = raw.hub is None
-            raw.outside = _row(candidates.outside, row)
             raws.append(raw)
     large_enough = (raw for raw in raws if len(raw.accounts) >= MIN_SCHEME_ACCOUNTS)
     return sorted(large_enough, key=lambda raw: -raw.evidence)
-
-
-def _row(edge_sets: EdgeSets | None, row: int) -> set[int]:
-    return (
-        set()
-        if edge_sets is None
-        else set(edge_sets.edge[edge_sets.start[row] : edge_sets.start[row + 1]].tolist())
-    )
 
 
 def _overlapping(raw: RawFinding, raws_of: dict[int, list[RawFinding]]) -> list[tuple[RawFinding, int]]:
@@ -132,9 +122,10 @@ def _absorb(scheme: RawFinding, part: RawFinding, members: set[int]) -> None:
 
 def _separate_outside_transfers(ranked: RankedTransfers, scheme: RawFinding) -> None:
     """Divide a finished scheme's transfers into those among its accounts and those with one end outside."""
-    rows, members = np.array(sorted(scheme.transfers | scheme.outside)), list(scheme.accounts)
-    ends_inside = np.isin([ranked.graph.source[rows], ranked.graph.target[rows]], members).sum(axis=0)
-    inside = rows[ends_inside == 2]
-    scheme.transfers, scheme.outside = set(inside.tolist()), set(rows[ends_inside == 1].tolist())
-    scheme.pairs = set(ranked.pair[inside].tolist())
-    scheme.accounts = {*ranked.graph.source[inside].tolist(), *ranked.graph.target[inside].tolist()}
+    rows = np.array(sorted(scheme.transfers | scheme.outside))
+    ends = np.stack([ranked.graph.source[rows], ranked.graph.target[rows]])
+    is_inside = np.isin(ends, list(scheme.accounts)).all(axis=0)
+    members = np.unique(ends[:, is_inside])  # an account with no transfer inside is no member
+    scheme.accounts, scheme.transfers = set(members.tolist()), set(rows[is_inside].tolist())
+    scheme.outside = set(rows[np.isin(ends, members).sum(axis=0) == 1].tolist())
+    scheme.pairs = set(ranked.pair[rows[is_inside]].tolist())

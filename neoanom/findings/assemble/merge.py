@@ -31,7 +31,7 @@ class RawFinding:
     """The account that all transfers touch, if it is a star."""
     is_scheme: bool = False
     outside: set[int] = field(default_factory=set)
-    """The transfers by which money entered and left a scheme."""
+    """The transfers by which money entered and left a scheme, or went to and from a known service."""
 
 
 def merge_shapes(
@@ -90,6 +90,8 @@ def raw_finding_of(ranked: RankedTransfers, candidates: Candidates, row: int) ->
         set(touched),
         hub,
     )
+    if (outside := candidates.outside) is not None:
+        raw.outside = set(outside.edge[outside.start[row] : outside.start[row + 1]].tolist())
     return raw, {account for account, count in touched.items() if count == 1}
 
 
@@ -127,6 +129,7 @@ def _absorb(target: RawFinding, new: RawFinding, support: dict[int, float]) -> s
         return set()
     target.hub = target.hub if target.hub == new.hub else None
     target.transfers |= new.transfers
+    target.outside |= new.outside
     target.pairs |= new.pairs
     target.accounts |= further
     return further

@@ -14,11 +14,12 @@ from __future__ import annotations
 import itertools
 import math
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -35,6 +36,7 @@ from neoanom.store.inspect import checks
 from neoanom.store.mapping import stored_values
 from neoanom.store.mapping.quoting import quote
 
+_Result = TypeVar("_Result")
 _READERS = 2
 """How many threads read at once, so that the server can prepare a batch while another is being parsed."""
 _NO_KEY = -1
@@ -65,7 +67,7 @@ _TRANSFERS = """MATCH (a)-[t:TRANSFER]->(b)
 _CURRENCIES = "collect(coalesce(trim(toStringOrNull(t.currency)), ''))"
 _IS_PROPERTY = "CALL db.propertyKeys() YIELD propertyKey WHERE propertyKey = $name RETURN true"
 # Milliseconds, and the nanoseconds within them. `epochSeconds` plus a fraction would be wrong before 1970.
-_EPOCH_SECONDS = "t.time.epochMillis / 1e3 + t.time.nanosecond % 1000000 / 1e9"
+EPOCH_SECONDS = "t.time.epochMillis / 1e3 + t.time.nanosecond % 1000000 / 1e9"
 
 
 @dataclass(frozen=True)
@@ -131,11 +133,21 @@ def sample_time(bolt: Bolt) -> Any:
 
 def read_stored(bolt: Bolt, selection: str, progress: Progress, **parameters: Any) -> StoredTransfers:
     """The transfers among the accounts `a` for which the Cypher condition `selection` holds."""
-    # The server turns DateTimes into numbers far faster than the driver can, but only if all times are such.
+    return with_fastest_times(
+        bolt, lambda epoch: _Reader(bolt, selection, parameters, progress, epoch=epoch).run()
+    )
+
+
+def with_fastest_times(bolt: Bolt, read: Callable[[bool], _Result]) -> _Result:
+    """Call `read`, and tell it whether its queries may have the server convert times with EPOCH_SECONDS.
+
+    The server turns DateTimes into numbers far faster than the driver can, but only if all times are such.
+    If one turns out not to be, `read` is called again.
+    """
     if isinstance(sample := sample_time(bolt), DateTime) and sample.tzinfo is not None:
         with suppress(WrongTypeError):
-            return _Reader(bolt, selection, parameters, progress, epoch=True).run()
-    return _Reader(bolt, selection, parameters, progress, epoch=False).run()
+            return read(True)
+    return read(False)
 
 
 class _Reader:
@@ -191,7 +203,7 @@ class _Reader:
 
         query = _IN_BATCHES % {
             "selection": f"{self.selection} AND id(a) % {_READERS} = {share}",
-            "columns": _TRANSFERS % (_EPOCH_SECONDS if self.epoch else "t.time", self.currencies),
+            "columns": _TRANSFERS % (EPOCH_SECONDS if self.epoch else "t.time", self.currencies),
         }
         batches, self.done[share] = [], 0
         for record in transaction.stream(query, size=self.senders_per_row, **self.parameters):
@@ -213,7 +225,7 @@ class _Reader:
             nodes += record[0][0]
             with self.lock:
                 codes += [
-                    self.codes.setdefault((node, key), len(self.codes)) if _is_key(key) else _NO_KEY
+                    self.codes.setdefault((node, key), len(self.codes)) if is_key(key) else _NO_KEY
                     for node, key in zip(*record[0], strict=True)
                 ]
         numbers, first = np.unique(nodes, return_index=True)
@@ -228,6 +240,7 @@ def _texts(parts: tuple[pa.Array, ...], inside: Bools) -> pa.Array:
     return pc.if_else(pc.equal(texts, ""), None, texts).filter(inside)
 
 
-def _is_key(key: Any) -> bool:
+def is_key(key: Any) -> bool:
+    """Whether a stored value can be the key of an account."""
     kind = type(key)
     return (kind is str and key != "") or kind is int or (kind is float and math.isfinite(key))

@@ -13,7 +13,9 @@ from neoanom.store.connection.bolt import Bolt
 from neoanom.store.extract.columns import StoredTransfers, read_stored
 from neoanom.store.inspect import checks
 from neoanom.store.mapping import exchange_rates
+from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import either
+from neoanom.store.review.services import known_services
 
 log = logging.getLogger(__name__)
 
@@ -39,18 +41,30 @@ def extract(bolt: Bolt, community: int | None, progress: Progress) -> Transactio
             )
     for warning in stored.warnings:
         log.warning(warning)
+    graph, notes = in_one_currency(stored, mapping)
+    if not _has_currencies(stored, mapping):
+        notes += checks.unmapped_currency_warnings(bolt)
+    for note in notes:
+        log.warning(note)
+    return replace(graph, services=frozenset(known_services(bolt)))
+
+
+def in_one_currency(stored: StoredTransfers, mapping: Mapping) -> tuple[TransactionGraph, list[str]]:
+    """The graph of stored transfers with their amounts converted, and notes on what that did."""
     columns: list[Any] = [stored.source, stored.target, stored.amount, stored.time]
-    ids, currency = stored.ids, None
-    if stored.currency.null_count < len(stored.currency) or mapping.rates or mapping.only_currency:
-        rates, currency = exchange_rates.rates_of_transfers(stored.currency, mapping)
+    ids, currency, notes = stored.ids, None, list[str]()
+    if _has_currencies(stored, mapping):
+        rates, currency, notes = exchange_rates.rates_of_transfers(stored.currency, mapping)
         columns[2], kept = stored.amount * rates, ~np.isnan(rates)
         columns, ids = [column[kept] for column in columns], ids.filter(kept)
-    else:
-        for warning in checks.unmapped_currency_warnings(bolt):
-            log.warning(warning)
-    return TransactionGraph.from_codes(
+    graph = TransactionGraph.from_codes(
         stored.keys, *columns, time_unit=stored.time_unit, ids=ids, currency=currency
     )
+    return graph, notes
+
+
+def _has_currencies(stored: StoredTransfers, mapping: Mapping) -> bool:
+    return stored.currency.null_count < len(stored.currency) or bool(mapping.rates or mapping.only_currency)
 
 
 def _warnings_about_ends(bolt: Bolt, stored: StoredTransfers) -> list[str]:

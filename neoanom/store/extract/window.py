@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -44,14 +45,23 @@ class Window:
             if moment is not None:
                 parse_time(str(moment))  # so that a typing error is reported before the long read
 
+    @property
+    def time_range(self) -> Callable[[TimeUnit], tuple[float, float]] | None:
+        """The function `bounds`, or None if the window holds all times."""
+        return None if self.since is None and self.until is None else self.bounds
+
+    def bounds(self, unit: TimeUnit) -> tuple[float, float]:
+        """The first time and the end, in the unit of a graph's times. An open end is infinite."""
+        first = -np.inf if self.since is None else _in_unit(self.since, unit)
+        return first, np.inf if self.until is None else _in_unit(self.until, unit)
+
     def apply(self, graph: TransactionGraph) -> TransactionGraph:
         """The transfers in the window. Those with no time are left out, and counted in a warning."""
-        if (self.since is None and self.until is None) or not len(graph.source):
+        if self.time_range is None or not len(graph.source):
             return graph
         if graph.time is None:
             raise InputError("The transfers have no times, so --since and --until cannot choose among them.")
-        first = -np.inf if self.since is None else _in_unit(self.since, graph.time_unit)
-        end = np.inf if self.until is None else _in_unit(self.until, graph.time_unit)
+        first, end = self.bounds(graph.time_unit)
         inside = (first <= graph.time) & (graph.time < end)
         if not inside.any():
             span = [_shown(each, graph.time_unit) for each in np.nanquantile(graph.time, [0, 1])]
@@ -68,8 +78,7 @@ class Window:
             ids=None if graph.ids is None else graph.ids.filter(inside),
             currency=graph.currency,
         )
-        kept.skipped.update(graph.skipped)
-        return kept
+        return replace(kept, skipped=dict(graph.skipped), services=graph.services)
 
 
 def _in_unit(moment: Moment, unit: TimeUnit) -> float:

@@ -91,6 +91,15 @@ def with_qualified(bolt: Bolt, mapping: Mapping) -> Mapping:
     return replace(mapping, qualified=[label for label in mapping.labels if label in colliding])
 
 
+def is_loadable(mapping: Mapping, given: Mapping) -> bool:
+    """Whether `require_loadable` allows a load."""
+    try:
+        require_loadable(mapping, given)
+    except InputError:
+        return False
+    return True
+
+
 def require_loadable(mapping: Mapping, given: Mapping) -> None:
     """Refuse a load if it is unclear where new transfers belong, or if they could not be found again.
 

@@ -1,6 +1,5 @@
 """Converting a graph's amounts to one currency, by the same rules as for files."""
 
-import logging
 import re
 import shlex
 
@@ -13,25 +12,20 @@ from neoanom.files.options import NO_COLUMN, ReadOptions
 from neoanom.files.reading.exchange_rates import conversion_factors, named_currencies
 from neoanom.store.mapping.graph_mapping import Mapping
 
-log = logging.getLogger(__name__)
 
-
-def rates_of_transfers(currency: pa.Array, mapping: Mapping) -> tuple[Floats, str | None]:
-    """Each transfer's exchange rate, and the currency that the rates convert to, if it is known.
+def rates_of_transfers(currency: pa.Array, mapping: Mapping) -> tuple[Floats, str | None, list[str]]:
+    """Each transfer's exchange rate, the currency that the rates convert to if it is known, and notes.
 
     The rate is NaN for a transfer that `only_currency` leaves out. Several currencies are refused if the
     mapping has neither that setting nor `rates`.
     """
     if not len(currency):
-        return np.empty(0), None
+        return np.empty(0), None, []
     options = ReadOptions(rates=mapping.exchange_rates, only_currency=mapping.only_currency)
     try:
-        rates, base, notes = conversion_factors(named_currencies(currency), options)
+        return conversion_factors(named_currencies(currency), options)
     except InputError as error:
         raise InputError(_as_settings(str(error))) from None
-    for note in notes:
-        log.warning(note)
-    return rates, base
 
 
 def _as_settings(message: str) -> str:

@@ -16,7 +16,18 @@ from neoanom.store.mapping.quoting import check_condition, check_name, listed
 RESULTS = ("Score", "Rank", "FeatureSum", "Forest", "Community", "Reasons", "Shares", "Oddball", "Run")
 """The properties that a run may write on an account. Each name follows the prefix, as in `anomalyScore`."""
 
-_LIST_SETTINGS = ("label", "key", "qualified", "type", "transaction", "sender", "receiver", "reversed")
+_LIST_SETTINGS = (
+    "label",
+    "key",
+    "qualified",
+    "type",
+    "transaction",
+    "sender",
+    "receiver",
+    "reversed",
+    "name",
+    "tags",
+)
 """The settings that take one name or a list of names."""
 
 
@@ -69,6 +80,11 @@ class Mapping(GraphModel):
         A Cypher condition that a transfer `t` must meet, such as "t.status = 'settled'".
     prefix : str, default "anomaly"
         The start of the names of the properties that a run writes on accounts.
+    name : str or list of str, optional
+        The property that holds an account's name. Several are joined with spaces. By default, only names that
+        neoanom has loaded are shown.
+    tags : str or list of str, optional
+        The properties that hold an account's tags, each as one text or as a list.
 
     Examples
     --------

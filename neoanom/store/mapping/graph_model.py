@@ -45,6 +45,8 @@ class GraphModel:
     only_currency: str | None = None
     filter: str | None = None
     prefix: str = "anomaly"
+    name: Names = ()
+    tags: Names = ()
 
     @property
     def labels(self) -> tuple[str, ...]:

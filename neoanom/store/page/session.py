@@ -39,7 +39,7 @@ class DatabaseView:
         """Whether the latest run is only partly written, so that some scores are still the previous run's."""
         return self.run is not None and self.run["status"] != "complete"
 
-    def cases(self) -> list[verdict_matching.Case]:
+    def entries(self) -> list[verdict_matching.QueueEntry]:
         """The latest run's findings with their verdicts, followed by judged findings that this run lacks."""
         return verdict_matching.match(
             self.once("heads", self._read_findings), verdicts.on_findings(self.bolt)

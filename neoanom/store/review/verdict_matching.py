@@ -14,7 +14,7 @@ Status = Literal["open", "reopened", "suspicious", "cleared"]
 
 
 @dataclass(frozen=True)
-class Case:
+class QueueEntry:
     """A finding, and the verdict on its structure if there is one."""
 
     head: Head
@@ -49,34 +49,37 @@ class Case:
         return outcome
 
 
-def match(heads: list[Head], verdicts: Iterable[Verdict]) -> list[Case]:
-    """Make a case of each finding, in order, and then of each verdict that matches none of the findings."""
+def match(heads: list[Head], verdicts: Iterable[Verdict]) -> list[QueueEntry]:
+    """Make an entry of each finding, in order, and then of each verdict that matches no finding."""
     judged = [(each, each.judged) for each in sorted(verdicts, key=attrgetter("key")) if each.judged]
     shape = attrgetter("kind", "accounts")
     verdict_of = pair_similar([shape(head) for head in heads], [shape(as_judged) for _, as_judged in judged])
-    cases = [
-        Case(head, judged[verdict_of[at]][0] if at in verdict_of else None) for at, head in enumerate(heads)
+    entries = [
+        QueueEntry(head, judged[verdict_of[at]][0] if at in verdict_of else None)
+        for at, head in enumerate(heads)
     ]
 
     taken, paired = {head.id for head in heads}, set(verdict_of.values())
     for at, (verdict, as_judged) in enumerate(judged):
         if at not in paired:
-            cases.append(
-                Case(replace(as_judged, id=verdict.key) if as_judged.id in taken else as_judged, verdict)
+            entries.append(
+                QueueEntry(
+                    replace(as_judged, id=verdict.key) if as_judged.id in taken else as_judged, verdict
+                )
             )
             taken.add(as_judged.id)
-    return cases
+    return entries
 
 
-def judged_parts(case: Case, cases: list[Case]) -> list[Case]:
+def judged_parts(entry: QueueEntry, entries: list[QueueEntry]) -> list[QueueEntry]:
     """The smaller findings with a verdict that have become part of this scheme, the largest first.
 
     Their verdicts do not pass to the scheme, because it has accounts that nobody has looked at.
     """
-    judged = [each for each in cases if each.status != "open" and each.head.id != case.head.id]
+    judged = [each for each in entries if each.status != "open" and each.head.id != entry.head.id]
     shape = attrgetter("kind", "accounts")
     return [
-        judged[at] for _, at in parts_of_schemes([shape(case.head)], [shape(each.judged) for each in judged])
+        judged[at] for _, at in parts_of_schemes([shape(entry.head)], [shape(each.judged) for each in judged])
     ]
 
 

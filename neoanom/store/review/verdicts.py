@@ -9,25 +9,29 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal
 
 import pandas as pd
 
+from neoanom.core.identity import system_user
+from neoanom.core.progress import silent
 from neoanom.errors import InputError
 from neoanom.store.connection import indexes, query_library
+from neoanom.store.connection.batches import write_in_batches
 from neoanom.store.connection.bolt import Bolt, Row
 from neoanom.store.runs.finding_contents import Contents, as_properties
 
-FORMAT_VERSION = 1
-"""The version of the way in which verdicts are stored. Verdicts of a later version are refused."""
-Subject = Literal["account", "finding"]
+FORMAT_VERSION = 2
+"""The version of the way in which verdicts are stored. Version 1 had no author. Later ones are refused."""
+Subject = Literal["account", "finding", "service"]
 Outcome = Literal["suspicious", "cleared", "withdrawn"]
 
 # The first SET takes the node's lock, so that two decisions at once both reach the history.
 _RECORD = """
-MERGE (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: $subject, key: $current_key})
+UNWIND $keys AS key
+MERGE (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: $subject, key: key})
 SET verdict += $properties
 SET verdict.history = coalesce(verdict.history, []) + $entry
 """
@@ -41,6 +45,8 @@ class Decision:
     note: str
     at: str
     """ISO 8601, in UTC."""
+    by: str | None = None
+    """Who decided. None for a decision that was stored without an author."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +99,7 @@ def on_findings(bolt: Bolt) -> list[Verdict]:
 def on_accounts(bolt: Bolt) -> dict[str, Outcome]:
     """The decision in force for each account that is suspicious or cleared, by its key."""
     (row,) = bolt.rows(query_library.query("page/account_verdicts"))
-    _require_known_format(row["formatVersion"] or FORMAT_VERSION)
+    require_known_format(row["formatVersion"] or FORMAT_VERSION)
     return dict(row["verdicts"])
 
 
@@ -105,7 +111,7 @@ def of_account(bolt: Bolt, account: str) -> Verdict | None:
 
 def judge_account(bolt: Bolt, account: str, outcome: Outcome, note: str) -> None:
     """Give, change or withdraw the verdict on an account."""
-    _record(bolt, "account", account, outcome, note, {})
+    record(bolt, "account", [account], outcome, note, system_user())
 
 
 def judge_finding(
@@ -128,7 +134,9 @@ def judge_finding(
         "currency": head.currency,
         "priority": head.priority,
     } | as_properties(contents)
-    _record(bolt, "finding", previous.key if previous else head.structure, outcome, note, copy)
+    record(
+        bolt, "finding", [previous.key if previous else head.structure], outcome, note, system_user(), copy
+    )
 
 
 def labels(bolt: Bolt) -> pd.DataFrame:
@@ -149,24 +157,42 @@ def _accounts(verdicts: Iterable[Verdict], outcome: Outcome) -> list[str]:
     return [account for head in chosen for account in head.accounts]
 
 
-def _record(
-    bolt: Bolt, subject: Subject, current_key: str, outcome: Outcome, note: str, copy: dict[str, Any]
+def record(
+    bolt: Bolt,
+    subject: Subject,
+    keys: list[str],
+    outcome: Outcome | Literal["service"],
+    note: str,
+    by: str,
+    copy: dict[str, Any] | None = None,
 ) -> None:
-    """Add a decision to the verdict under `current_key`, or to a new one, and set `copy` on its node."""
+    """Add a decision to the verdict under each key, or to a new one, and set `copy` on its node."""
+    if not keys:
+        return
     indexes.ensure_verdict_constraint(bolt)
     now = datetime.now(UTC).replace(microsecond=0)
-    entry = json.dumps(asdict(Decision(outcome, note, now.isoformat().replace("+00:00", "Z"))))
-    properties = copy | {"verdict": outcome, "note": note, "decidedAt": now, "formatVersion": FORMAT_VERSION}
-    bolt.change(_RECORD, subject=subject, current_key=current_key, properties=properties, entry=entry)
+    entry = json.dumps(
+        {"verdict": outcome, "note": note, "at": now.isoformat().replace("+00:00", "Z"), "by": by}
+    )
+    last = {
+        "verdict": outcome,
+        "note": note,
+        "decidedAt": now,
+        "decidedBy": by,
+        "formatVersion": FORMAT_VERSION,
+    }
+    parameters = {"subject": subject, "properties": (copy or {}) | last, "entry": entry}
+    write_in_batches(len(keys), lambda part: bolt.change(_RECORD, keys=keys[part], **parameters), "", silent)
 
 
-def _require_known_format(version: int) -> None:
+def require_known_format(version: int) -> None:
+    """Refuse a verdict that a later release stored."""
     if version > FORMAT_VERSION:
         raise InputError("The verdicts in this graph were written by a later neoanom: upgrade to it.")
 
 
 def _as_verdict(row: Row) -> Verdict:
-    _require_known_format(row["formatVersion"])
+    require_known_format(row["formatVersion"])
     judged = None
     if "kind" in row:
         same = {name: row[name] for name in ("kind", "accounts", "summary", "evidence")}

@@ -77,10 +77,10 @@ def count_scored_accounts(bolt: Bolt, run: Row) -> int:
 
 
 def fingerprint(graph: "TransactionGraph", settings: Settings, window: str | None = None) -> str:
-    """A digest of all that scores depend on: each transfer, the settings, the model and the release."""
+    """A digest of all that scores depend on: transfers, known services, settings, model and release."""
     relevant = {name: value for name, value in asdict(settings).items() if name not in _WITHOUT_EFFECT}
     about = [__version__, relevant, window, graph.time_unit, graph.skipped, graph.accounts.tolist()]
-    digest = hashlib.sha256(as_json([*about, graph.currency]).encode())
+    digest = hashlib.sha256(as_json([*about, graph.currency, sorted(graph.services)]).encode())
     if settings.model and Path(settings.model).is_file():
         digest.update(Path(settings.model).read_bytes())
     for column in (graph.source, graph.target, graph.amount, graph.time):

@@ -98,7 +98,7 @@ def trading_circle(population: Population, size: int) -> Payments:
     amount = population.amounts(1, 0.3, 0.98) * rng.choice([0.25, 0.5, 1, 2], len(payer))
     time = population.moments(1) + rng.uniform(0, population.log_uniform(5 * DAY, 60 * DAY), len(payer))
     onward = Payments(middle, payee, amount, time + population.waits(len(payer), 6 * HOUR))
-    every_third = Payments(*(column[::3] for column in onward))
+    every_third = Payments(onward.source[::3], onward.target[::3], onward.amount[::3], onward.time[::3])
     return joined(Payments(payer, middle, amount, time), every_third)
 
 

@@ -92,12 +92,14 @@ def get_distribution(view: ScoredDatabase) -> Response:
 def get_account(request: Request, view: ScoredDatabase, key: str) -> Response:
     """Everything that an account's panel shows."""
     details, judged = explain_account(view, key, MAX_TRANSFERS), view.account_verdicts()
-    cases = [case for case in view.cases() if case.head.rank is not None and key in case.head.accounts]
+    entries = [
+        entry for entry in view.entries() if entry.head.rank is not None and key in entry.head.accounts
+    ]
     roles = details.pop("roles")
     return json_response(
         with_display_fields(details, judged)
         | {
-            "findings": [finding_summary(case) | {"role": roles.get(case.head.id)} for case in cases],
+            "findings": [finding_summary(entry) | {"role": roles.get(entry.head.id)} for entry in entries],
             "ranks": past_ranks(view, key, details["rank"]),
             "properties": properties(view, key, request.app.state.properties),
             "history": verdict_history(verdicts.of_account(view.bolt, key)),
@@ -120,8 +122,8 @@ def get_transfers_between(view: ScoredDatabase, source: str, target: str) -> Res
     listed = between(view, one, other, MAX_TRANSFERS)
     ends = {source, target}
     # One end is enough, because a scheme also lists transfers with accounts outside it.
-    shared = [case for case in view.cases() if not ends.isdisjoint(case.head.accounts)]
-    found = contents_of_each(view, [case for case in shared if case.head.rank is not None]).values()
+    shared = [entry for entry in view.entries() if not ends.isdisjoint(entry.head.accounts)]
+    found = contents_of_each(view, [entry for entry in shared if entry.head.rank is not None]).values()
     finding_transfers = [
         each
         for one in found

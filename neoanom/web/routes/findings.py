@@ -1,7 +1,7 @@
 """The API's routes for findings: the list, one finding, its drawing, its verdict and its downloads.
 
-A `Case` is a finding together with its verdict, if it has one. Its `head` holds the finding's fields without
-the transfers. The rank is None for a finding that was judged earlier and that the latest run lacks.
+A `QueueEntry` is a finding together with its verdict, if it has one. Its `head` holds the finding's fields
+without the transfers. The rank is None for a finding that was judged earlier and that the latest run lacks.
 """
 
 from __future__ import annotations
@@ -14,11 +14,11 @@ import pandas as pd
 from fastapi import APIRouter, Query, Response
 
 from neoanom.files.output.tables import csv_text
-from neoanom.store.page.findings import case_of, contents_of, contents_of_each
+from neoanom.store.page.findings import contents_of, contents_of_each, entry_of
 from neoanom.store.page.session import DatabaseView
 from neoanom.store.query.sort_order import Sort, priority_key
 from neoanom.store.review import verdicts
-from neoanom.store.review.verdict_matching import Case
+from neoanom.store.review.verdict_matching import QueueEntry
 from neoanom.store.runs.finding_contents import Contents
 from neoanom.web.responses import error_response, json_response
 from neoanom.web.routes.parameters import PAGE_SIZE, PageNumber, ScoredDatabase, StatusFilter, VerdictBody
@@ -59,24 +59,24 @@ def list_findings(
 
     `q` is part of an account's key, a summary or an id.
     """
-    cases, text = view.cases(), q.strip().lower()
-    shown = [case for case in cases if _matches_status(case, status) and _matches_text(case, text)]
-    kinds = Counter(case.head.kind for case in shown)
-    shown = [case for case in shown if kind in ("", case.head.kind)]
+    entries, text = view.entries(), q.strip().lower()
+    shown = [entry for entry in entries if _matches_status(entry, status) and _matches_text(entry, text)]
+    kinds = Counter(entry.head.kind for entry in shown)
+    shown = [entry for entry in shown if kind in ("", entry.head.kind)]
     if sort == "priority":  # findings that the latest run lacks stay at the end
-        shown.sort(key=lambda case: (case.head.rank is None, priority_key(case.head.priority)))
+        shown.sort(key=lambda entry: (entry.head.rank is None, priority_key(entry.head.priority)))
     first = (page - 1) * PAGE_SIZE
     rows = shown[first : first + PAGE_SIZE]
     return json_response(
         {
             "rows": [
-                finding_summary(case) | totals
-                for case, totals in zip(rows, _totals_of_each(view, rows), strict=True)
+                finding_summary(entry) | totals
+                for entry, totals in zip(rows, _totals_of_each(view, rows), strict=True)
             ],
             "first": first,
             "total": len(shown),
             "more": first + PAGE_SIZE < len(shown),
-            "cleared": sum(case.status == "cleared" for case in cases),
+            "cleared": sum(entry.status == "cleared" for entry in entries),
             "kinds": [
                 {"kind": each, "title": kind_title(each), "count": kinds[each]}
                 for each in sorted({*kinds, kind} - {""})
@@ -88,7 +88,7 @@ def list_findings(
 @router.get("/finding")
 def get_finding(view: ScoredDatabase, id: str, limit: Annotated[int | None, Query(ge=1)] = None) -> Response:
     """One finding in full. `limit` shortens a scheme's lists to the entries with the most money."""
-    return json_response(finding_details(view, case_of(view, id), limit))
+    return json_response(finding_details(view, entry_of(view, id), limit))
 
 
 @router.get("/finding/drawing")
@@ -102,32 +102,32 @@ def get_drawing(
     `opened` has a group's id once for each time that the user opened the group.
     """
     return json_response(
-        layered_drawing(view, case_of(view, id), opened) | {"can_open": len(opened) < MAX_OPENINGS}
+        layered_drawing(view, entry_of(view, id), opened) | {"can_open": len(opened) < MAX_OPENINGS}
     )
 
 
 @router.put("/finding/verdict")
 def put_verdict(view: ScoredDatabase, body: FindingVerdictBody) -> Response:
     """Give, change or withdraw a verdict, unless a new run has changed the finding since it was shown."""
-    case = case_of(view, body.id)
-    if case.head.structure != body.structure:
+    entry = entry_of(view, body.id)
+    if entry.head.structure != body.structure:
         return error_response(
             409, "A new run has changed this finding: reload the page and look at it again."
         )
-    contents = contents_of(view, case)
-    verdicts.judge_finding(view.bolt, case.head, contents, case.verdict, body.verdict, body.note)
+    contents = contents_of(view, entry)
+    verdicts.judge_finding(view.bolt, entry.head, contents, entry.verdict, body.verdict, body.note)
     return Response(status_code=204)
 
 
 @router.get("/finding/report")
 def download_report(view: ScoredDatabase, id: str) -> Response:
     """The case report, as one self-contained HTML file."""
-    case = case_of(view, id)
-    layers = layered_drawing(view, case) if is_layered(case.head) else None
+    entry = entry_of(view, id)
+    layers = layered_drawing(view, entry) if is_layered(entry.head) else None
     return _download(
-        render_case_report(view, finding_details(view, case), layers),
+        render_case_report(view, finding_details(view, entry), layers),
         "text/html",
-        f"case-{case.head.id}.html",
+        f"case-{entry.head.id}.html",
     )
 
 
@@ -137,56 +137,57 @@ def download_transfers(view: ScoredDatabase, id: str) -> Response:
 
     A scheme's outside transfers follow the others, and a last column `outside` then tells them apart.
     """
-    case = case_of(view, id)
-    contents = contents_of(view, case)
+    entry = entry_of(view, id)
+    contents = contents_of(view, entry)
     frame = pd.DataFrame(
         contents.all_transfers, columns=["id", "source", "target", "amount", "time"], dtype=object
     )
     if contents.outside_transfers:
         frame["outside"] = frame.index >= len(contents.transfers)
-    return _download(csv_text(frame), "text/csv", f"transfers-{case.head.id}.csv")
+    return _download(csv_text(frame), "text/csv", f"transfers-{entry.head.id}.csv")
 
 
 @router.get("/finding/accounts")
 def download_accounts(view: ScoredDatabase, id: str) -> Response:
     """The finding's accounts with their roles as CSV, in the order of the flow."""
-    case = case_of(view, id)
-    roles = contents_of(view, case).roles
-    rows = [(key, roles.get(key)) for key in case.head.accounts]
+    entry = entry_of(view, id)
+    roles = contents_of(view, entry).roles
+    rows = [(key, roles.get(key)) for key in entry.head.accounts]
     frame = pd.DataFrame(rows, columns=["account", "role"], dtype=object)
-    return _download(csv_text(frame), "text/csv", f"accounts-{case.head.id}.csv")
+    return _download(csv_text(frame), "text/csv", f"accounts-{entry.head.id}.csv")
 
 
-def _totals_of_each(view: DatabaseView, cases: list[Case]) -> list[Data]:
+def _totals_of_each(view: DatabaseView, entries: list[QueueEntry]) -> list[Data]:
     """The `transfer_totals` of each finding.
 
     Those of the latest run's findings are cached, since a scheme has megabytes of transfers to read.
     """
     cache: dict[str, Data] = view.once("extents", dict)
-    unread = [case for case in cases if case.head.rank is None or case.head.id not in cache]
+    unread = [entry for entry in entries if entry.head.rank is None or entry.head.id not in cache]
     contents = contents_of_each(view, unread)
     read = {
-        case.head.id: transfer_totals(case.head, contents.get(case.head.id, Contents())) for case in unread
+        entry.head.id: transfer_totals(entry.head, contents.get(entry.head.id, Contents()))
+        for entry in unread
     }
-    cache |= {case.head.id: read[case.head.id] for case in unread if case.head.rank is not None}
-    return [read.get(case.head.id) or cache[case.head.id] for case in cases]
+    cache |= {entry.head.id: read[entry.head.id] for entry in unread if entry.head.rank is not None}
+    return [read.get(entry.head.id) or cache[entry.head.id] for entry in entries]
 
 
-def _matches_status(case: Case, status: StatusFilter) -> bool:
+def _matches_status(entry: QueueEntry, status: StatusFilter) -> bool:
     """Whether the filter by verdict lets a finding through.
 
     A finding that the latest run lacks is listed only under its verdict, or under `all`.
     """
-    current = case.head.rank is not None
+    current = entry.head.rank is not None
     if status == "queue":
-        return current and case.status != "cleared"
+        return current and entry.status != "cleared"
     if status == "open":
-        return current and case.status in ("open", "reopened")
-    return case.status == status or (status == "all" and (current or case.status != "open"))
+        return current and entry.status in ("open", "reopened")
+    return entry.status == status or (status == "all" and (current or entry.status != "open"))
 
 
-def _matches_text(case: Case, text: str) -> bool:
-    head = case.head
+def _matches_text(entry: QueueEntry, text: str) -> bool:
+    head = entry.head
     return any(text in each.lower() for each in (head.summary, kind_title(head.kind), *head.accounts)) or (
         text == head.id
     )

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
 
+from neoanom.core.identity import system_user
 from neoanom.store.page.session import DatabaseView, NotFoundError
 from neoanom.store.review.verdicts import Outcome
 
@@ -37,3 +38,6 @@ def _require_run(request: Request) -> DatabaseView:
 
 ScoredDatabase = Annotated[DatabaseView, Depends(_require_run)]
 """Gives a route the database connection and the latest run. With no run, the request ends with a 404."""
+
+Author = Annotated[str, Depends(system_user)]
+"""Gives a route the name of the person who makes the request."""

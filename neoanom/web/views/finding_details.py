@@ -1,7 +1,7 @@
 """A finding as plain data, from which both the page and the case report are drawn.
 
-A `Case` is a finding together with its verdict, if it has one. Its `head` holds the finding's fields without
-the transfers, and `Contents` holds the transfers and the accounts' roles.
+A `QueueEntry` is a finding together with its verdict, if it has one. Its `head` holds the finding's fields
+without the transfers, and `Contents` holds the transfers and the accounts' roles.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from neoanom.store.page.accounts import by_key
 from neoanom.store.page.findings import contents_of, judged_contents
 from neoanom.store.page.session import DatabaseView
 from neoanom.store.page.transfers import of_finding
-from neoanom.store.review.verdict_matching import Case, judged_parts
+from neoanom.store.review.verdict_matching import QueueEntry, judged_parts
 from neoanom.store.review.verdicts import Head
 from neoanom.store.runs.finding_contents import Contents
 from neoanom.web.drawing.layout import CIRCULAR_KINDS, lay_out
@@ -43,9 +43,9 @@ def kind_title(kind: str) -> str:
     return _NOUNS.get(kind, kind).capitalize()
 
 
-def finding_summary(case: Case) -> Data:
+def finding_summary(entry: QueueEntry) -> Data:
     """The fields of a finding that a list shows."""
-    head = case.head
+    head = entry.head
     return {
         "id": head.id,
         "rank": head.rank,
@@ -58,7 +58,7 @@ def finding_summary(case: Case) -> Data:
         "first_accounts": head.accounts[:_ACCOUNTS_NAMED],
         "evidence": [_PHRASES.get(test, test) for test in head.evidence],
         "strength": score_scale.evidence_strength(head.expected_by_chance),
-        "status": case.status,
+        "status": entry.status,
         "is_new": head.is_new,
     }
 
@@ -90,13 +90,13 @@ def transfer_totals(head: Head, contents: Contents) -> Data:
     }
 
 
-def finding_details(view: DatabaseView, case: Case, limit: int | None = None) -> Data:
+def finding_details(view: DatabaseView, entry: QueueEntry, limit: int | None = None) -> Data:
     """The summary and the totals, with the accounts and their positions, the transfers, and the verdict.
 
     With a `limit`, each list of a layered finding has at most that many entries: those with the most money,
     in their usual order. The counts are still those of the whole finding.
     """
-    head, contents = case.head, contents_of(view, case)
+    head, contents = entry.head, contents_of(view, entry)
     limit = limit if is_layered(head) else None
     keys = head.accounts
     if limit is not None and len(keys) > limit:
@@ -110,7 +110,7 @@ def finding_details(view: DatabaseView, case: Case, limit: int | None = None) ->
     places = lay_out(head.kind, keys, [(link["source"], link["target"]) for link in links])
     scored = _accounts_for_display(view, keys)
     roles = Counter(contents.roles.values())
-    return finding_summary(case) | {
+    return finding_summary(entry) | {
         **transfer_totals(head, contents),
         **timed,
         "outside_transfers": outside["transfers"],
@@ -124,15 +124,15 @@ def finding_details(view: DatabaseView, case: Case, limit: int | None = None) ->
             f"{count:,} {role if count == 1 else role_plural(role)}" for role, count in roles.most_common()
         ],
         "links": links,
-        "history": verdict_history(case.verdict),
-        "changes": _changes_since_verdict(case, contents.transfers, judged_contents(view, case).transfers),
-        "judged_parts": [finding_summary(part) for part in judged_parts(case, view.cases())],
+        "history": verdict_history(entry.verdict),
+        "changes": _changes_since_verdict(entry, contents.transfers, judged_contents(view, entry).transfers),
+        "judged_parts": [finding_summary(part) for part in judged_parts(entry, view.entries())],
     }
 
 
-def layered_drawing(view: DatabaseView, case: Case, opened: Iterable[str] = ()) -> Data:
+def layered_drawing(view: DatabaseView, entry: QueueEntry, opened: Iterable[str] = ()) -> Data:
     """A finding's drawing in layers. A node of one account has that account's score and verdict too."""
-    drawing = draw_scheme(LayeredFlow.of(case.head.accounts, contents_of(view, case)), opened)
+    drawing = draw_scheme(LayeredFlow.of(entry.head.accounts, contents_of(view, entry)), opened)
     single = [node for node in drawing["nodes"] if node["account"] is not None]
     scored = _accounts_for_display(view, [node["account"] for node in single])
     for node in single:
@@ -168,9 +168,9 @@ def _sum_by_pair(transfers: list[Data], accounts: set[str]) -> list[Data]:
     return list(links.values())
 
 
-def _changes_since_verdict(case: Case, transfers: list[Data], judged: list[Data]) -> list[str]:
+def _changes_since_verdict(entry: QueueEntry, transfers: list[Data], judged: list[Data]) -> list[str]:
     """A sentence on each way in which the finding differs from what was judged."""
-    if case.status == "open":
+    if entry.status == "open":
         return []
 
     def counted(listed: list[Data]) -> Counter[tuple[Any, ...]]:
@@ -178,9 +178,9 @@ def _changes_since_verdict(case: Case, transfers: list[Data], judged: list[Data]
 
     added = (counted(transfers) - counted(judged)).total()
     sentences = {
-        f"Its shape was: {kind_title(case.judged.kind).lower()}.": case.judged.kind != case.head.kind,
-        f"New accounts: {_name_first_accounts(case.joined)}.": case.joined,
-        f"No longer part of it: {_name_first_accounts(case.left)}.": case.left,
+        f"Its shape was: {kind_title(entry.judged.kind).lower()}.": entry.judged.kind != entry.head.kind,
+        f"New accounts: {_name_first_accounts(entry.joined)}.": entry.joined,
+        f"No longer part of it: {_name_first_accounts(entry.left)}.": entry.left,
         f"New transfers: {added:,}.": added,
     }
     return [sentence for sentence, applies in sentences.items() if applies]

@@ -190,6 +190,7 @@ def test_each_query_runs_as_shown_and_starts_from_an_index(mapping, cypher, serv
             db.load(ring(keys, id=[f"t{key}" for key in keys]))
             cypher("MATCH (a:Account) SET a.plantedAnomaly = true")
         db.publish(scores(keys, [finding(keys[first : first + 3]) for first in range(0, 297, 3)]))
+        db.mark_services(keys[0])
         cypher("CALL db.prepareForReplanning()")
         for entry in query_library.entries():
             rows, summary, _ = server.driver.execute_query(f"PROFILE {entry.runnable_text(db.mapping, {})}")

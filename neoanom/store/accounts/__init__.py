@@ -1,0 +1,1 @@
+"""What is known of accounts besides their transfers: names, tags and other properties."""
