@@ -2,7 +2,10 @@
 
 import argparse
 import gzip
+import os
 import resource
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -22,6 +25,18 @@ from neoanom.synthetic.er import weighted_er
 Result = TypeVar("Result")
 ACCENTURE_TRANSFERS_PER_ACCOUNT = 18.5
 """About how many transfers the Accenture model generates for each account."""
+ROUNDS = 5
+"""How many times each checkout reads the file in a comparison. They take turns, and the best time counts."""
+READ_ONCE = """
+import sys, time
+from pathlib import Path
+import neoanom.files.convert as files
+assert Path(files.__file__).is_relative_to(Path.cwd()), "neoanom was not imported from the checkout"
+start = time.perf_counter()
+files.read_transfers(sys.argv[1])
+print(time.perf_counter() - start)
+"""
+"""A program that prints how long reading a file takes. Every release has `read_transfers` in that module."""
 
 
 def timed(name: str, work: Callable[..., Result], *arguments: object) -> Result:
@@ -56,13 +71,31 @@ def other_forms(clean: Path) -> Iterator[tuple[str, Path]]:
     yield "CSV with a bad row, --skip-bad", other
 
 
+def compare(clean: Path, other: Path) -> None:
+    """Time the reading of a file in this checkout and in another, each time in a new process."""
+    seconds: dict[Path, list[float]] = {Path(__file__).resolve().parents[1]: [], other: []}
+    for _ in range(ROUNDS):
+        for checkout, times in seconds.items():
+            environment = os.environ | {"PYTHONPATH": str(checkout)}
+            command = [sys.executable, "-c", READ_ONCE, str(clean)]
+            times.append(float(subprocess.check_output(command, cwd=checkout, env=environment)))
+    for checkout, times in seconds.items():
+        print(f"read clean CSV in {checkout}: {min(times):.2f} s at best, {max(times):.2f} s at worst")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--clean-only", action="store_true", help="leave out the other forms")
+    parser.add_argument(
+        "--against", type=Path, metavar="CHECKOUT", help="time the clean file here and in another checkout"
+    )
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         clean = clean_file(arguments.rows, Path(folder))
+        if arguments.against:
+            compare(clean, arguments.against.resolve())
+            return
         timed("build the graph", timed("read clean CSV", read_transfers, clean).graph)
         print(f"peak memory so far: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GB")
         options = ReadOptions(skip_bad=True, rejects=Path(folder, "rejects.csv"))

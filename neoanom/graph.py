@@ -199,7 +199,7 @@ class TransactionGraph:
         """
         senders, receivers = np.asarray(source, np.int32), np.asarray(target, np.int32)
         amounts = np.asarray(amount, np.float64)
-        usable, skipped = _usable_rows(senders, receivers, amounts)
+        usable, skipped = usable_rows(senders, receivers, amounts)
         senders, receivers = senders[usable], receivers[usable]
         accounts, position = _sort_accounts(keys, senders, receivers)
 
@@ -357,7 +357,7 @@ def _key_column(values: Any) -> pa.Array:
     return values.dictionary_decode() if pa.types.is_dictionary(values.type) else values
 
 
-def _usable_rows(source: Ints, target: Ints, amount: Floats) -> tuple[Ints, dict[str, int]]:
+def usable_rows(source: Ints, target: Ints, amount: Floats) -> tuple[Ints, dict[str, int]]:
     """The rows that can be scored, and a count of the others under the first check that each fails."""
     faults = {
         "missing_account": (source < 0) | (target < 0),

@@ -34,6 +34,16 @@ _FLAGS = {
     "sheet": ("NAME", "The sheet of a workbook, or `*` for all."),
     "skip_bad": (None, "Skip rows that cannot be read, and list them in a file."),
     "rejects": ("FILE", "Where --skip-bad lists those rows. Default: NAME.rejects.csv."),
+    "layout": ("KIND", "What the rows are: transfers, wallet, statement or ledger."),
+    "owner": ("ACCOUNT", "Whose statement it is: an account, a column, or `FILE=ACCOUNT,...`."),
+    "counterparty": ("COLUMN", "The other party of a statement's rows."),
+    "direction": ("COLUMN", "The marks of debit and credit, or `none`."),
+    "outgoing": ("SIDE", "Which rows leave the account: debit (negative), or credit."),
+    "entry": ("COLUMN", "What the legs of a ledger's entry share."),
+    "status": ("COLUMN", "Whether a transfer took place, or `none` to keep all."),
+    "completed": ("VALUES", "The statuses of the transfers to keep, with commas."),
+    "time_zone": ("ZONE", "Such as Europe/Berlin or +05:30, a column, or `none`."),
+    "token_decimals": ("COLUMN", "The decimals of a token's raw amounts, or `none`."),
 }
 """For each field of ReadOptions: the name of its value in the help (None for a switch), and its help."""
 

@@ -12,7 +12,8 @@ import pandas as pd
 import pyarrow as pa
 
 from neoanom.errors import InputError
-from neoanom.files.columns.choose import choose_columns
+from neoanom.files.columns.header import Header
+from neoanom.files.layouts.registry import make_plan
 from neoanom.files.options import ReadOptions
 from neoanom.files.output.tables import network_table
 from neoanom.files.reading.read_transfers import read_tables, read_transfers
@@ -43,8 +44,9 @@ def to_graph(transfers: Any, options: ReadOptions | None = None) -> TransactionG
     -------
     TransactionGraph
         The transfers that can be scored. Account keys from a file are text. Those from a DataFrame are
-        integers if both columns hold whole numbers, and otherwise text. A graph keeps its own node keys,
-        and the accounts of a matrix are its row numbers.
+        integers if both columns hold whole numbers, and otherwise text, in the frame's spelling unless it
+        spells one account in two ways. A graph keeps its own node keys, and the accounts of a matrix are its
+        row numbers.
 
     Raises
     ------
@@ -99,10 +101,11 @@ def _from_frame(frame: pd.DataFrame, options: ReadOptions) -> TransactionGraph:
     """Read a DataFrame as a table, which makes the keys text, and then restore integer keys."""
     table = TypedTable.from_frame(frame)
     graph = _log_and_build_graph(
-        read_tables([table], options, Path(options.rejects) if options.rejects else None)
+        read_tables([table], options, Path(options.rejects) if options.rejects else None, "if_split")
     )
-    layout, _ = choose_columns(table, options)
-    ends = [frame.iloc[:, position] for position in layout["source"] + layout["target"]]
+    columns = make_plan(Header(table), options).columns
+    roles = ("source", "target", "owner", "counterparty")
+    ends = [frame.iloc[:, position] for role in roles for position in columns.get(role, [])]
     numeric = all(pd.api.types.infer_dtype(np.asarray(end)) in ("integer", "floating") for end in ends)
     if len(ends) == 2 and numeric and all(key.lstrip("-").isdigit() for key in graph.accounts):
         return replace(graph, accounts=np.array([int(key) for key in graph.accounts], object))

@@ -17,6 +17,10 @@ MAX_SHEET_CELLS = 100_000_000
 """The most cells of a workbook's sheet, counting empty ones."""
 MAX_FILE_BYTES = 8 * 2**30
 """The largest file after decompression. A file is read into memory whole."""
+MAX_MESSAGE_BYTES = 256 * 2**20
+"""The largest file in XML, OFX or MT940. Parsed, it takes about ten times its size in memory."""
+MAX_DEPTH = 64
+"""How deeply the elements of XML or OFX may be nested. Real messages reach about 15 levels."""
 MAX_EXPANSION = 200
 """How many times its own size a compressed file may expand to. This stops decompression bombs."""
 EXPANSION_CHECK_BYTES = 128 * 2**20
@@ -33,6 +37,25 @@ def check_size(name: str, size: int, packed: int | None = None) -> None:
         raise InputError(
             f"{name} expands past the limit of {MAX_EXPANSION} times its size: "
             "if it is sound, unpack it first."
+        )
+
+
+def check_message_size(name: str, size: int) -> None:
+    """Refuse a file in one of the banks' message formats that is too large to parse."""
+    if size > MAX_MESSAGE_BYTES:
+        raise InputError(
+            f"{name} is over the limit of {MAX_MESSAGE_BYTES >> 20} MiB for its format: export shorter "
+            f"periods."
+        )
+
+
+def check_element(name: str, depth: int, length: int) -> None:
+    """Refuse an element of XML or OFX that lies too deep, or whose text has too great a `length`."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"{name} is nested deeper than the limit of {MAX_DEPTH} levels: export it again.")
+    if length > MAX_ROW_BYTES:
+        raise InputError(
+            f"{name} has a field longer than the limit of {MAX_ROW_BYTES >> 20} MiB: shorten it."
         )
 
 

@@ -13,7 +13,11 @@ from neoanom.errors import InputError
 
 NO_COLUMN = "none"
 """Given in place of a column's name, this says that the table has no such column."""
+LAYOUTS = ("transfers", "wallet", "statement", "ledger")
+"""What the rows of a table can be."""
 CHOICES = {
+    "layout": (None, *LAYOUTS),
+    "outgoing": (None, "debit", "credit"),
     "negative": ("skip", "reverse", "absolute"),
     "decimal": (None, "point", "comma"),
     "date_order": (None, "dmy", "mdy", "ymd"),
@@ -80,11 +84,36 @@ class ReadOptions:
         The CSV file in which `skip_bad` lists the rows that it left out. The default is `NAME.rejects.csv`
         in the current folder, where NAME comes from the first file that is read. For a DataFrame, no list
         is written by default.
+    layout : {"transfers", "wallet", "statement", "ledger"}, optional
+        What the rows are: transfers from a sender to a receiver; the same with amounts that are signed as one
+        wallet's owner sees them; the entries of an account's statement; or the legs of double entries.
+    owner : str, optional
+        The account whose statement this is, or the column that holds it. `"a.csv=X,b.csv=Y"` names the owners
+        of several files. In a ledger, this is the column of accounts.
+    counterparty : str, optional
+        The column of a statement that names the other party. Two columns are joined as for `source`.
+    direction : str, optional
+        The column of marks such as DR and CR in a statement or a ledger, or `"none"` to go by the signs.
+    outgoing : {"debit", "credit"}, optional
+        Which rows of a statement or a ledger leave the account: the debits and negative amounts, as on a
+        bank's statement and by default, or the credits and positive amounts, as in a firm's own books.
+    entry : str, optional
+        The column of a ledger whose value the legs of one entry share.
+    status : str, optional
+        The column that says whether a transfer took place, or `"none"` to keep failed, pending and reversed
+        transfers.
+    completed : str, optional
+        The statuses of the transfers that took place, with commas between them. All others are left out.
+    time_zone : str, optional
+        The zone of the times of day that name none, such as `"Europe/Berlin"` or `"+05:30"`; the column that
+        holds it; or `"none"` to ignore such a column.
+    token_decimals : str, optional
+        The column that says by which power of ten a token's amounts are to be divided, or `"none"`.
 
     Raises
     ------
     InputError
-        If `negative`, `decimal`, `date_order` or `time_format` has a value that is not listed above.
+        If an option that takes one of a few words has another value.
 
     Examples
     --------
@@ -114,6 +143,16 @@ class ReadOptions:
     sheet: str | None = None
     skip_bad: bool = False
     rejects: str | Path | None = None
+    layout: str | None = None
+    owner: str | None = None
+    counterparty: str | None = None
+    direction: str | None = None
+    outgoing: str | None = None
+    entry: str | None = None
+    status: str | None = None
+    completed: str | None = None
+    time_zone: str | None = None
+    token_decimals: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
@@ -60,15 +60,25 @@ class Table(ABC):
     """What messages call a row's number in this format: line, row or record."""
     usual_decimal: str | None = "point"
     """The decimal mark to assume for an amount such as 1.234, or None if it is not safe to assume one."""
+    format = "table"
+    """What messages call the file's format."""
+    layout: str | None = None
+    """The layout, if the format fixes it together with the columns."""
+    currency: str | None = None
+    """The currency of all amounts, if the file states it apart from its rows."""
 
     def __init__(self, name: str, names: list[str], has_header: bool = True) -> None:
         limits.check_count(name, len(names), limits.MAX_COLUMNS, "columns")
         self.name, self.names, self.has_header = name, names, has_header
         self.warnings: list[str] = []
+        self.titles: list[list[str]] = []
+        """The cells of the rows above the header."""
+        self.digest: Callable[[], str] | None = None
+        """Gives the digest of the file that holds the table, if it is in one."""
 
     @abstractmethod
-    def read(self, positions: list[int]) -> Body:
-        """Read the columns at `positions` in full."""
+    def read(self, positions: list[int], optional: Sequence[int] = ()) -> Body:
+        """Read the columns at `positions` in full, and the `optional` ones, which a sound row may lack."""
 
     @abstractmethod
     def sample(self, position: int) -> list[str]:
@@ -77,6 +87,10 @@ class Table(ABC):
     @abstractmethod
     def row_texts(self, lines: set[int]) -> dict[int, str]:
         """The text of the rows with these line numbers, for the list of rejected rows."""
+
+    def later_titles(self) -> Iterator[list[list[str]]]:
+        """The title rows above each repetition of the header, as `titles` has those above the first."""
+        return iter(())
 
     def column_label(self, position: int) -> str:
         """What messages call a column: its name, or its number if the name is missing or not unique."""
@@ -136,8 +150,10 @@ class TypedTable(Table):
     def from_arrow(cls, name: str, table: pa.Table) -> "TypedTable":
         return cls(name, table.column_names, lambda at, rows: table.column(at)[:rows])
 
-    def read(self, positions: list[int]) -> Body:
-        columns = {position: _simple_array(self._column(position, None)) for position in positions}
+    def read(self, positions: list[int], optional: Sequence[int] = ()) -> Body:
+        columns = {
+            position: _simple_array(self._column(position, None)) for position in (*positions, *optional)
+        }
         return Body(columns, np.arange(len(columns[positions[0]])) + 1)
 
     def sample(self, position: int) -> list[str]:
@@ -158,7 +174,9 @@ def rows_to_columns(rows: Iterator[Row], positions: list[int]) -> Body:
         good = [row for row in batch if not row.problem]
         lines += [row.line for row in good]
         for position, part in parts.items():
-            part.append(cells.text_array([row.cells[position] for row in good]))
+            part.append(
+                cells.text_array([row.cells[position] if position < len(row.cells) else "" for row in good])
+            )
     return Body(
         {position: pa.concat_arrays(part) for position, part in parts.items()}, np.array(lines, int), problems
     )

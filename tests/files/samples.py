@@ -24,3 +24,15 @@ def rows(transfers):
     columns = [transfers.source.to_pylist(), transfers.target.to_pylist(), transfers.amount.tolist()]
     columns += [] if transfers.time is None else [transfers.time.tolist()]
     return list(zip(*columns, strict=True))
+
+
+def flows(transfers):
+    """The transfers that would be scored, as sorted triples of sender, receiver and amount."""
+    return sorted(transfers.to_frame()[["source", "target", "amount"]].itertuples(index=False, name=None))
+
+
+OWN, PAYER, PAYEE = "DE44990000000000000101", "NL11TEST0000000202", "GB22TEST99000000000303"
+"""The IBANs of a statement's owner and of two other parties."""
+IN_AND_OUT = [(OWN, PAYEE, 40.5), (PAYER, OWN, 1200.25)]
+ONE, TWO, THREE, COIN, FAKE = ("0x" + pair * 20 for pair in ("a1", "b2", "c3", "d4", "e5"))
+"""Three addresses, and the contracts of two tokens."""

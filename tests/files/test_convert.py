@@ -53,6 +53,13 @@ def test_a_frame_is_read_as_its_file_is(save):
     assert from_file.ids == from_frame.ids
 
 
+def test_a_frame_keeps_its_spelling_unless_that_splits_an_account():
+    mixed, lower = "0x" + "aB" * 20, "0x" + "ab" * 20
+    frame = pd.DataFrame({"from": [mixed, "b"], "to": ["b", lower], "amount": 1})
+    assert to_graph(frame[:1]).accounts.tolist() == [mixed, "b"]
+    assert to_graph(frame).accounts.tolist() == [lower, "b"]
+
+
 def test_a_multigraph_keeps_its_transfers_times_and_keys():
     graph = nx.MultiDiGraph()
     graph.add_edges_from([(("x", 1), "b", {"cost": 1, "step": 5}), (("x", 1), "b", {"cost": 2, "step": 3})])

@@ -15,7 +15,9 @@ def flags_in(text):
 
 
 def test_the_manual_has_every_flag():
-    assert not FLAGS - flags_in((ROOT / "docs/files.md").read_text("utf-8"))
+    assert not FLAGS - flags_in(
+        "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("files.md", "layouts.md"))
+    )
 
 
 def test_every_flag_that_a_message_names_can_be_given(cli):

@@ -1,13 +1,20 @@
-"""`neoanom inspect`: print the mapping that fits a database, and warn of faults in its graph."""
+"""`neoanom inspect`: show how files would be read, or print the mapping that fits a database."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
+import typer
+
+from neoanom.cli.commands.inspect_files import inspect_files
+from neoanom.cli.file_options import with_file_options
 from neoanom.cli.listing import AsJson, print_json
 from neoanom.cli.terminal import note, printable, warn
+from neoanom.errors import InputError
+from neoanom.files.options import ReadOptions
 
 if TYPE_CHECKING:
     from neoanom.store.inspect.inspection import Inspection
@@ -16,11 +23,30 @@ _ALWAYS_SHOWN = ("label", "key", "type", "amount")
 """The settings that are printed even if they have their default values."""
 
 
-def inspect(as_json: AsJson = False) -> None:
-    """Propose the mapping of a database, and warn of what is wrong with its graph.
+@with_file_options
+def inspect(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Files of transfers, or - for standard input."),
+    ] = None,
+    as_json: AsJson = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Show how files would be read, or propose the mapping of a database.
 
-    It prints the [graph] section for neoanom.toml, and changes nothing.
+    For files, it prints their layout and columns, the first transfers, and what is left out. Without files,
+    it prints the [graph] section for neoanom.toml, and warns of faults in the graph. It changes nothing.
     """
+    if files:
+        inspect_files(files, reading, as_json)
+    elif reading != ReadOptions():
+        raise InputError("These flags say how to read files: name a file, or leave them out.")
+    else:
+        _inspect_database(as_json)
+
+
+def _inspect_database(as_json: bool) -> None:
     from neoanom.core.config import SECTIONS
     from neoanom.store.inspect import inspection
     from neoanom.store.inspect.recognition import SeveralModelsError

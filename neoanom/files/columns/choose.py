@@ -19,7 +19,7 @@ from neoanom.files.values.times import CLOCK
 from neoanom.files.vocabulary import column_names as names
 from neoanom.files.vocabulary.currency_names import is_currency_code
 
-Layout: TypeAlias = dict[str, list[int]]
+Columns: TypeAlias = dict[str, list[int]]
 """The positions of the columns in each role. A role that no column has is left out."""
 
 REQUIRED = {"source": "senders", "target": "receivers", "amount": "amounts"}
@@ -27,15 +27,11 @@ REQUIRED = {"source": "senders", "target": "receivers", "amount": "amounts"}
 ROLES = (*REQUIRED, "time", "id", "currency")
 
 
-def choose_columns(table: Table, options: ReadOptions) -> tuple[Layout, list[str]]:
-    """The table's layout, and a note for the user that lists the columns that were guessed."""
-    layout: Layout = {}
-    for role in ROLES:
-        if (wanted := getattr(options, role)) is not None:
-            off = wanted.lower() in (NO_COLUMN, "") and role not in REQUIRED and wanted not in table.names
-            layout[role] = [] if off else table.find(wanted, f"--{role}")
-    given = set(layout)
-    layout = _GuessByName(table, layout).complete() if table.has_header else guess_by_content(table, layout)
+def choose_columns(table: Table, options: ReadOptions, titles: list[str] | None = None) -> Columns:
+    """The columns of a list of transfers. `titles` are the names to guess from, if not the table's own."""
+    layout = given_columns(table, options, {role: role for role in ROLES})
+    guess = _GuessByName(table, titles or table.names, layout)
+    layout = guess.complete() if table.has_header else guess_by_content(table, layout)
     if missing := [role for role in REQUIRED if not layout.get(role)]:
         lacking = " or the ".join(REQUIRED[role] for role in missing)
         raise InputError(
@@ -44,9 +40,23 @@ def choose_columns(table: Table, options: ReadOptions) -> tuple[Layout, list[str
         )
     if layout["source"] == layout["target"]:
         raise InputError(f"{table.name}: --source and --target are the same column. Give two different ones.")
-    layout = {role: layout[role] for role in ROLES if layout.get(role)}
-    guessed = [f"{role} = {column_labels(table, layout[role])}" for role in layout if role not in given]
-    return layout, [f"Columns of {table.name}: {', '.join(guessed)}."] if guessed else []
+    return {role: layout[role] for role in ROLES if layout.get(role)}
+
+
+def choose_times_and_ids(table: Table, options: ReadOptions, titles: list[str], chosen: Columns) -> Columns:
+    """Add the roles time, id and currency to the columns that are `chosen`, which include the amounts."""
+    given = given_columns(table, options, {role: role for role in ROLES if role not in REQUIRED})
+    return _GuessByName(table, titles, chosen | given).complete_after_amount()
+
+
+def given_columns(table: Table, options: ReadOptions, option_of_role: dict[str, str]) -> Columns:
+    """The columns that the options name. A role that its option turns off with `none` has an empty list."""
+    columns: Columns = {}
+    for role, option in option_of_role.items():
+        if (wanted := getattr(options, option)) is not None:
+            off = wanted.lower() in (NO_COLUMN, "") and role not in REQUIRED and wanted not in table.names
+            columns[role] = [] if off else table.find(wanted, f"--{option.replace('_', '-')}")
+    return columns
 
 
 def column_labels(table: Table, positions: list[int]) -> str:
@@ -54,9 +64,9 @@ def column_labels(table: Table, positions: list[int]) -> str:
     return " + ".join(map(table.column_label, positions))
 
 
-def best_named(table: Table, rank: Callable[[str], int | None], taken: set[int]) -> list[int]:
-    """The positions of the columns whose names have the lowest `rank`, among those not `taken`."""
-    ranks = {at: rank(name) for at, name in enumerate(table.names) if at not in taken}
+def best_named(titles: list[str], rank: Callable[[str], int | None], taken: set[int]) -> list[int]:
+    """The positions of the columns whose `titles` have the lowest `rank`, among those not `taken`."""
+    ranks = {at: rank(name) for at, name in enumerate(titles) if at not in taken}
     fitting = {at: value for at, value in ranks.items() if value is not None}
     return [at for at, value in fitting.items() if value == min(fitting.values())]
 
@@ -64,17 +74,20 @@ def best_named(table: Table, rank: Callable[[str], int | None], taken: set[int])
 class _GuessByName:
     """Completes a layout: each role that it lacks gets the unused column whose name fits best."""
 
-    def __init__(self, table: Table, layout: Layout) -> None:
-        self.table, self.layout = table, dict(layout)
+    def __init__(self, table: Table, titles: list[str], layout: Columns) -> None:
+        self.table, self.titles, self.layout = table, titles, dict(layout)
 
-    def complete(self) -> Layout:
+    def complete(self) -> Columns:
         self._choose_accounts()
         if "amount" not in self.layout:
             found = self._best(names.amount_rank)
-            word_sets = [set(names.words(self.table.names[at])) for at in found]
+            word_sets = [set(names.words(self.titles[at])) for at in found]
             in_and_out = len(found) == 2 and word_sets[0] ^ word_sets[1] == {"in", "out"}
             self.layout["amount"] = found if in_and_out else self._require_unique(found, "amount")
-        amount = self.table.names[self.layout["amount"][0]] if self.layout["amount"] else ""
+        return self.complete_after_amount()
+
+    def complete_after_amount(self) -> Columns:
+        amount = self.titles[self.layout["amount"][0]] if self.layout["amount"] else ""
         if "currency" not in self.layout and not names.currency_in(amount):
             named = self._best(lambda name: names.currency_rank(name, amount))
             self.layout["currency"] = (named or self._columns_of_currency_codes())[:1]
@@ -88,7 +101,7 @@ class _GuessByName:
         return {at for positions in self.layout.values() for at in positions}
 
     def _best(self, rank: Callable[[str], int | None]) -> list[int]:
-        return best_named(self.table, rank, self._taken())
+        return best_named(self.titles, rank, self._taken())
 
     def _require_unique(self, found: list[int], role: str) -> list[int]:
         """Return `found`, or raise an error if several columns fit the role equally well."""
@@ -102,7 +115,7 @@ class _GuessByName:
     def _choose_accounts(self) -> None:
         """Fill the roles source and target. Columns with exactly those names always win."""
         sides = [side for side in ("source", "target") if side not in self.layout]
-        plain = [name.lower() for name in self.table.names]
+        plain = [name.lower() for name in self.titles]
         if plain.count("source") == plain.count("target") == 1:
             self.layout |= {side: [plain.index(side)] for side in sides}
             return
@@ -122,19 +135,19 @@ class _GuessByName:
     def _account_column(self, side: str, bank: list[int]) -> list[int]:
         """The column of one side's accounts. `bank` is the column of that side's bank, if there is one."""
         found = self._best(partial(names.account_rank, side=side))
-        following = self.table.names[bank[0] + 1 : bank[0] + 2] if bank else []
+        following = self.titles[bank[0] + 1 : bank[0] + 2] if bank else []
         if found == bank and following and names.account_rank(following[0], None) == 0:
             return [bank[0] + 1]  # as in: From Bank, Account, To Bank, Account
         return self._require_unique(found, side)
 
-    def _add_banks(self, banks: Layout) -> None:
+    def _add_banks(self, banks: Columns) -> None:
         """Put each side's bank in front of its account number, which is unique only within a bank.
 
         This is not done for IBANs, which are unique already. Nor is it done if only one side has a bank and
         some account occurs on both sides, since that account would get two different keys.
         """
         source, target = self.layout["source"][-1], self.layout["target"][-1]
-        name_words = names.words(f"{self.table.names[source]} {self.table.names[target]}")
+        name_words = names.words(f"{self.titles[source]} {self.titles[target]}")
         if not banks or {"iban", "bank"}.intersection(name_words):
             return
         if len(banks) == 1:
@@ -146,15 +159,15 @@ class _GuessByName:
 
     def _columns_of_currency_codes(self) -> list[int]:
         """Unused columns that hold only currency codes. Ignoring one could add up different currencies."""
-        free = (at for at in range(len(self.table.names)) if at not in self._taken())
+        free = (at for at in range(len(self.titles)) if at not in self._taken())
         values = {at: set(self.table.sample(at)) - {""} for at in free}
         return [at for at, each in values.items() if each and all(map(is_currency_code, each))]
 
     def _time_columns(self) -> list[int]:
         """The column whose name best fits a time, and the column of the time of day if that is separate."""
-        timed = [at for at, name in enumerate(self.table.names) if names.time_rank(name) is not None]
+        timed = [at for at, name in enumerate(self.titles) if names.time_rank(name) is not None]
         clocks = {at for at in timed if self._holds_clocks(at)} - self._taken()
-        date = best_named(self.table, names.time_rank, self._taken() | clocks)[:1]
+        date = best_named(self.titles, names.time_rank, self._taken() | clocks)[:1]
         if date and clocks and not self._includes_time_of_day(date[0]):
             # The nearest column of clock times. The 0.5 breaks a tie in favour of the one after the date.
             return [*date, min(clocks, key=lambda at: abs(at - date[0] - 0.5))]

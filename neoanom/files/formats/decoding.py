@@ -32,7 +32,7 @@ UNPACKING_ERRORS = (
     zipfile.BadZipFile,
 )
 """What unpacking a damaged file raises."""
-_OTHER_FORMATS = re.compile(rb"\s*(<\?xml|<!doctype|<html|%PDF|SQLite format|\x89PNG)", re.IGNORECASE)
+_OTHER_FORMATS = re.compile(rb"\s*(<!doctype html|<html|%PDF|SQLite format|\x89PNG)", re.IGNORECASE)
 """The start of a file in a well-known format that cannot be read as a table."""
 _CONTROL = re.compile(rb"[\x02-\x08\x0e-\x19]")
 """Control characters that text does not contain."""
@@ -97,7 +97,7 @@ def read_content(path: str | Path) -> bytes:
 def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     """Text as UTF-8 whose lines end in a line feed, and a warning if its encoding had to be assumed."""
     marked = (codec for mark, codec in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
-    encoding, warnings = next(marked, encoding or _guess_utf16(data[:2000])), []
+    encoding, warnings = next(marked, encoding or _guess_utf16(data[:2000]) or _declared_encoding(data)), []
     if encoding:
         try:
             data = data.decode(encoding).encode()
@@ -109,7 +109,9 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[s
             raise InputError(f"{name} is not sound {encoding} text: name another --encoding.") from error
     head = data[:_SNIFF_BYTES]
     if _OTHER_FORMATS.match(data) or len(_CONTROL.findall(head)) > _MAX_CONTROL_SHARE * len(head):
-        raise InputError(f"{name} is not a table: give CSV, TSV, JSON Lines, Parquet or Excel.")
+        raise InputError(
+            f"{name} is not a table: give CSV, JSON, Parquet, Excel or a bank's camt, MT940 or OFX file."
+        )
     if not data.isascii():
         data = data.replace(codecs.BOM_UTF8, b"")  # files joined end to end have one each
         try:
@@ -126,6 +128,16 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[s
     if start.count(b"\r") > 2 * start.count(b"\n"):  # lines end in a carriage return, as on old Macs
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, warnings
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """The encoding of one byte a character that an XML file declares, unless the file is sound UTF-8."""
+    declared = re.match(
+        rb"""\s*<\?xml[^>]{0,80}encoding=["']((?:iso-8859|windows)-\d+)""", data, re.IGNORECASE
+    )
+    if not declared or data.decode(errors="ignore").encode() == data:
+        return None
+    return declared[1].decode()
 
 
 def _guess_utf16(start: bytes) -> str | None:

@@ -4,7 +4,8 @@ Arrow's fast parser reads the ordinary rows. Rows that may be something else, su
 too few fields, are read one by one in Python. The result is the same as if Python had read them all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +30,8 @@ neighbours are parsed too."""
 class Delimited(Grid):
     """A table in UTF-8 text. If `separator` is None, it is worked out from the first rows."""
 
+    format = "text"
+
     def __init__(self, name: str, text: bytes, given_names: set[str], separator: str | None) -> None:
         limits.check_lines(name, text)
         self._text = text.rstrip(b"\r\n")
@@ -44,19 +47,26 @@ class Delimited(Grid):
     def rows(self) -> Iterator[Row]:
         return split_rows(self._text, self.separator)
 
-    def read(self, positions: list[int]) -> Body:
-        if (found := self._read_in_bulk(positions)) is None:
-            return super().read(positions)
+    def read(self, positions: list[int], optional: Sequence[int] = ()) -> Body:
+        if (found := self._read_in_bulk([*positions, *optional])) is None:
+            return super().read(positions, optional)
         table, lines = found
         ordinary = self._are_ordinary(table, positions)
         irregular = np.ones(len(self._line_starts), bool)
         irregular[: self.first_line] = irregular[lines[ordinary]] = False
         if irregular.sum() > _MAX_IRREGULAR_SHARE * len(irregular):
-            return super().read(positions)
+            return super().read(positions, optional)
         rows = (
             (self._row(at - 1), self._row(at), self._row(at + 1)) for at in np.flatnonzero(irregular).tolist()
         )
-        body = self._read_rows(rows, positions)
+        body = self._read_rows(rows, positions, optional)
+        if np.array_equal(body.lines, lines[~ordinary]) and all(
+            table[str(at)].filter(~ordinary).combine_chunks().equals(column)
+            for at, column in body.columns.items()
+        ):  # Python agrees with Arrow on every row, as it does in a clean file
+            return replace(
+                body, columns={at: table[str(at)].combine_chunks() for at in body.columns}, lines=lines
+            )
         # Merge the rows that Arrow read with those that Python read, in the order of their lines.
         lines = np.concatenate([lines, body.lines])
         kept = np.append(np.flatnonzero(ordinary), np.arange(len(ordinary), len(lines)))
@@ -119,7 +129,9 @@ class Delimited(Grid):
         the first row nor the last.
         """
         ordinary = np.ones(len(table), bool)
-        for name in table.column_names:
+        for name in (
+            name for name in table.column_names if int(name) in positions or int(name) >= len(self.names)
+        ):
             empty = cells.to_bools(pc.equal(pc.binary_length(table[name]), 0))
             ordinary &= ~empty if int(name) in positions else empty
         ordinary &= ~cells.to_bools(pc.equal(table.column(0), self.names[positions[0]]))

@@ -11,6 +11,7 @@ from neoanom.files import limits
 from neoanom.files.formats.decoding import ZIP_SIGNATURE, name_of, read_content, to_utf8
 from neoanom.files.formats.delimited import Delimited
 from neoanom.files.formats.json_records import Records
+from neoanom.files.formats.messages import ftm, iso20022, mt940, ofx
 from neoanom.files.formats.workbook import open_sheets
 from neoanom.files.options import ReadOptions
 from neoanom.files.table import Table, TypedTable
@@ -20,12 +21,19 @@ _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 """The first bytes of an .xls workbook."""
 _JSON_START = re.compile(rb'\s*((#|//|```).*\s*)?(\[\s*)?(\{\s*["}]|\]\s*$)')
 """The start of a JSON object or of a list of objects, perhaps after one line of comment or a code fence."""
+_MESSAGES = (ofx, iso20022, mt940)
+"""The banks' message formats. Each has the pattern `START` for its first bytes, and a function `read`."""
 
 
 def open_tables(path: str | Path, options: ReadOptions) -> list[Table]:
     """Open the tables in a file. There is exactly one, except that a workbook can have several."""
-    name, data = name_of(path), read_content(path)
+    return tables_in(name_of(path), read_content(path), options)
+
+
+def tables_in(name: str, data: bytes, options: ReadOptions) -> list[Table]:
+    """The tables in the decompressed content of a file."""
     given = [options.source, options.target, options.amount, options.time, options.id, options.currency]
+    given += [options.counterparty, options.direction, options.entry]
     given_names = {
         fold_text(part.strip()) for each in filter(None, given) for part in (each, *each.split(","))
     }
@@ -34,11 +42,15 @@ def open_tables(path: str | Path, options: ReadOptions) -> list[Table]:
     if data.startswith((ZIP_SIGNATURE, _XLS_SIGNATURE)):
         return open_sheets(name, data, given_names, options.sheet)
     text, warnings = to_utf8(name, data, options.encoding)
-    table = (
-        Records(name, text)
-        if _JSON_START.match(text)
-        else Delimited(name, text, given_names, options.separator)
-    )
+    table: Table
+    if _JSON_START.match(text):
+        table = Records(name, text)
+        table = ftm.read(table) if ftm.fits(table) else table
+    elif message := next((each for each in _MESSAGES if each.START.match(text)), None):
+        limits.check_message_size(name, len(text))
+        table = message.read(name, text)
+    else:
+        table = Delimited(name, text, given_names, options.separator)
     table.warnings += warnings
     return [table]
 
@@ -67,4 +79,6 @@ def _open_parquet(name: str, data: bytes) -> Table:
             raise damaged(error) from error
         return table.column(names[:position].count(names[position]))
 
-    return TypedTable(name, [each.strip() for each in names], column)
+    table = TypedTable(name, [each.strip() for each in names], column)
+    table.format = "Parquet"
+    return table

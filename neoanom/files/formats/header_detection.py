@@ -6,27 +6,34 @@ headings, comments and totals among the data.
 
 import re
 from abc import abstractmethod
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, tee
 
 from neoanom.errors import InputError
 from neoanom.files import limits
 from neoanom.files.table import SAMPLE_ROWS, Body, Row, Table, rows_to_columns
+from neoanom.files.vocabulary.cell_words import BALANCE_ROW
 from neoanom.files.vocabulary.column_names import fold_text, is_column_name
+from neoanom.files.vocabulary.glossary import in_english
 
 MAX_TITLE_ROWS = 100
 """The header is sought among this many rows from the top."""
+_MAX_TITLE_CELLS = 2
+"""Among the data, a row with more filled cells than a label and its value is not taken for a title."""
 NO_ROW = Row(0, [])
 """Stands for the missing neighbour above the first row and below the last."""
 _FOOTER = re.compile(
     r"\W*((grand |sub-? ?)?totals?|sum|summe|gesamt(summe)?|end|(generated|exported|printed|created) \w+"
-    r"|page \d+|\d+ (rows?|records?)|(row|record) count|closing balance)\b(?![-_@/.]\w)",
+    rf"|page \d+|\d+ (rows?|records?)|(row|record) count|disclaimer|{BALANCE_ROW})\b(?![-_@/.]\w)",
     re.IGNORECASE,
 )
 """How a row of totals or a footer begins."""
+_BALANCE = re.compile(rf"({BALANCE_ROW})\b", re.IGNORECASE)
 _NUMBER_OR_DATE = re.compile(r"[^\w]*\d[\d\W]*([eE][-+]?\d+|T\d[\d\W]*Z?)?")
 """A cell such as 12.50, 1e6 or 2025-03-04T10:30Z, which is data and not the name of a column."""
+_STATEMENT_COLUMNS = frozenset({"balance", "counterparty", "credit", "debit", "debit credit", "description"})
+"""Names that show a row to be a header, although a list of transfers has no use for such columns."""
 _has_letter_or_digit = re.compile(r"[^\W_]").search
 
 
@@ -45,7 +52,10 @@ class Grid(Table):
         below = [row for row in top if row.line >= self.first_line]
         names = [cell.strip() for cell in first.cells] if has_header else [""] * usual_width(below)
         super().__init__(name, names, has_header)
+        self.titles = [row.cells for row in top if row.line < first.line]
         self._sample = [row.cells for row in below if len(row.cells) >= len(names)]
+        if not self._sample:  # some exports leave out the empty cells at the end of each row
+            self._sample = [row.cells + [""] * len(names) for row in below if len(row.cells) > len(names) / 2]
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -54,19 +64,29 @@ class Grid(Table):
     def sample(self, position: int) -> list[str]:
         return [row[position].strip() for row in self._sample]
 
-    def read(self, positions: list[int]) -> Body:
+    def read(self, positions: list[int], optional: Sequence[int] = ()) -> Body:
         above, rows, below = tee(chain([NO_ROW], self.rows(), [NO_ROW]), 3)
         return self._read_rows(
-            zip(above, islice(rows, 1, None), islice(below, 2, None), strict=False), positions
+            zip(above, islice(rows, 1, None), islice(below, 2, None), strict=False), positions, optional
         )
+
+    def later_titles(self) -> Iterator[list[list[str]]]:
+        above: deque[list[str]] = deque(maxlen=len(self.titles))
+        for row in self.rows():
+            if row.line >= self.first_line and [cell.strip() for cell in row.cells] == self.names:
+                yield [cells for cells in above if sum(map(bool, cells)) <= _MAX_TITLE_CELLS]
+            elif _count_filled(row):
+                above.append(row.cells)
 
     def row_texts(self, lines: set[int]) -> dict[int, str]:
         return {row.line: csv_line(row, ",") for row in self.rows() if row.line in lines}
 
-    def _read_rows(self, rows: Iterable[tuple[Row, Row, Row]], positions: list[int]) -> Body:
+    def _read_rows(
+        self, rows: Iterable[tuple[Row, Row, Row]], positions: list[int], optional: Sequence[int]
+    ) -> Body:
         """Collect the data among some rows. Each comes as (the row above, the row, the row below)."""
         skipped: list[int] = []
-        body = rows_to_columns(self._data_rows(rows, positions, skipped), positions)
+        body = rows_to_columns(self._data_rows(rows, positions, skipped), [*positions, *optional])
         if skipped:
             body.notes.append(
                 f"{self.name}: passed over {len(skipped):,} headings, comments or totals, "
@@ -117,7 +137,8 @@ class Grid(Table):
         if all(at < len(row.cells) and row.cells[at].strip() for at in wanted):
             return False
         if _FOOTER.match(filled[0]):
-            return sums or (len(filled) <= 2 and (beside_blank or last))
+            return sums or (len(filled) <= 2 and (beside_blank or last)) or bool(_BALANCE.match(filled[0]))
+        beside_blank |= _count_filled(above) == 1 and "".join(above.cells).strip().endswith(":")
         return beside_blank and len(filled) == 1 and " " in filled[0] and filled[0][0].isalpha()
 
 
@@ -141,10 +162,16 @@ def header_score(row: Row, given_names: set[str]) -> int:
     """How many cells of a row read like names of columns."""
     cells = {cell.strip() for cell in row.cells[: limits.MAX_COLUMNS]}
     return sum(
-        fold_text(cell) in given_names or is_column_name(cell)
+        fold_text(cell) in given_names or is_column_name(cell) or _is_name_in_glossary(cell)
         for cell in cells
         if not _NUMBER_OR_DATE.fullmatch(cell)
     )
+
+
+def _is_name_in_glossary(cell: str) -> bool:
+    if len(cell) < 4 or len(cell) > 60 or any(map(str.isdigit, cell)):  # a mark such as DR, or a sentence
+        return False
+    return in_english(cell) in _STATEMENT_COLUMNS or is_column_name(in_english(cell))
 
 
 def _first_row(top: list[Row], given_names: set[str]) -> tuple[Row, bool]:

@@ -2,7 +2,8 @@
 
 import io
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -22,12 +23,16 @@ _ARROW_TYPES = {
     frozenset({int, float}): pa.float64(),
 }
 """The Arrow type for a key whose values have these Python types. Other keys are parsed in Python."""
+_COMMENT_OR_FENCE = re.compile(rb"\A\s*(#|//|```).*\n|\n```\s*\Z")
+"""A first line of comment, or the fences of a Markdown code block."""
 _MAX_DEPTH = 4
 """How many levels of nested objects become columns. The limit keeps a deeply nested file cheap to read."""
 
 
 class Records(Table):
     """A table of JSON objects, whose columns are the keys of the first ones. Nested keys read `sender.id`."""
+
+    format = "JSON"
 
     def __init__(self, name: str, text: bytes) -> None:
         self._text, self._list = text, _whole_list(name, text)
@@ -42,7 +47,8 @@ class Records(Table):
             )
         super().__init__(name, list({key: None for record in self._sample for key in record}))
 
-    def read(self, positions: list[int]) -> Body:
+    def read(self, positions: list[int], optional: Sequence[int] = ()) -> Body:
+        positions = [*positions, *optional]
         keys = [self.names[position] for position in positions]
         if (table := self._read_in_bulk(keys)) is not None:
             columns = (column.combine_chunks() for column in table.columns)
@@ -69,6 +75,13 @@ class Records(Table):
             if line in lines
         }
 
+    def objects(self) -> Iterator[tuple[int, Any]]:
+        """Each record's number and its value as JSON has it, or None for a line that is not JSON."""
+        if self._list is not None:
+            return enumerate(self._list, 1)
+        lines = enumerate(io.BytesIO(self._text), 1)
+        return ((line, _parse_line(text)) for line, text in lines if not text.isspace())
+
     def _read_in_bulk(self, keys: list[str]) -> pa.Table | None:
         """Read with Arrow's fast parser. None unless each line is an object and each key has one type."""
         import pyarrow.json
@@ -91,10 +104,7 @@ class Records(Table):
 
     def _records(self) -> Iterator[tuple[int, dict[str, Any] | None]]:
         """Each record's number and its flattened object, or None if it is not an object."""
-        if self._list is not None:
-            return ((line, _flatten(value)) for line, value in enumerate(self._list, 1))
-        lines = enumerate(io.BytesIO(self._text), 1)
-        return ((line, _flatten(_parse_line(text))) for line, text in lines if not text.isspace())
+        return ((line, _flatten(value)) for line, value in self.objects())
 
 
 def _whole_list(name: str, text: bytes) -> list[Any] | None:
@@ -102,18 +112,33 @@ def _whole_list(name: str, text: bytes) -> list[Any] | None:
 
     The value is a list of records, or an object that contains such lists, of which the longest is taken.
     """
+    text = _COMMENT_OR_FENCE.sub(b"", text) if text[:100].lstrip()[:1] not in b"{[" else text
     first, second = [*islice((line for line in io.BytesIO(text) if not line.isspace()), 2), b""][:2]
-    if second and not first.lstrip().startswith(b"[") and first.strip() != b"{":
+    opens_a_value = first.lstrip().startswith(b"[") or first.rstrip().endswith((b"{", b"[", b","))
+    if second and (_parse_line(first) is not None or first.lstrip()[:1] not in b"{[") and not opens_a_value:
         return None
     try:
         value = _DECODE(text.decode())
-    except (ValueError, RecursionError) as error:
+    except RecursionError as error:
+        raise InputError(f"{name} is nested deeper than JSON may be here: give flat objects.") from error
+    except ValueError as error:
+        if second and not opens_a_value:
+            return None  # JSON Lines whose first line is bad
         raise InputError(
             f"{name} is not sound JSON ({error}): mend it, or give one object a line."
         ) from error
-    inner = value.values() if isinstance(value, dict) else [value]
-    lists = [each for each in inner if isinstance(each, list) and each and isinstance(each[0], dict)]
-    return max(lists, key=len, default=None)
+    return max(_lists_of_objects(value, _MAX_DEPTH), key=len, default=[value] if second else None)
+
+
+def _lists_of_objects(value: Any, depth: int) -> list[list[Any]]:
+    """The least deeply nested lists of objects. A bank's separate list of `pending` ones is ignored."""
+    level = [value]
+    for _ in range(depth):
+        if lists := [each for each in level if isinstance(each, list) and each and isinstance(each[0], dict)]:
+            return lists
+        objects = [each for each in level if isinstance(each, dict)]
+        level = [inner for each in objects for key, inner in each.items() if key != "pending"]
+    return []
 
 
 def _parse_line(line: bytes) -> Any:

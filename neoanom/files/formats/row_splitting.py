@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -13,6 +14,8 @@ _SEPARATORS = "\t;|,"
 """The separators that are tried. A tie goes to the earlier one, which is rarer in ordinary text."""
 _MIN_SPACE_SEPARATED_SHARE = 0.8
 """Spaces are common inside fields, so they separate only if over this share of rows have equal width."""
+_REST_OF_QUOTED_FIELD = re.compile(rb'(?:[^"]++|"")*+"(?:[,;|\t][^\n]*+)?\r?(?:\n|\Z)')
+"""From within a quoted field, its rest and that of its row. This fails if the next quote opens a field."""
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_ROW_BYTES))
 
@@ -36,7 +39,15 @@ def split_rows(text: bytes, separator: str, start: int = 0, first_line: int = 1)
         try:
             yield Row(line, next(reader))
             line += reader.line_num - 1
-        except csv.Error:
+        except csv.Error as error:
+            last_line = text.rfind(b"\n", 0, stream.tell() - 1) + 1
+            if "limit" in str(error) and (rest := _REST_OF_QUOTED_FIELD.match(text, last_line)):
+                limit = f"{limits.MAX_ROW_BYTES >> 20} MiB"
+                yield Row(line, [content], f"a quoted field is too long: the limit is {limit}")
+                line += text.count(b"\n", resume, rest.end())
+                line += not rest[0].endswith(b"\n")
+                stream.seek(rest.end())
+                continue
             stream.seek(resume)
             yield _split_leniently(line, content, separator)
 

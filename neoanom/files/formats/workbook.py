@@ -22,6 +22,7 @@ _EXTENT = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 
 class Sheet(Grid):
     line_word = "row"
+    format = "workbook"
 
     def __init__(self, name: str, values: list[list[Any]], given_names: set[str]) -> None:
         self._values = values

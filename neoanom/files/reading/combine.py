@@ -1,72 +1,129 @@
 """Combine the parsed rows of one or more tables into one set of transfers."""
 
-from hashlib import blake2b
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from neoanom.core.arrays import Bools, Floats, Ints
+from neoanom.core.arrays import Bools
 from neoanom.errors import InputError
 from neoanom.files import cells
-from neoanom.files.options import ReadOptions
+from neoanom.files.options import NO_COLUMN, ReadOptions
 from neoanom.files.reading import transfer_ids
-from neoanom.files.reading.exchange_rates import conversion_factors, named_currencies
+from neoanom.files.reading.coded_rows import CodedRows, Respell, apply_negative
+from neoanom.files.reading.exchange_rates import conversion_factors, read_rates
+from neoanom.files.reading.first_release import as_first_released
 from neoanom.files.reading.parse_table import ParsedTable
+from neoanom.files.reading.tokens import with_tokens
+from neoanom.files.screening import mints, reversals, statements
+from neoanom.files.screening.reasons import REASONS
 from neoanom.files.transfers import Transfers
 from neoanom.graph import TimeUnit
 
+_RECORDED_OPTIONS = ("only_currency", "time_format", "completed", "encoding", "sheet")
+"""The options that change what is read, and show in no decision of the reader."""
 
-def combine(parts: list[ParsedTable], options: ReadOptions, warnings: list[str]) -> Transfers:
-    """Give each row an id, convert the amounts to one currency, and treat negative ones as the options say.
+
+def combine(
+    parts: list[ParsedTable], options: ReadOptions, warnings: list[str], respell: Respell
+) -> Transfers:
+    """Leave out what did not happen or is repeated, convert the amounts to one currency, and make the ids.
 
     `warnings` has the warnings so far. It is extended, and becomes that of the result.
     """
-    rows = pa.concat_tables([part.rows for part in parts])
-    amount, time = (rows[name].to_numpy() for name in ("amount", "time"))
-    own_ids = rows["id"].combine_chunks()
-    ends = pa.chunked_array(rows["source"].chunks + rows["target"].chunks, pa.large_string())
-    ends = ends.dictionary_encode().combine_chunks()
-    sender, receiver = np.split(ends.indices.fill_null(-1).to_numpy(), 2)
-    currency = named_currencies(rows["currency"].combine_chunks())
-    rate, base, notes = conversion_factors(currency, options)
+    unit = _time_unit(parts)
+    rows = CodedRows([part.rows for part in parts], respell)
+    left_out: Counter[str] = sum((Counter(part.left_out) for part in parts), Counter())
+    keep = _screen(rows, parts, unit, options, left_out, warnings)
+    if reasons := [f"{count:,} {REASONS[reason]}" for reason, count in left_out.items()]:
+        warnings.append(f"Transfers left out: {'; '.join(reasons)}.")
+    if not keep.any():
+        raise InputError(f"{parts[0].name} has no transfer that took place. {warnings[-1]} See --status.")
+    unchanged = keep.all() and not rows.respelled and not any(part.table for part in parts)
+    rows.keep(keep)
 
-    # Ids are hashed from the values before conversion, so they do not depend on --rates or --negative.
-    fields = np.split(transfer_ids.text_hashes(ends), 2)
-    fields += [
-        transfer_ids.number_hashes(amount),
-        transfer_ids.number_hashes(time),
-        transfer_ids.text_hashes(currency),
-    ]
-    file = np.repeat(np.arange(len(parts), dtype=np.int32), [len(part.rows) for part in parts])
-    keep = ~np.isnan(rate) & ~_repeated_across_files(parts, own_ids, fields, warnings)
-    if not keep.all():
-        own_ids, fields = own_ids.filter(keep), [field[keep] for field in fields]
-        sender, receiver, amount, time, rate = (each[keep] for each in (sender, receiver, amount, time, rate))
-    ids, shared = transfer_ids.unique_ids(own_ids, fields, file[keep])
+    currency, token_notes = with_tokens(rows, parts, options)
+    rate, base, notes = conversion_factors(currency, options)
+    if (other := np.isnan(rate)).any():
+        left_out["other_currency"] = int(other.sum())
+        rows.keep(~other)
+        rate = rate[~other]
+
+    # The two banks of a transfer give it different ids, so a statement's row gets one from its content.
+    references = rows.text("id")
+    of_statement = np.array([part.source.reading["layout"] == "statement" for part in parts])
+    by_content = of_statement.any() and options.id is None
+    own_ids = cells.null_where(references, of_statement[rows.file]) if by_content else references
+    ids, shared = transfer_ids.unique_ids(own_ids, rows.hashes, rows.file)
     if shared:
         warnings.append(
             f"{shared:,} transfers share their id with another. All are kept, with a suffix after #."
         )
-    sender, receiver, amount = _handle_negative_amounts(
-        sender, receiver, amount * rate, options.negative, notes, warnings
-    )
-
-    unit = _time_unit(parts)
-    notes = [note for part in parts for note in part.notes] + notes
-    warnings += _warn_of_damaged_keys(ends.dictionary)
+    sender, receiver, amount = apply_negative(rows, rate, options.negative, notes, warnings)
+    warnings += _warn_of_damaged_keys(rows.accounts)
+    recorded = _recorded_options(options, rows)
     return Transfers(
-        ends.dictionary,
+        rows.accounts,
         sender,
         receiver,
         amount,
-        time if unit else None,
+        rows.time if unit else None,
         unit or "seconds",
         ids,
         base,
-        notes,
+        [note for part in parts for note in part.notes] + token_notes + notes,
         warnings,
+        names=_names(rows),
+        left_out=dict(left_out),
+        files=[replace(part.source, reading=part.source.reading | recorded) for part in parts],
+        file=rows.file,
+        has_own_id=cells.to_bools(own_ids.is_valid()),
+        seen_by=rows.numbers("seen_by") if rows.has("seen_by") else None,
+        references=references,
+        as_first_released=list
+        if unchanged
+        else partial(as_first_released, parts, options, rows.file, rows.numbers("line")),
     )
+
+
+def _screen(
+    rows: CodedRows,
+    parts: list[ParsedTable],
+    unit: TimeUnit | None,
+    options: ReadOptions,
+    left_out: Counter[str],
+    warnings: list[str],
+) -> Bools:
+    """Which rows are kept. The others are counted in `left_out`."""
+    keep = np.ones(len(rows.amount), bool)
+
+    def leave_out(reason: str, among_kept: Bools) -> None:
+        if count := int(among_kept.sum()):
+            left_out[reason] += count
+            keep[keep] = ~among_kept
+
+    leave_out("repeated", rows.repeated_across_files(warnings))
+    if (nobody := mints.are_nobody(rows.accounts)).any():
+        nobody = np.append(nobody, False)  # for the position -1 of a missing account
+        leave_out("mint_or_burn", (nobody[rows.sender] | nobody[rows.receiver])[keep])
+    cancels = rows.has("reversal") and (options.status or "").lower() != NO_COLUMN
+    if rows.has("seen_by") or cancels:
+        frame = rows.to_frame()
+        if rows.has("seen_by") and len(parts) > 1:
+            columns = [
+                part.source.reading["columns"] for part in parts if "seen_by" in part.rows.column_names
+            ]
+            formats = {part.source.reading["format"] for part in parts if "seen_by" in part.rows.column_names}
+            alike = len(formats) == 1 and all(each == columns[0] for each in columns)
+            leave_out("repeated", statements.in_overlapping_exports(frame[keep], alike or unit == "steps"))
+        if cancels:
+            leave_out("reversed", reversals.cancelled(frame[keep], warnings))
+        if rows.has("seen_by"):
+            leave_out("repeated", statements.seen_from_both_sides(frame[keep], unit != "steps"))
+    return keep
 
 
 def _time_unit(parts: list[ParsedTable]) -> TimeUnit | None:
@@ -80,63 +137,35 @@ def _time_unit(parts: list[ParsedTable]) -> TimeUnit | None:
     return next(iter(units), None)
 
 
-def _repeated_across_files(
-    parts: list[ParsedTable], own_ids: pa.Array, fields: list[transfer_ids.Hashes], warnings: list[str]
-) -> Bools:
-    """Mark the rows that repeat a transfer of an earlier file, and so are read only once.
-
-    A row is a repeat if an earlier file has a row with the same id and content. A row without an id is a
-    repeat only if its whole file is a copy of an earlier one, since two real transfers can look the same.
-    """
-    repeated = np.zeros(len(own_ids), bool)
-    if len(parts) == 1:
-        return repeated
-    codes = own_ids.dictionary_encode().indices.fill_null(-1).to_numpy()
-    content = transfer_ids.row_hashes([*fields, codes.astype(np.uint64)])
-    starts = np.cumsum([len(part.rows) for part in parts])[:-1]
-    files = np.split(content, starts)
-    # Identical rows are numbered within each file, so that the nth matches only the nth of another file.
-    within = np.concatenate([transfer_ids.occurrences(rows) for rows in files]).astype(np.uint64)
-    seen = transfer_ids.occurrences(transfer_ids.row_hashes([content, within])) > 0
-
-    digests = [blake2b(np.sort(rows).tobytes()).digest() for rows in files]
-    copies = [digest in digests[:index] for index, digest in enumerate(digests)]
-    repeated = seen & ((codes >= 0) | np.repeat(copies, list(map(len, files))))
-    if count := repeated.sum():
-        warnings.append(f"{count:,} transfers stand in more than one of the files, and are read once.")
-    if count := (seen & ~repeated).sum():
-        warnings.append(
-            f"{count:,} rows without an id are the same as a row of an earlier file, and count as further "
-            "transfers. If the files overlap, load them one at a time."
-        )
-    return repeated
+def _names(rows: CodedRows) -> dict[str, str]:
+    """The name that each account has most often, or the first in the alphabet among those that tie."""
+    named = [each for each in rows.party_names if len(each)]
+    if not named:
+        return {}
+    counted = pa.concat_tables(named).group_by(["key", "name"]).aggregate([([], "count_all")])
+    best_last = counted.sort_by([("count_all", "ascending"), ("name", "descending")])
+    names = dict(zip(best_last["key"].to_pylist(), best_last["name"].to_pylist(), strict=True))
+    return {key: names[key] for key in sorted(rows.accounts.to_pylist()) if names.get(key, key) != key}
 
 
-def _handle_negative_amounts(
-    sender: Ints, receiver: Ints, amount: Floats, negative: str, notes: list[str], warnings: list[str]
-) -> tuple[Ints, Ints, Floats]:
-    below = amount < 0
-    if not (count := below.sum()):
-        return sender, receiver, amount
-    if negative == "skip":
-        warnings.append(
-            f"{count:,} amounts are negative, and are not scored. With --negative reverse they run from "
-            "receiver to sender, and with --negative absolute they lose their sign."
-        )
-        return sender, receiver, amount
-    if negative == "reverse":
-        notes.append(f"{count:,} negative amounts run from receiver to sender.")
-        return np.where(below, receiver, sender), np.where(below, sender, receiver), np.abs(amount)
-    notes.append(f"{count:,} negative amounts lost their sign.")
-    return sender, receiver, np.abs(amount)
+def _recorded_options(options: ReadOptions, rows: CodedRows) -> dict[str, Any]:
+    """The options that made a difference to the transfers, for `SourceFile.reading`."""
+    recorded = {name: value for name in _RECORDED_OPTIONS if (value := getattr(options, name)) is not None}
+    recorded |= {} if options.rates is None else {"rates": read_rates(options.rates)}
+    recorded |= (
+        {"negative": options.negative} if options.negative != "skip" and (rows.amount < 0).any() else {}
+    )
+    recorded |= {"outgoing": "credit"} if options.outgoing == "credit" else {}
+    return recorded | {
+        name: NO_COLUMN for name in ("currency", "status") if getattr(options, name) == NO_COLUMN
+    }
 
 
 def _warn_of_damaged_keys(accounts: pa.Array) -> list[str]:
     """Warnings about account keys that look damaged. The keys themselves are never changed."""
     placeholders = accounts.filter(cells.matches(accounts, r"(?i)null|none|nan|n/a|#n/a|\\n|-|unknown"))
     rounded = accounts.filter(cells.matches(accounts, r"\d[.,]\d+[eE]\+\d\d"))
-    addresses = cells.matches(accounts, "0x[0-9a-fA-F]{40}")  # Ethereum addresses ignore case
-    plain = pc.if_else(addresses, pc.ascii_lower(accounts), cells.normalise(accounts))
+    plain = cells.normalise(accounts)
     lookalikes = accounts[:0]
     if not plain.equals(accounts):
         lookalikes = accounts.filter(

@@ -15,9 +15,9 @@ from neoanom.files.formats.delimited import Delimited
 from neoanom.files.formats.detect import open_tables
 from neoanom.files.options import ReadOptions
 from neoanom.files.output.tables import unescape_formula
-from neoanom.files.reading.parse_table import KEY_SEPARATOR
 from neoanom.files.table import Body, Table
 from neoanom.files.values.amounts import parse_amounts
+from neoanom.files.values.keys import KEY_SEPARATOR, normalise_keys
 from neoanom.files.vocabulary import column_names as names
 
 _YES = "true t yes y x wahr ja vrai oui si verdadero fraud illicit suspicious phishing anomalous positive"
@@ -107,9 +107,8 @@ def _normalise_label(label: object) -> str:
 
 def _keys(table: Table, body: Body, positions: list[int]) -> list[str | None]:
     """The account keys in some columns, without the escaping that neoanom's own CSV files have."""
-    keys = cells.join_columns(
-        [cells.as_keys(body.columns[position]) for position in positions], KEY_SEPARATOR
-    )
+    parts = [cells.as_keys(body.columns[position]) for position in positions]
+    keys = normalise_keys(cells.join_columns(parts, KEY_SEPARATOR))
     return (
         [key and unescape_formula(key) for key in keys.to_pylist()]
         if isinstance(table, Delimited)
@@ -124,7 +123,7 @@ def _holds_labels(table: Table, position: int) -> bool:
 
 def _label_column(table: Table) -> list[int]:
     """The column of labels, or none for a plain list."""
-    found = best_named(table, names.label_rank, set())
+    found = best_named(table.names, names.label_rank, set())
     found = found or [at for at in range(len(table.names)) if _holds_labels(table, at)]
     if len(found) > 1 or (not found and sum(any(table.sample(at)) for at in range(len(table.names))) > 1):
         raise InputError(
@@ -140,13 +139,13 @@ def _account_columns(table: Table, label_columns: list[int]) -> list[list[int]]:
     if len(others) <= 1:
         return [others or [0]]
     if table.has_header and best_named(
-        table, lambda name: names.account_rank(name, "target"), set(label_columns)
+        table.names, lambda name: names.account_rank(name, "target"), set(label_columns)
     ):
         # `choose_columns` requires an amount, which this file may lack, so the label stands in for it.
-        layout, _ = choose_columns(table, ReadOptions(amount=str(label_columns[0] + 1)))
+        layout = choose_columns(table, ReadOptions(amount=str(label_columns[0] + 1)))
         return [layout["source"], layout["target"]]
-    found = best_named(table, lambda name: names.account_rank(name, None), set(label_columns))
-    found = found or best_named(table, names.id_rank, set(label_columns))
+    found = best_named(table.names, lambda name: names.account_rank(name, None), set(label_columns))
+    found = found or best_named(table.names, names.id_rank, set(label_columns))
     if len(found) != 1:
         raise InputError(
             f"{table.name}: cannot tell which column holds the accounts. "

@@ -1,24 +1,34 @@
-"""Parse one table into rows of transfers, and list the rows that cannot be parsed."""
+"""Parse one table into rows of transfers, and list the rows that cannot be parsed or did not happen."""
 
-import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from neoanom.core.arrays import Bools, Floats
-from neoanom.files import cells, limits
-from neoanom.files.columns.choose import Layout, choose_columns, column_labels
-from neoanom.files.options import NO_COLUMN, ReadOptions
-from neoanom.files.table import Body, Table
-from neoanom.files.values.amounts import parse_amounts
-from neoanom.files.values.times import parse_times
-from neoanom.files.vocabulary import column_names as names
+from neoanom.core.arrays import Bools
+from neoanom.files import cells
+from neoanom.files.columns.choose import ROLES, Columns, column_labels
+from neoanom.files.columns.header import Header
+from neoanom.files.layouts.fields import Fields
+from neoanom.files.layouts.plan import Ends, Plan
+from neoanom.files.layouts.registry import make_plan
+from neoanom.files.options import ReadOptions
+from neoanom.files.screening.status import screen
+from neoanom.files.source_file import SourceFile
+from neoanom.files.table import Table
+from neoanom.files.values.keys import KEY_SEPARATOR
 from neoanom.graph import TimeUnit
 
-KEY_SEPARATOR = ":"
-"""Joins a key that is made of several columns, as in `bank:account`."""
+_DESCRIPTIONS = {
+    "statement": "the statement of {owner}. Each {out} is money that left it",
+    "wallet": "a wallet's export. Each row runs from its payer to its payee, whatever its sign",
+    "ledger": "a double-entry ledger. In each entry, the accounts with a {out} pay the others",
+}
+"""What the note about a table says for each layout but the plain list of transfers."""
+_OPTION_OF_ROLE = {"zone": "time_zone", "decimals": "token_decimals"}
+"""The options that name a role's column, where they are not called as the role is."""
 
 
 @dataclass(frozen=True)
@@ -27,127 +37,126 @@ class ParsedTable:
 
     name: str
     rows: pa.Table
-    """Text `source`, `target`, `id` and `currency`, null if missing; `amount` and `time`, NaN if missing."""
+    """Text `source`, `target`, `id` and `currency`, null if missing; `amount` and `time`, NaN if missing; and
+    `line`. It may also have `contract`, and the further columns of `Ends` and of `screen`."""
     time_unit: TimeUnit | None
     """None if no row has a time."""
     problems: dict[int, str]
-    """The lines that were left out, and why."""
+    """The lines that could not be parsed, and why."""
+    left_out: dict[str, int]
+    """How many rows did not happen, by reason."""
     notes: list[str]
+    source: SourceFile
+    columns: Columns
+    table: Table | None
+    """The table, unless `rows` is simply each of its rows in the columns that their plain names suggest."""
 
 
 def parse_table(table: Table, options: ReadOptions) -> ParsedTable:
-    """Choose the table's columns and parse them. Blank rows are dropped, and bad rows are listed."""
-    layout, notes = choose_columns(table, options)
-    positions = sorted({position for each in layout.values() for position in each})
-    parser = _Parser(table, layout, options, table.read(positions))
-    rows, problems = parser.rows, parser.body.problems
-    keep = ~parser.blank
-    for bad, text, template in parser.faults:
-        for line, cell in zip(parser.body.lines[bad].tolist(), text.filter(bad).to_pylist(), strict=True):
-            problems.setdefault(line, template.format(cells.quote_cell(cell)))
-        keep &= ~bad
-    rows = rows if keep.all() else rows.filter(keep)
-    # In a bank statement, the sign gives the direction, so the counterparty is not always the receiver.
-    guessed_statement = options.target is None and "counterparty" in names.words(
-        table.names[layout["target"][-1]]
+    """Recognise the table's layout and parse it. Blank rows are dropped, and bad rows are listed."""
+    options = _for_fixed_columns(table, options) if table.layout else options
+    plan, fields, ends = _read_ends(table, options)
+    unhappened, marks = screen(fields, ends)
+    ends = {"id": fields.text("id", KEY_SEPARATOR), "time": fields.times()} | ends | marks
+    if "contract" in plan.columns:
+        ends["contract"] = cells.without_missing(fields.text("contract"))
+
+    keep, left_out = ~are_blank(ends), {}
+    for reason, rows in unhappened.items():
+        if count := int((rows & keep).sum()):
+            left_out[reason] = count
+            keep &= ~rows
+    rows = sound_rows(fields, ends, keep)
+    problems, notes = fields.body.problems, fields.body.notes + fields.notes
+    if plan.regroup:
+        rows = plan.regroup(rows, problems, notes)
+    table.warnings += fields.warnings
+
+    columns = {role: column_labels(table, at) for role, at in plan.columns.items()}
+    reading = {"layout": plan.layout, "columns": columns} | plan.decisions | fields.decisions
+    as_it_stands = (
+        plan.by_plain_names
+        and not left_out
+        and not (fields.decisions.keys() - {"decimal", "time_unit", "date_order"})
     )
-    if guessed_statement and (rows["amount"].to_numpy() < 0).any():
-        source, target = (shlex.quote(table.names[layout[side][-1]]) for side in ("source", "target"))
-        table.warnings.append(
-            f"{table.name} looks like a statement. If positive amounts come in and negative ones go out, "
-            f"give --source {target} --target {source} --negative reverse."
-        )
-    unit = None if np.isnan(rows["time"].to_numpy()).all() else parser.time_unit
-    return ParsedTable(table.name, rows, unit, problems, notes + parser.body.notes + parser.notes)
+    return ParsedTable(
+        table.name,
+        rows,
+        None if np.isnan(rows["time"].to_numpy()).all() else fields.time_unit,
+        problems,
+        left_out,
+        _describe(table, reading, options) + notes,
+        SourceFile(table.name, {"format": table.format} | reading, table.digest),
+        plan.columns,
+        None if as_it_stands else table,
+    )
 
 
-class _Parser:
-    """Parses each column of a layout on construction, into `rows`, `blank`, `faults` and `notes`."""
+def are_blank(ends: Ends) -> Bools:
+    """Which rows have neither an account nor an amount."""
+    return cells.to_bools(pc.and_(ends["source"].is_null(), ends["target"].is_null())) & np.isnan(
+        ends["amount"]
+    )
 
-    def __init__(self, table: Table, layout: Layout, options: ReadOptions, body: Body) -> None:
-        self.table, self.layout, self.options, self.body = table, layout, options, body
-        self.faults: list[tuple[Bools, pa.Array, str]] = []
-        """For each kind of bad cell: which rows have one, the column, and a message with {} for the cell."""
-        self.notes: list[str] = []
-        self.time_unit: TimeUnit = "seconds"
-        self.length = len(body.columns[layout["source"][0]])
 
-        amount, written_currency = self._amounts()
-        keys = {role: self._keys(role) for role in ("source", "target", "id")}
-        currency = self._currencies(written_currency)
-        self.rows = pa.table({**keys, "amount": amount, "time": self._times(), "currency": currency})
-        self.blank = cells.to_bools(pc.and_(keys["source"].is_null(), keys["target"].is_null())) & np.isnan(
-            amount
-        )
+def sound_rows(fields: Fields, ends: Ends, keep: Bools) -> pa.Table:
+    """The rows to `keep` as a table, except those with a bad cell, which are added to the body's problems."""
+    for role in ("source", "target", "id"):
+        fields.check_length(role, ends[role])
+    sound = keep.copy()
+    for faulty, text, template in fields.faults:
+        bad = faulty & keep
+        for line, cell in zip(fields.body.lines[bad].tolist(), text.filter(bad).to_pylist(), strict=True):
+            fields.body.problems.setdefault(line, template.format(cells.quote_cell(cell)))
+        sound &= ~bad
+    rows = pa.table(ends | {"line": fields.body.lines})
+    return rows if sound.all() else rows.filter(sound)
 
-    def _columns(self, role: str) -> list[pa.Array]:
-        return [self.body.columns[position] for position in self.layout.get(role, [])]
 
-    def _text(self, role: str, separator: str) -> pa.Array:
-        """The columns of a role, joined into one column of text."""
-        parts = [cells.as_keys(column) for column in self._columns(role)]
-        if not parts:
-            return pa.nulls(self.length, pa.large_string())
-        whole = cells.join_columns(parts, separator)
-        # A bank without an account number is no account.
-        return cells.null_where(whole, parts[-1].is_null()) if role in ("source", "target") else whole
+def _read_ends(table: Table, options: ReadOptions) -> tuple[Plan, Fields, Ends]:
+    header = Header(table)
+    plan = make_plan(header, options)
+    fields = Fields(table, plan.columns, plan.essential, options)
+    ends = plan.ends(fields)
+    if plan.layout == "transfers" and (ends["amount"] < 0).any():
+        # The first rows of a statement may all be positive.
+        header.has_negative_amounts = True
+        if (other := make_plan(header, options)).layout != plan.layout:
+            fields = Fields(table, other.columns, other.essential, options)
+            return other, fields, other.ends(fields)
+    return plan, fields, ends
 
-    def _keys(self, role: str) -> pa.Array:
-        keys = self._text(role, KEY_SEPARATOR)
-        overlong = cells.to_bools(pc.greater(pc.binary_length(keys), limits.MAX_KEY_BYTES))
-        self._record_fault(
-            overlong, keys, f"the {role} {{}} is longer than the limit of {limits.MAX_KEY_BYTES:,} bytes"
-        )
-        return keys
 
-    def _amounts(self) -> tuple[Floats, pa.Array | None]:
-        """The amounts, and any currencies written in their cells. Of several columns, the largest counts."""
-        columns = self._columns("amount")
-        column = (
-            columns[0] if len(columns) == 1 else pa.concat_arrays([cells.as_text(each) for each in columns])
-        )
-        usual = self.table.usual_decimal
-        parsed = parse_amounts(column, self.options.decimal, usual=usual, where=self._where("amount"))
-        self._record_notes("amount", parsed)
-        values, bad = parsed.values.reshape(len(columns), self.length), np.split(parsed.bad, len(columns))
-        for each, faulty in zip(columns, bad, strict=True):
-            self._record_fault(
-                faulty, each, "the amount {} is not a number, or has another decimal mark than the rest"
-            )
-        if len(columns) == 1:
-            return parsed.values, parsed.currency
-        chosen = np.nan_to_num(np.abs(values), nan=-1).argmax(axis=0) * self.length + np.arange(self.length)
-        return parsed.values[chosen], None if parsed.currency is None else parsed.currency.take(chosen)
+def _for_fixed_columns(table: Table, options: ReadOptions) -> ReadOptions:
+    """The options for a format such as camt.053. Those about columns are meant for other files."""
+    ignored = [
+        "layout",
+        "entry",
+        "direction",
+        "outgoing",
+        "decimal",
+        "date_order",
+        "time_format",
+        "completed",
+    ]
+    ignored += ["token_decimals", "source", "target"]
+    columns = (*ROLES, "counterparty", "status")
+    ignored += [name for name in columns if getattr(options, name) not in ("none", *table.names)]
+    return replace(options, **dict.fromkeys(ignored))  # type: ignore[arg-type]
 
-    def _currencies(self, written: pa.Array | None) -> pa.Array:
-        """Each row's currency: from its column, else as `written` with the amount, else from its header."""
-        currency = cells.without_missing(self._text("currency", " "))
-        if (self.options.currency or "").lower() == NO_COLUMN:
-            return currency
-        stated = names.currency_in(self.table.names[self.layout["amount"][0]])
-        currency = currency if written is None else pc.coalesce(currency, written)
-        return currency.fill_null(stated) if stated else currency
 
-    def _times(self) -> Floats:
-        if not (columns := self._columns("time")):
-            return np.full(self.length, np.nan)
-        column = columns[0] if len(columns) == 1 else self._text("time", " ")
-        name, options = self.table.names[self.layout["time"][0]], self.options
-        parsed = parse_times(
-            column, options.date_order, options.time_format, name=name, where=self._where("time")
-        )
-        self._record_notes("time", parsed)
-        hint = " (see --time-format, or give --time none)" if parsed.bad.sum() > self.length / 2 else ""
-        self._record_fault(parsed.bad, column, "the time {} is not a date or step like the rest" + hint)
-        self.time_unit = parsed.unit
-        return parsed.values
-
-    def _where(self, role: str) -> str:
-        return f"{self.table.name}, column {column_labels(self.table, self.layout[role])}"
-
-    def _record_notes(self, role: str, parsed: cells.Parsed) -> None:
-        self.notes += [f"{self._where(role)}, {note}." for note in parsed.notes]
-
-    def _record_fault(self, bad: Bools, column: pa.Array, template: str) -> None:
-        if bad.any():
-            self.faults.append((bad, column, template))
+def _describe(table: Table, reading: dict[str, Any], options: ReadOptions) -> list[str]:
+    """The notes that say which layout and which columns were recognised."""
+    if table.layout:
+        return [f"{table.name} is in the format {table.format}."]
+    notes = []
+    if description := _DESCRIPTIONS.get(reading["layout"]):
+        out = "positive amount or credit" if options.outgoing == "credit" else "negative amount or debit"
+        owner = reading.get("owner", f"the account in column {reading['columns'].get('owner')}")
+        notes.append(f"{table.name} is {description.format(owner=owner, out=out)}.")
+    guessed = [
+        f"{role} = {label}"
+        for role, label in reading["columns"].items()
+        if getattr(options, _OPTION_OF_ROLE.get(role, role), None) is None
+    ]
+    return notes + ([f"Columns of {table.name}: {', '.join(guessed)}."] if guessed else [])

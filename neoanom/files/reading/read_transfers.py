@@ -7,12 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from neoanom.errors import InputError
-from neoanom.files.formats.decoding import STDIN
-from neoanom.files.formats.detect import open_tables
+from neoanom.files.formats.decoding import STDIN, name_of, read_content
+from neoanom.files.formats.detect import tables_in
 from neoanom.files.options import ReadOptions
 from neoanom.files.output.tables import write_csv
+from neoanom.files.reading.coded_rows import Respell
 from neoanom.files.reading.combine import combine
 from neoanom.files.reading.parse_table import ParsedTable, parse_table
+from neoanom.files.source_file import digest_of
 from neoanom.files.table import Table
 from neoanom.files.transfers import Transfers
 
@@ -27,10 +29,21 @@ def read_transfers(paths: str | Path | Iterable[str | Path], options: ReadOption
     rejects = Path(options.rejects or f"{stem}.rejects.csv")
     if options.skip_bad and rejects.resolve() in [Path(file).resolve() for file in files]:
         raise InputError(f"The list of bad rows would overwrite {rejects}: give --rejects another file.")
-    return read_tables((table for file in files for table in open_tables(file, options)), options, rejects)
+    return read_tables((table for file in files for table in _open(file, options)), options, rejects)
 
 
-def read_tables(tables: Iterable[Table], options: ReadOptions, rejects: Path | None) -> Transfers:
+def _open(path: str | Path, options: ReadOptions) -> list[Table]:
+    """The tables of a file, each with a function that gives the file's digest."""
+    data = read_content(path)
+    tables, digest = tables_in(name_of(path), data, options), digest_of(path, data)
+    for table in tables:
+        table.digest = digest
+    return tables
+
+
+def read_tables(
+    tables: Iterable[Table], options: ReadOptions, rejects: Path | None, respell: Respell = "always"
+) -> Transfers:
     """The transfers of some tables. Bad rows stop the reading or, under `skip_bad`, go to `rejects`."""
     parts: list[ParsedTable] = []
     warnings: list[str] = []
@@ -41,9 +54,9 @@ def read_tables(tables: Iterable[Table], options: ReadOptions, rejects: Path | N
         if part.problems and not (options.skip_bad and len(part.rows)):
             raise InputError(_bad_rows_message(table, part))
         rejected += _rejected_rows(table, part) if part.problems else []
-    if not any(len(part.rows) for part in parts):
+    if not any(len(part.rows) or part.left_out for part in parts):
         raise InputError(f"{parts[0].name} has no transfers: give one with rows below its header.")
-    transfers = combine(parts, options, warnings)
+    transfers = combine(parts, options, warnings, respell)
     if rejected:
         name, line, problem, _ = rejected[0]
         listing = (
@@ -51,6 +64,7 @@ def read_tables(tables: Iterable[Table], options: ReadOptions, rejects: Path | N
         )
         if rejects:
             write_csv(pd.DataFrame(rejected, columns=["file", "line", "problem", "row"]), rejects)
+        transfers.left_out["bad_row"] = len(rejected)
         transfers.warnings.append(f"Skipped {len(rejected):,} bad row{'s' * (len(rejected) > 1)}. {listing}.")
     return transfers
 

@@ -43,6 +43,8 @@ class Amounts(cells.Parsed):
 
     currency: pa.Array | None = None
     """The currency written with each amount, if any has one."""
+    mark: str = "point"
+    """The decimal mark with which the column was read."""
 
 
 def parse_amounts(
@@ -76,7 +78,9 @@ def parse_amounts(
     values = cells.to_floats(pc.replace_substring(digits, ",", ".")) * sign
     infinite = cells.matches(text, "(?i)[-+]?inf(inity)?")
     values[infinite] = cells.to_floats(text.filter(infinite))
-    return Amounts(values, cells.to_bools(text.is_valid()) & ~fits[decimal] & ~infinite, notes, currency)
+    return Amounts(
+        values, cells.to_bools(text.is_valid()) & ~fits[decimal] & ~infinite, notes, currency, decimal
+    )
 
 
 def _parse_plain(text: pa.Array, decimal: str | None) -> Floats | None:

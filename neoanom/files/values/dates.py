@@ -24,17 +24,18 @@ _FILLERS = re.compile(
 
 def days_since_1970(
     texts: Sequence[str], counts: Ints, order: str | None, where: str
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, str | None]:
     """Convert the distinct dates of a column to days since 1970, or NaN for text that is not a date.
 
     `counts` says how many cells hold each text. All are read in one order: `order` if given, or else the one
-    that fits the most cells, which is then reported in a note. If another plausible order fits as many cells
-    and gives other dates, the column is refused with an error that starts with `where`.
+    that fits the most cells. That order is returned too, unless all give the same dates. If another plausible
+    order fits as many cells and gives other dates, the error starts with `where`.
     """
     readings = np.array([_day_in_each_order(text) for text in texts], float).reshape(-1, len(ORDERS))
     days = dict(zip(ORDERS, readings.T, strict=True))
+    order_matters = not all(np.array_equal(column, days["dmy"], equal_nan=True) for column in days.values())
     if order:
-        return days[order], []
+        return days[order], order if order_matters else None
     fitting = {name: counts[~np.isnan(column)].sum() for name, column in days.items()}
     best = [name for name in ORDERS if fitting[name] == max(fitting.values())]
     alternatives = [
@@ -46,10 +47,7 @@ def days_since_1970(
         raise InputError(
             f"{where}: the date {texts[row].strip()} is ambiguous, and no other settles it. Give {choices}."
         )
-    order_is_irrelevant = all(
-        np.array_equal(column, days[best[0]], equal_nan=True) for column in days.values()
-    )
-    return days[best[0]], [] if order_is_irrelevant else [f"has the {ORDERS[best[0]]}"]
+    return days[best[0]], best[0] if order_matters else None
 
 
 def _is_plausible_alternative(order: str, days: Floats, preferred: Floats, texts: Sequence[str]) -> bool:

@@ -5,7 +5,7 @@ kept as steps: periods of unknown length, as simulators write them.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from neoanom.core.arrays import Bools, Floats
 from neoanom.errors import InputError
 from neoanom.files import cells
-from neoanom.files.values.dates import days_since_1970
+from neoanom.files.values.dates import ORDERS, days_since_1970
 from neoanom.files.vocabulary.column_names import words
 from neoanom.graph import TimeUnit
 
@@ -41,6 +41,8 @@ _ZONE_HOURS = {
     "": 0, "Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "UHR": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1,
     "CEST": 2, "MESZ": 2, "EET": 2, "EEST": 3, "MSK": 3, "HKT": 8, "SGT": 8, "JST": 9, "KST": 9, "AEST": 10,
     "AEDT": 11, "EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8,
+    "AKDT": -8, "AKST": -9, "HST": -10, "BRT": -3, "WAT": 1, "SAST": 2, "EAT": 3, "WIB": 7, "PHT": 8,
+    "AWST": 8, "NZST": 12, "NZDT": 13,
 }  # fmt: skip
 """How many hours each time zone is ahead of UTC. UHR is German for o'clock, and names no zone."""
 _EPOCH_UNITS = {"nanoseconds": 1e9, "microseconds": 1e6, "milliseconds": 1e3, "seconds": 1.0}
@@ -65,6 +67,8 @@ class Times(cells.Parsed):
     """A parsed column of times, with the unit of its values."""
 
     unit: TimeUnit = "seconds"
+    order: str | None = None
+    """The order of day, month and year, if another order would give other dates."""
 
 
 def parse_times(
@@ -109,8 +113,9 @@ def parse_times(
             return _in_valid_range(_timestamp_seconds(text.cast(kind)), given)
         except pa.ArrowInvalid:
             continue
-    seconds, notes = _from_free_text(text, date_order, where)
-    return _in_valid_range(seconds, given, notes)
+    seconds, order = _from_free_text(text, date_order, where)
+    notes = [f"has the {ORDERS[order]}"] if order and not date_order else []
+    return replace(_in_valid_range(seconds, given, notes), order=order)
 
 
 def parse_time(text: str) -> tuple[float, TimeUnit]:
@@ -189,8 +194,8 @@ def _from_pattern(text: pa.Array, pattern: str) -> Floats:
     return cells.to_floats(distinct.take(coded.indices))
 
 
-def _from_free_text(text: pa.Array, order: str | None, where: str) -> tuple[Floats, list[str]]:
-    """Parse dates and times in any other form, and return seconds since 1970 with notes for the user.
+def _from_free_text(text: pa.Array, order: str | None, where: str) -> tuple[Floats, str | None]:
+    """Parse dates and times in any other form, and return seconds since 1970 and the order of the dates.
 
     Arrow splits off the time of day and the zone for all cells at once. The dates that remain have few
     distinct values, which are parsed one by one in Python.
@@ -203,15 +208,15 @@ def _from_free_text(text: pa.Array, order: str | None, where: str) -> tuple[Floa
 
     dates = pc.coalesce(cells.join_columns([part["date"], part["rest"]], " "), text).dictionary_encode()
     uses = np.bincount(dates.indices.take(coded.indices.drop_null()).to_numpy())
-    days, notes = days_since_1970(dates.dictionary.to_pylist(), uses, order, where)
+    days, order = days_since_1970(dates.dictionary.to_pylist(), uses, order, where)
     zones = cells.join_columns([part["zone"], part["offset"]], " ").fill_null(" ").dictionary_encode()
-    offsets = np.array([_utc_offset(*zone.split(" ")) for zone in zones.dictionary.to_pylist()])
+    offsets = np.array([utc_offset(*zone.split(" ")) for zone in zones.dictionary.to_pylist()])
     seconds = (
         days[dates.indices.to_numpy()] * _DAY_SECONDS
         + _seconds_since_midnight(part)
         - offsets[zones.indices.to_numpy()]
     )
-    return cells.to_floats(pa.array(seconds).take(coded.indices)), notes
+    return cells.to_floats(pa.array(seconds).take(coded.indices)), order
 
 
 def _seconds_since_midnight(part: dict[str, pa.Array]) -> Floats:
@@ -226,7 +231,7 @@ def _seconds_since_midnight(part: dict[str, pa.Array]) -> Floats:
     return np.where((minute < 60) & (second < 61) & (seconds <= _DAY_SECONDS), seconds, np.nan)
 
 
-def _utc_offset(zone: str, offset: str) -> float:
+def utc_offset(zone: str, offset: str) -> float:
     """Seconds ahead of UTC, or NaN for a zone that is not known."""
     if not offset:
         return _ZONE_HOURS.get(zone.upper(), np.nan) * 3600

@@ -3,6 +3,9 @@
 A name is split into words, which are looked up in the sets below. The sets are in lower case without accents,
 in English and some other European languages. Each `*_rank` function says how well a name fits one field: a
 lower rank is a better fit, and None means that it does not fit.
+
+Do not add words to the sets. They decide which columns earlier releases read, and so which ids those stored
+in users' databases. New words belong in `glossary.py`, which translates them into the ones here.
 """
 
 import re
@@ -87,11 +90,14 @@ def fold_text(text: str) -> str:
 @lru_cache(maxsize=8192)
 def words(name: str) -> tuple[str, ...]:
     """Split a name such as `sourceNodeId`, `From Bank` or `TOACCOUNT` into words in lower case."""
-    # A space goes at each change of case. Any cell may be tested as a name, so long ones are cut short.
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:200])
-    return tuple(
-        part for word in re.findall(r"[^\W\d_]+", fold_text(spaced)) for part in _split_compound(word)
-    )
+    return tuple(part for word in split_words(name) for part in _split_compound(word))
+
+
+def split_words(text: str) -> list[str]:
+    """Split text at each change of case and each character that is no letter, and fold the words."""
+    # Any cell may be tested as a name, so long ones are cut short.
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:200])
+    return re.findall(r"[^\W\d_]+", fold_text(spaced))
 
 
 def _split_compound(word: str) -> tuple[str, ...]:

@@ -32,11 +32,19 @@ _OTHER_CURRENCY = re.compile(
     r"|(\w+ )?(DOLLAR|POUND|FRANC|YEN|YUAN|RUPEE|RO?UBLE|PESO|SHEKEL|RIYAL|REAL|KRON[AE])S?"
 )
 """Text that is recognised as a currency but keeps its own spelling. Some of it fits several, like `kr`."""
+_CONTRACT = re.compile(r"0[xX][0-9a-fA-F]{40,64}|[1-9A-HJ-NP-Za-km-z]{32,44}")
+"""A hexadecimal or Base58 address."""
 
 
 def currency_name(text: str) -> str:
-    """The standard spelling of a currency: `eur`, `Euro` and `€` give EUR. Other text is upper-cased."""
-    name = unicodedata.normalize("NFKC", text).strip().upper().rstrip(".")
+    """The standard spelling of a currency: `eur`, `Euro` and `€` give EUR.
+
+    Other text is put in upper case, except the address of a token's contract.
+    """
+    plain = unicodedata.normalize("NFKC", text).strip()
+    if _CONTRACT.fullmatch(plain):
+        return plain.lower() if plain[:2] in ("0x", "0X") else plain
+    name = plain.upper().rstrip(".")
     return _ALIASES.get(name, name)
 
 

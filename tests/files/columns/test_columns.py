@@ -19,7 +19,7 @@ from tests.files.samples import rows, utc
         ),
         (
             "sender_name,sender_iban,receiver_name,receiver_iban,fee_amount,amount",
-            "sender_iban receiver_iban amount",
+            "sender_iban receiver_iban amount sender_name receiver_name",
         ),
         (
             "originator_bank_id,originator_bank,beneficiary_bank_id,beneficiary_bank,amount_transactions",

@@ -182,7 +182,6 @@ def test_negative_amounts(read):
     [
         ("NULL", "b", "is read as an account"),
         ("1.23457E+19", "b", "a spreadsheet has rounded"),
-        ("0x" + "aB" * 20, "0x" + "ab" * 20, "two ways"),
         ("A B", "A\u00a0B", "two ways"),
     ],
 )
@@ -195,10 +194,3 @@ def test_damaged_keys_are_kept_and_pointed_out(read, one, other, warning):
 def test_a_file_keeps_its_ids_when_a_later_one_numbers_its_rows_alike(read):
     both = ids(read(f"id,{HEAD}1,a,b,1\n", f"id,{HEAD}1,c,d,2\n2,c,d,3\n"))
     assert (both[0], both[1][:2], both[2]) == ("1", "1#", "2")
-
-
-def test_a_statement_is_pointed_out(read):
-    content = "account,counterparty,amount\nme,shop,-5\nme,boss,9\n"
-    assert "--source counterparty --target account --negative reverse" in read(content).warnings[0]
-    transfers = read(content, source="counterparty", target="account", negative="reverse")
-    assert rows(transfers) == [("me", "shop", 5), ("boss", "me", 9)]
