@@ -74,6 +74,13 @@ class Parties:
         other_bank = self.of("counterparty", "bank") or [
             at for at in self.of("plain", "bank") if at not in own_bank
         ]
+        if (
+            own
+            and others
+            and not own_bank
+            and {*self.header.filled(own[0])} & {*self.header.filled(others[0])}
+        ):
+            other_bank = []  # or an account would have one key as the owner and another as the other party
         # Where only one of payer and payee has a column, it holds the other party in both directions.
         sided = {side: [at for at in self.of(side) if at not in own] for side in ("from", "to")}
         columns = {

@@ -31,5 +31,7 @@ class Plan:
     and the notes that it is passed."""
     decisions: dict[str, Any] = field(default_factory=dict)
     """What was decided beyond the columns, such as the owner of a statement."""
+    may_be_statement: bool = False
+    """Whether a list from `account` to `counterparty` could as well be a statement with only receipts."""
     by_plain_names: bool = False
     """Whether the columns are those that `choose_columns` finds from the names as the table has them."""

@@ -20,6 +20,8 @@ def make_plan(header: Header, options: ReadOptions) -> Plan:
     tried = [asked] if asked else [] if _options_describe_a_list(header, options) else list(_LAYOUTS)
     plans = (_LAYOUTS[name](header, options) for name in tried if name in _LAYOUTS)
     plan = next(filter(None, plans), None) or transfer_list.recognise(header, options)
+    if plan.layout == "transfers" and "statement" in tried:
+        plan.may_be_statement = "counterparty" in header.words[plan.columns["target"][-1]]
     plan.columns |= detail_columns(header, plan.columns, options)
     return plan
 

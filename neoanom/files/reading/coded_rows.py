@@ -14,7 +14,6 @@ from neoanom.files.reading import transfer_ids
 from neoanom.files.reading.exchange_rates import named_currencies
 from neoanom.files.values.keys import normalise_keys
 
-
 Respell = Literal["always", "if_split", "never"]
 """With `if_split`, keys stay as they are written unless some account is written in two ways."""
 

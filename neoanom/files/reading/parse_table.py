@@ -50,6 +50,8 @@ class ParsedTable:
     columns: Columns
     table: Table | None
     """The table, unless `rows` is simply each of its rows in the columns that their plain names suggest."""
+    may_be_statement: bool
+    """See `Plan.may_be_statement`."""
 
 
 def parse_table(table: Table, options: ReadOptions) -> ParsedTable:
@@ -71,6 +73,11 @@ def parse_table(table: Table, options: ReadOptions) -> ParsedTable:
     if plan.regroup:
         rows = plan.regroup(rows, problems, notes)
     table.warnings += fields.warnings
+    if plan.may_be_statement and len(rows) > 1 and pc.count_distinct(rows["source"]).as_py() == 1:
+        notes.append(
+            f"{table.name} is read as payments by one account. If it is a statement in which all amounts "
+            "came in, give --layout statement."
+        )
 
     columns = {role: column_labels(table, at) for role, at in plan.columns.items()}
     reading = {"layout": plan.layout, "columns": columns} | plan.decisions | fields.decisions
@@ -88,7 +95,8 @@ def parse_table(table: Table, options: ReadOptions) -> ParsedTable:
         _describe(table, reading, options) + notes,
         SourceFile(table.name, {"format": table.format} | reading, table.digest),
         plan.columns,
-        None if as_it_stands else table,
+        None if as_it_stands and not plan.may_be_statement else table,
+        plan.may_be_statement,
     )
 
 

@@ -1,6 +1,7 @@
 """Read transfers from files. This is the entry point that runs every step of reading."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -56,6 +57,13 @@ def read_tables(
         rejected += _rejected_rows(table, part) if part.problems else []
     if not any(len(part.rows) or part.left_out for part in parts):
         raise InputError(f"{parts[0].name} has no transfers: give one with rows below its header.")
+    # Beside a statement with the same header, a table whose amounts are all positive is a statement too.
+    headers = [
+        part.table.names for part in parts if part.table and part.source.reading["layout"] == "statement"
+    ]
+    for at, part in enumerate(parts):
+        if part.may_be_statement and part.table and part.table.names in headers:
+            parts[at] = parse_table(part.table, replace(options, layout="statement"))
     transfers = combine(parts, options, warnings, respell)
     if rejected:
         name, line, problem, _ = rejected[0]

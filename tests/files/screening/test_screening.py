@@ -101,6 +101,12 @@ def test_the_receiving_bank_may_book_a_few_days_later(read, day, count):
     assert flows(transfers).count(("a", "b", 5)) == count
 
 
+def test_a_statement_with_only_receipts_is_recognised_beside_another(read):
+    receipts = statement("b", (14, "a", 5), (15, "c", 2))
+    assert flows(read(receipts, statement("a", (14, "b", -5)))) == [("a", "b", 5), ("c", "b", 2)]
+    assert "--layout statement" in read(receipts).notes[-1]
+
+
 def test_a_payment_in_a_list_and_in_a_statement_counts_once(read):
     transfers = read(statement("a", (14, "b", -5)), "from,to,amount,date\na,b,5,2025-03-14")
     assert (flows(transfers), transfers.left_out) == ([("a", "b", 5)], {"repeated": 1})

@@ -12,7 +12,7 @@ from neoanom.files.formats.messages.safe_xml import first_text, parse_xml
 from neoanom.files.table import Table
 from neoanom.files.values.keys import account_at
 
-START = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|[\w:.-]+(\s+xmlns|>\s*<))")
+START = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|[\w:.-]+(\s+xmlns|>(\s*\n\s*| *)<))")
 """The start of any XML document."""
 _STATEMENTS = {
     "BkToCstmrAcctRpt": ("camt.052", "Rpt"),
