@@ -12,12 +12,14 @@ from neoanom.errors import InputError, NeoanomError
 from neoanom.version import __version__
 
 if TYPE_CHECKING:
-    from neoanom.api import TransfersLike, plant, score, trace
+    from neoanom.api import TransfersLike, plant, read, score, trace
     from neoanom.core.arrays import Bools, Floats, Ints
     from neoanom.core.edges import Edges
     from neoanom.core.progress import Progress
     from neoanom.files.options import ReadOptions
+    from neoanom.files.source_file import SourceFile
     from neoanom.files.transfers import Transfers
+    from neoanom.files.values.keys import normalise_key
     from neoanom.findings.finding import Finding, Transfer
     from neoanom.graph import TimeUnit, TransactionGraph
     from neoanom.scoring.result import Scores
@@ -61,6 +63,7 @@ __all__ = [
     "Scores",
     "Settings",
     "Sort",
+    "SourceFile",
     "Structure",
     "TimeUnit",
     "Trace",
@@ -70,7 +73,9 @@ __all__ = [
     "TransfersLike",
     "__version__",
     "connect",
+    "normalise_key",
     "plant",
+    "read",
     "score",
     "trace",
 ]
@@ -80,6 +85,9 @@ __all__ = [
 _MODULE_OF = {
     "TransfersLike": "api",
     "plant": "api",
+    "read": "api",
+    "normalise_key": "files.values.keys",
+    "SourceFile": "files.source_file",
     "score": "api",
     "trace": "api",
     "Trace": "tracing.result",

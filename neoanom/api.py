@@ -1,4 +1,4 @@
-"""Public functions that need no database: scoring transfers, tracing money, and planting anomalies."""
+"""Public functions that need no database: reading and scoring transfers, tracing money, and planting."""
 
 from __future__ import annotations
 
@@ -15,8 +15,9 @@ from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.files.convert import to_graph
 from neoanom.files.options import ReadOptions
+from neoanom.files.reading.read_transfers import read_transfers
 from neoanom.findings.finding import Transfer
-from neoanom.graph import TransactionGraph
+from neoanom.graph import TransactionGraph, usable_rows
 from neoanom.scoring.result import Scores
 from neoanom.settings import Profile, Settings
 from neoanom.store.extract.window import Moment, Window
@@ -241,6 +242,50 @@ def trace(
     )
     graph = to_graph(transfers, ReadOptions(**reading))
     return follow(GraphSource(graph), replace(request, stop_at={*request.stop_at, *graph.services}))
+
+
+def read(paths: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], **reading: Any) -> pd.DataFrame:
+    """Read files, and list the transfers that would be scored.
+
+    What was guessed and what was left out goes to the logger `neoanom`.
+
+    Parameters
+    ----------
+    paths : path or list of paths
+        The files, each in any format and layout. A transfer that several statements show is listed once.
+    **reading
+        How to read them, such as `owner="GB08ZZZB99000011112222"`. These are the fields of `ReadOptions`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `source`, `target`, `amount`, `time` (datetimes in UTC, or steps), `currency` and `id`, in the order
+        of the files' rows. `attrs["left_out"]` counts the other rows by reason.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, or can be read in two ways. The message says what to change.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import neoanom
+    >>> rows = ["account,counterparty,amount,status", "A,B,-40,booked", "A,C,90,booked", "A,D,-5,failed"]
+    >>> _ = Path("statement.csv").write_text("\\n".join(rows))
+    >>> transfers = neoanom.read("statement.csv")
+    >>> transfers[["source", "target", "amount"]].values.tolist(), transfers.attrs["left_out"]
+    ([['A', 'B', 40.0], ['C', 'A', 90.0]], {'failed': 1})
+    """
+    _check_argument_names("neoanom.read", reading)
+    files = [paths] if isinstance(paths, str | os.PathLike) else paths
+    transfers = read_transfers([os.fspath(file) for file in files], ReadOptions(**reading))
+    transfers.log()
+    frame = transfers.to_frame()
+    frame.attrs["left_out"] = (
+        transfers.left_out | usable_rows(transfers.sender, transfers.receiver, transfers.amount)[1]
+    )
+    return frame
 
 
 def plant(
