@@ -23,6 +23,9 @@ _LAYERED_MARGIN_BEFORE = (56, 32)
 _LAYERED_MARGIN_AFTER = (56, 72)
 """The room right of and below them. Their labels are below."""
 
+_SIDE_LABEL_ROOM = {"left": -150, "right": 150}
+"""How far beyond that room a label reaches if it is beside its node."""
+
 _EXTRA_ARROW_WIDTH = 4
 """An arrow's width is 1, plus up to this much in proportion to the square root of its total."""
 _CROWDED_ARROWS_PER_NODE = 1.5
@@ -76,10 +79,11 @@ def simple_figure(finding: dict[str, Any]) -> dict[str, Any]:
 
 
 def layered_figure(layers: dict[str, Any]) -> dict[str, Any]:
-    """The view `box`, `nodes` and curved `arrows` for a finding that is drawn in layers."""
+    """The view `box`, `nodes` and curved `arrows` for a finding or trace that is drawn in layers."""
     nodes = {node["id"]: node for node in layers["nodes"]}
     largest_total = max((arrow["total"] for arrow in layers["arrows"]), default=1) or 1
-    points = [(node["x"], node["y"]) for node in nodes.values()] or [(0, 0)]
+    points = [(node["x"] + _SIDE_LABEL_ROOM.get(node["side"], 0), node["y"]) for node in nodes.values()]
+    points = points or [(0, 0)]
     arrows = []
     for arrow in reversed(layers["arrows"]):  # the heaviest is drawn last, on top
         start, end = nodes[arrow["source"]], nodes[arrow["target"]]
@@ -101,7 +105,8 @@ def layered_figure(layers: dict[str, Any]) -> dict[str, Any]:
     )
     width = max(high[0] - low[0], _MIN_WIDTH)
     box = (low[0] + high[0] - width) / 2, low[1], width, high[1] - low[1]
-    return {"box": " ".join(f"{number:.0f}" for number in box), "arrows": arrows, "nodes": layers["nodes"]}
+    labelled = [node | {"name_at": _label_position(node)} for node in nodes.values()]
+    return {"box": " ".join(f"{number:.0f}" for number in box), "arrows": arrows, "nodes": labelled}
 
 
 def _point_towards(start: Point, end: Point, length: float) -> Point:
@@ -133,6 +138,8 @@ def _amount_position(line: dict[str, float], kind: str) -> tuple[float, float]:
 def _label_position(node: dict[str, Any]) -> tuple[float, float, str]:
     """The x and y of the first line of an account's label, and its `text-anchor`."""
     x, y, anchor = _LABEL_POSITIONS[node["side"]]
+    larger = node.get("radius", _NODE_RADIUS) - _NODE_RADIUS  # a group's label moves out with its rim
+    x, y = x + larger * ((x > 0) - (x < 0)), y + larger * (node["side"] == "bottom")
     # A label of two lines grows upwards above its account, downwards below it, and both ways beside it.
     raised = {"top": _LINE_HEIGHT, "bottom": 0}.get(node["side"], _LINE_HEIGHT // 2)
     return x, y - raised * (len(node["lines"]) - 1), anchor

@@ -2,7 +2,7 @@
 
 A scheme is a finding of up to thousands of accounts that pass money on. `scheme_layers` sorts them into
 layers, `scheme_groups` merges similar accounts into nodes, this module places the nodes, and `scheme_arrows`
-routes the arrows between them.
+routes the arrows between them. `trace` draws a trace by the same means.
 """
 
 from __future__ import annotations
@@ -37,6 +37,10 @@ _MIN_COLUMN_WIDTH = 116
 """Room for a node, and for an amount on the arrows to the next column."""
 _MIN_ROW_HEIGHT = 80
 """Room for a node and its label."""
+_LIST_ROW_HEIGHT = 54
+"""Room for a node whose label is beside it."""
+_LIST_GAP = 80
+"""The extra room before a column of such nodes, where many arrows fan out."""
 _MAX_COLUMN_WIDTH = 220
 """If columns were further apart, a few nodes would not look like one picture."""
 _MAX_ROW_HEIGHT = 160
@@ -47,12 +51,13 @@ _CANVAS_HEIGHT = 520
 """About its height, over which a few rows are spread."""
 
 
-def draw_scheme(flow: LayeredFlow, opened: Iterable[str] = ()) -> Data:
+def draw_scheme(flow: LayeredFlow, opened: Iterable[str] = (), *, ends_as_list: bool = False) -> Data:
     """The `nodes`, from left to right, and the `arrows` between them, largest total first.
 
     An arrow sums all transfers from the accounts of one node to those of another. Transfers within one node
     have no arrow, and are counted as its `inner_transfers`. `opened` has a group's id once for each time that
-    the user opened the group.
+    the user opened the group. With `ends_as_list`, the last column has its labels on its right `side`, so
+    that it holds more nodes.
     """
     columns = group_into_columns(flow, opened)
     node_of = {party: group.id for column in columns for group in column for party in group.parties}
@@ -66,9 +71,11 @@ def draw_scheme(flow: LayeredFlow, opened: Iterable[str] = ()) -> Data:
             links[source, target].transfers += link.transfers
             links[source, target].total += link.total
 
-    places = _place_nodes([[group.id for group in column] for column in columns], links)
+    places = _place_nodes([[group.id for group in column] for column in columns], links, ends_as_list)
+    listed = {group.id for group in columns[-1]} if ends_as_list else set()
     nodes = {
-        group.id: _node(flow, group, places[group.id]) | {"inner_transfers": inner[group.id]}
+        group.id: _node(flow, group, places[group.id])
+        | {"inner_transfers": inner[group.id], "side": "right" if group.id in listed else "bottom"}
         for column in columns
         for group in column
     }
@@ -78,7 +85,7 @@ def draw_scheme(flow: LayeredFlow, opened: Iterable[str] = ()) -> Data:
         nodes[target]["received"] += link.total
         is_outside = nodes[source]["is_outside"] or nodes[target]["is_outside"]
         arrows.append({"source": source, "target": target, "is_outside": is_outside, **vars(link)})
-    route_arrows(arrows, places)
+    route_arrows(arrows, places, listed)
     return {"nodes": list(nodes.values()), "arrows": arrows}
 
 
@@ -92,8 +99,9 @@ def _node(flow: LayeredFlow, group: Group, place: Point) -> Data:
     roles = Counter(map(flow.role, group.parties))
     role = next(iter(roles)) if len(roles) == 1 else None
     count = len(group.parties)
+    name = flow.names.get(group.parties[0].key) if count == 1 else None
     if count == 1:
-        lines = label_lines(group.parties[0].key, _LINE_LENGTH) + ([role] if role else [])
+        lines = label_lines(name or group.parties[0].key, _LINE_LENGTH) + ([role] if role else [])
     elif group.layers > 1:
         lines = [f"{count:,} accounts", f"in {group.layers:,} layers"]
     else:
@@ -101,9 +109,10 @@ def _node(flow: LayeredFlow, group: Group, place: Point) -> Data:
     return {
         "id": group.id,
         "account": group.parties[0].key if count == 1 else None,
+        "name": name,
         "accounts": [party.key for party in group.parties],
         "role": role,
-        "roles": {name: number for name, number in roles.most_common() if name},
+        "roles": {each: number for each, number in roles.most_common() if each},
         "layers": group.layers,
         "is_outside": role == OUTSIDE,
         "lines": lines,
@@ -116,7 +125,9 @@ def _node(flow: LayeredFlow, group: Group, place: Point) -> Data:
     }
 
 
-def _place_nodes(columns: list[list[str]], links: dict[tuple[str, str], Link]) -> dict[str, Point]:
+def _place_nodes(
+    columns: list[list[str]], links: dict[tuple[str, str], Link], ends_as_list: bool
+) -> dict[str, Point]:
     """The position of each node.
 
     Each column is centred, and ordered by the mean height of each node's neighbours, weighted by money. That
@@ -135,15 +146,19 @@ def _place_nodes(columns: list[list[str]], links: dict[tuple[str, str], Link]) -
     for column in columns * _SWEEPS:
         column.sort(key=barycentre)
         height |= {node: row - (len(column) - 1) / 2 for row, node in enumerate(column)}
-    rows = max(map(len, columns), default=1)
+    rows = max(map(len, columns[:-1] if ends_as_list else columns), default=1)
     row_height = max(_MIN_ROW_HEIGHT, min(_CANVAS_HEIGHT / rows, _MAX_ROW_HEIGHT))
     # A tall picture is shown smaller, which leaves room to spread its columns.
     shrunk = max(rows * row_height / _CANVAS_HEIGHT, 1)
     column_width = max(
         _MIN_COLUMN_WIDTH, shrunk * min(_CANVAS_WIDTH / max(len(columns), 1), _MAX_COLUMN_WIDTH)
     )
-    return {
+    places = {
         node: (level * column_width, height[node] * row_height)
         for level, nodes in enumerate(columns)
         for node in nodes
     }
+    if ends_as_list:
+        spacing = max(_LIST_ROW_HEIGHT, min(shrunk * _CANVAS_HEIGHT / len(columns[-1]), row_height))
+        places |= {node: (places[node][0] + _LIST_GAP, height[node] * spacing) for node in columns[-1]}
+    return places

@@ -61,8 +61,10 @@ def group_into_columns(flow: LayeredFlow, opened: Iterable[str]) -> list[list[Gr
             for span in _split_into_spans(sizes, first, end, SPANS_PER_OPENING):
                 yield from columns(*span)
         else:
-            parties = [party for layer in flow.layers[first:end] for party in layer]
-            yield [Group(name, _most_money_first(flow, parties), end - first)]
+            groups = [group for layer in by_layer[first:end] for group in layer]
+            rest = [party for layer in flow.layers[first:end] for party in layer if party not in flow.alone]
+            merged = [Group(name, _most_money_first(flow, rest), end - first)] if rest else []
+            yield merged + [group for group in groups if group.parties[0] in flow.alone]
 
     # Where the money starts and ends keeps its own columns: the outside accounts, the first layer of members,
     # and the last one unless it handles little money. Only the layers from `first` up to `end` are merged.
@@ -117,8 +119,10 @@ def _groups_by_layer(flow: LayeredFlow) -> list[list[Group]]:
 
     by_layer = []
     for level, layer in enumerate(flow.layers):
-        sets = _partition_layer(
-            flow, {party: similarity_key(party) for party in _most_money_first(flow, layer)}
+        ranked = _most_money_first(flow, layer)
+        sets = [[party] for party in ranked if party in flow.alone]
+        sets += _partition_layer(
+            flow, {party: similarity_key(party) for party in ranked if party not in flow.alone}
         )
         by_layer.append([Group(f"{level}.{row}", parties) for row, parties in enumerate(sets)])
         group_of |= {party: group.id for group in by_layer[-1] for party in group.parties}

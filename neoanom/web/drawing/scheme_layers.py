@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import heappop, heappush
 from typing import Literal, NamedTuple
@@ -38,13 +38,17 @@ class Link:
 
 @dataclass(frozen=True)
 class LayeredFlow:
-    """The parties of a finding in layers, and the money between them."""
+    """The parties of a finding or a trace in layers, and the money between them."""
 
     layers: list[list[Party]]
     """The outside payers if there are any, the layers of the members, and the outside payees if any."""
     links: dict[tuple[Party, Party], Link]
     roles: dict[str, str]
     """The role of each member, such as source or intermediary, by key."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """The name of each account that has one, by key."""
+    alone: frozenset[Party] = frozenset()
+    """The parties that are never drawn as part of a group."""
 
     @classmethod
     def of(cls, accounts: list[str], contents: Contents) -> LayeredFlow:
@@ -75,7 +79,7 @@ class LayeredFlow:
 
     def role(self, party: Party) -> str | None:
         """The role of a party, or None for a member of a finding that was stored without roles."""
-        return self.roles.get(party.key) if party.part == "member" else OUTSIDE
+        return self.roles.get(party.key, None if party.part == "member" else OUTSIDE)
 
     @cached_property
     def money(self) -> dict[Party, float]:
