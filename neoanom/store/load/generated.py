@@ -25,6 +25,9 @@ RETURN count(a) > count(a.plantedKinds) OR sum(sent) > $transfers OR sum(links -
 """
 _DELETIONS = [
     "MATCH (one:AnomalyVerdict {scope: 'Account.anomaly'}) WITH one LIMIT $limit DETACH DELETE one",
+    # Only the cases that were opened on the generated network: any other is about real accounts.
+    "MATCH (one:AnomalyCase|AnomalyCaseItem {scope: 'Account.anomaly', isGenerated: true}) "
+    "WITH one LIMIT $limit DELETE one",
     "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE a.plantedKinds IS NOT NULL "
     "WITH t LIMIT $limit DETACH DELETE t",  # under a mapping, t may be a node
     "MATCH (a:Account) WHERE a.plantedKinds IS NOT NULL WITH a LIMIT $limit DETACH DELETE a",
