@@ -28,6 +28,8 @@ def detail_columns(header: Header, chosen: Columns, options: ReadOptions) -> Col
     found["zone"] = [
         at for at in zones if header.table.names[at].lower() != "zone" or header.mostly(at, is_zone)
     ][:1]
+    if "id" not in chosen and options.id is None:
+        found["id"] = _referenced_column(header, found["reverses"] + found["original"])
     found = {role: [at for at in positions if at not in taken] for role, positions in found.items()}
     if options.status is not None:
         off = options.status.lower() == NO_COLUMN
@@ -43,6 +45,14 @@ def detail_columns(header: Header, chosen: Columns, options: ReadOptions) -> Col
         given |= {} if is_zone(options.time_zone) else {"zone": "time_zone"}
     found |= given_columns(header.table, options, given)
     return {role: positions for role, positions in found.items() if positions}
+
+
+def _referenced_column(header: Header, references: list[int]) -> list[int]:
+    """The column of distinct values that reversals refer to. It holds the ids, whatever it is called."""
+    named = {cell for at in references for cell in header.filled(at)}
+    others = [at for at in range(len(header.words)) if named and at not in references]
+    unique = [at for at in others if len(set(header.filled(at))) == len(header.table.sample(at))]
+    return [at for at in unique if named & set(header.filled(at)) and not header.holds_dates(at)][:1]
 
 
 def _clock_column(header: Header, chosen: Columns) -> list[int]:

@@ -28,7 +28,7 @@ _FOOTER = re.compile(
     rf"|page \d+|\d+ (rows?|records?)|(row|record) count|disclaimer|{BALANCE_ROW})\b(?![-_@/.]\w)",
     re.IGNORECASE,
 )
-"""How a row of totals or a footer begins."""
+"""How a row of totals or a footer begins. The last part rules out keys such as `total_7` or `end@example`."""
 _BALANCE = re.compile(rf"({BALANCE_ROW})\b", re.IGNORECASE)
 _NUMBER_OR_DATE = re.compile(r"[^\w]*\d[\d\W]*([eE][-+]?\d+|T\d[\d\W]*Z?)?")
 """A cell such as 12.50, 1e6 or 2025-03-04T10:30Z, which is data and not the name of a column."""
@@ -65,6 +65,7 @@ class Grid(Table):
         return [row[position].strip() for row in self._sample]
 
     def read(self, positions: list[int], optional: Sequence[int] = ()) -> Body:
+        # Three copies of the rows, each one further on, give every row together with its two neighbours.
         above, rows, below = tee(chain([NO_ROW], self.rows(), [NO_ROW]), 3)
         return self._read_rows(
             zip(above, islice(rows, 1, None), islice(below, 2, None), strict=False), positions, optional
@@ -102,13 +103,14 @@ class Grid(Table):
         A row with too many or too few fields is yielded with a `problem`. But it may lack columns at its end
         that are not `wanted`.
         """
-        width, header = len(self.names), self.names[wanted[0]]
+        width, first_name = len(self.names), self.names[wanted[0]]
         for above, row, after in rows:
             if row.line < self.first_line:
                 continue
-            # A quick test accepts most rows, so that few need the slower tests below.
-            whole = len(row.cells) == width and all(row.cells[at][:1].isalnum() for at in wanted)
-            if whole and row.cells[wanted[0]].strip() != header and any(after.cells):
+            # A quick test accepts most rows, so that few need the slower tests below. It passes over a
+            # repeated header, and the row before a blank one or the end, which may hold totals.
+            is_filled = len(row.cells) == width and all(row.cells[at][:1].isalnum() for at in wanted)
+            if is_filled and row.cells[wanted[0]].strip() != first_name and any(after.cells):
                 yield row
             elif not _count_filled(row):
                 continue
@@ -127,15 +129,16 @@ class Grid(Table):
             return True
         if filled[0].startswith("#") and (len(filled) == 1 or len(row.cells) != len(self.names)):
             return True
-        beside_blank, last = (
-            not _count_filled(above) or (after.line > 0 and not _count_filled(after)),
-            not _count_filled(after),
-        )
+        last = not _count_filled(after)  # of the file, or of a block that a blank row ends
+        beside_blank = not _count_filled(above) or (last and after is not NO_ROW)
+        # "Total:,1200,300" may fill every wanted column, so it must be only a footer word and numbers.
         sums = len(filled) > 1 and all(map(_NUMBER_OR_DATE.fullmatch, filled[1:]))
         if sums and last and _FOOTER.fullmatch(filled[0].rstrip(":")):
             return True
         if all(at < len(row.cells) and row.cells[at].strip() for at in wanted):
             return False
+        # The row is no usable data. It is harmless if it reads like "Total for March,1200" or "Page 2 of 3",
+        # or is a heading of several words that stands apart. Anything else is reported as a bad row.
         if _FOOTER.match(filled[0]):
             return sums or (len(filled) <= 2 and (beside_blank or last)) or bool(_BALANCE.match(filled[0]))
         beside_blank |= _count_filled(above) == 1 and "".join(above.cells).strip().endswith(":")
@@ -151,7 +154,7 @@ def csv_line(row: Row, separator: str) -> str:
 
 
 def usual_width(rows: list[Row]) -> int:
-    """The most common number of cells in a row. Rows of one cell, like titles, count only as a majority."""
+    """The most common number of cells in a row. Titles have one, so 1 wins only if most rows have it."""
     widths = Counter(len(row.cells) for row in rows)
     if widths[1] <= len(rows) / 2:
         del widths[1]
@@ -159,7 +162,7 @@ def usual_width(rows: list[Row]) -> int:
 
 
 def header_score(row: Row, given_names: set[str]) -> int:
-    """How many cells of a row read like names of columns."""
+    """How many cells of a row read like names of columns. `given_names` are as `fold_text` gives them."""
     cells = {cell.strip() for cell in row.cells[: limits.MAX_COLUMNS]}
     return sum(
         fold_text(cell) in given_names or is_column_name(cell) or _is_name_in_glossary(cell)
@@ -180,7 +183,7 @@ def _first_row(top: list[Row], given_names: set[str]) -> tuple[Row, bool]:
     The row with the most known column names is the header if it has two of them, or three if it also has a
     number. Failing that, the table starts at the first row of full width. That row is a header if it has no
     number, and either has a known name or differs from the rows below: they have numbers, and do not repeat
-    its cells.
+    its cells. Comments that start with # are passed over, and in a plain list one cell is the full width.
     """
     width = usual_width(top)
     rows = top[:MAX_TITLE_ROWS]
@@ -195,7 +198,7 @@ def _first_row(top: list[Row], given_names: set[str]) -> tuple[Row, bool]:
     differs_from_data = (
         width > 1
         and any(map(_NUMBER_OR_DATE.fullmatch, later))
-        and not set(first.cells).intersection(later) - {""}
+        and {cell.strip() for cell in first.cells if cell.strip()}.isdisjoint(later)
     )
     return first, first in all_text and (differs_from_data or header_score(first, given_names) > 0)
 

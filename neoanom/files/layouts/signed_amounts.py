@@ -4,6 +4,8 @@ Files show the direction in one of three ways: by the amount's sign, by a column
 or by which of two columns, debit and credit, holds the amount.
 """
 
+from functools import partial
+
 import numpy as np
 import pyarrow as pa
 
@@ -13,12 +15,14 @@ from neoanom.files.columns.choose import Columns, best_named, choose_times_and_i
 from neoanom.files.columns.header import Header
 from neoanom.files.layouts.fields import Fields
 from neoanom.files.options import ReadOptions
-from neoanom.files.vocabulary.cell_words import direction_of
+from neoanom.files.vocabulary.cell_words import NO, YES, direction_of
 from neoanom.files.vocabulary.column_names import amount_rank, currency_in
 from neoanom.files.vocabulary.glossary import in_english
 
 _NEARLY_ALL = 0.9
 """One column of signed amounts is preferred to a debit and a credit column if it fills this share of rows."""
+_FLAGGED_SIDES = {"is debit": -1, "debit flag": -1, "is credit": 1, "credit flag": 1}
+"""Columns that give the direction as yes or no, each with the sign that yes stands for."""
 
 
 def money_columns(header: Header, options: ReadOptions) -> Columns:
@@ -58,7 +62,8 @@ def signed_amounts(fields: Fields) -> tuple[Floats, pa.Array]:
         amount = np.where(np.isnan(values).all(axis=0), np.nan, credit - _without_usual_minus(debit))
     elif "direction" in fields.columns:
         marks = fields.text("direction")
-        sign, amount = fields.meanings(marks, lambda mark: direction_of(mark) or 0), values[0]
+        meaning_of_yes = _FLAGGED_SIDES.get(in_english(fields.table.names[fields.columns["direction"][0]]))
+        sign, amount = fields.meanings(marks, partial(_sign_of, meaning_of_yes=meaning_of_yes)), values[0]
         fields.record_fault(
             (sign == 0) & (np.nan_to_num(amount) != 0),
             marks,
@@ -70,6 +75,13 @@ def signed_amounts(fields: Fields) -> tuple[Floats, pa.Array]:
     stated = currency_in(in_english(fields.table.names[fields.columns["amount"][0]]))
     flip = -1 if fields.options.outgoing == "credit" else 1
     return flip * amount + 0.0, fields.currencies(written, stated or fields.table.currency)
+
+
+def _sign_of(mark: str, meaning_of_yes: int | None) -> int:
+    """-1 for money that leaves, 1 for money that enters, and 0 for a mark that says neither."""
+    if meaning_of_yes and mark.lower() in YES | NO:
+        return meaning_of_yes if mark.lower() in YES else -meaning_of_yes
+    return direction_of(mark) or 0
 
 
 def _without_usual_minus(debits: Floats) -> Floats:
@@ -117,7 +129,8 @@ def side_of(header: Header, position: int) -> str | None:
 def _direction_column(header: Header, signed: bool) -> list[int]:
     """A column of marks such as DR and CR. `signed` says whether some amounts are negative.
 
-    A column that is merely called `type`, or has no name, counts only where there are no signs.
+    A column that is merely called `type`, or has no name, counts only where there are no signs. So does one
+    of any other name beside a counterparty, if it holds nothing but marks of both directions.
     """
     beside = "type transaction code flag amount mark or entry"
     named = header.with_values(header.named("direction debit credit", beside))
@@ -130,4 +143,13 @@ def _direction_column(header: Header, signed: bool) -> list[int]:
     clear = [at for at in clear if at in named or len(marks[at]) > 1 or len(header.filled(at)[0]) > 1]
     # Where only some rows have a clear mark, the others become bad rows, which is safer than a guess.
     partly = [] if signed else named + [at for at in vague if {-1, 1} <= marks[at]]
-    return (clear or partly)[:1]
+    flags = header.with_values([at for at, name in enumerate(header.english) if name in _FLAGGED_SIDES])
+    if clear or flags or partly or signed or not any("counterparty" in words for words in header.words):
+        return (clear or flags or partly)[:1]
+    return [at for at in range(len(header.words)) if _holds_both_marks(header, at)][:1]
+
+
+def _holds_both_marks(header: Header, position: int) -> bool:
+    values = set(header.filled(position))
+    is_party = header.words[position] & {"account", "counterparty", "name"}  # which may be called C and D
+    return not is_party and all(map(direction_of, values)) and len(set(map(direction_of, values))) == 2

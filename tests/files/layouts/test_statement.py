@@ -1,5 +1,6 @@
 import pytest
 
+import neoanom
 from neoanom.errors import InputError
 from tests.files.samples import IN_AND_OUT, OWN, PAYEE, PAYER, flows, utc
 
@@ -160,3 +161,14 @@ def test_a_plain_account_number_goes_with_its_bank(read):
     )
     transfers = read(content + "2025-03-14,Alpha,99-88-77,4455,-5\n")
     assert flows(transfers) == [("11-22-33:4455", "99-88-77:4455", 5)]
+
+
+@pytest.mark.parametrize(
+    ("header", "came_in", "went_out"),
+    [("is_debit", "0", "1"), ("IsCredit", "true", "false"), ("借贷标志", "贷", "借"), ("X17", "CR", "DR")],
+)
+def test_a_direction_given_as_a_flag_or_under_an_unknown_name(tmp_path, header, came_in, went_out):
+    text = f"account,counterparty,amount,{header}\nown,payer,700,{came_in}\nown,payee,650,{went_out}\n"
+    (path := tmp_path / "statement.csv").write_text(text, "utf-8")
+    rows = neoanom.read(path)[["source", "target", "amount"]].values.tolist()
+    assert sorted(rows) == [["own", "payee", 650], ["payer", "own", 700]]

@@ -1,5 +1,6 @@
 import pytest
 
+import neoanom
 from neoanom.errors import InputError
 from tests.files.samples import ONE, TWO, flows
 
@@ -110,3 +111,11 @@ def test_a_statement_with_only_receipts_is_recognised_beside_another(read):
 def test_a_payment_in_a_list_and_in_a_statement_counts_once(read):
     transfers = read(statement("a", (14, "b", -5)), "from,to,amount,date\na,b,5,2025-03-14")
     assert (flows(transfers), transfers.left_out) == ([("a", "b", 5)], {"repeated": 1})
+
+
+def test_a_reversal_finds_its_original_in_a_column_of_any_name(tmp_path):
+    (path := tmp_path / "t.csv").write_text(
+        "ref,payer,payee,amount,kind,related_ref\n"
+        "R1,a,b,30,payment,\nR2,a,c,30,payment,\nR3,b,a,30,reversal,R1\n"
+    )
+    assert neoanom.read(path)[["source", "target", "id"]].values.tolist() == [["a", "c", "R2"]]
