@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from neoanom.cli.listing import Style, abbreviate_accounts, format_value, print_rows
@@ -12,6 +12,24 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from neoanom.findings.finding import Finding, Transfer
+    from neoanom.store.database import Database
+
+Names = Mapping[str, str]
+"""The names of those accounts that have one, by key as text."""
+
+
+def read_names(db: Database, keys: Iterable[Any] = (), transfers: Iterable[Transfer] = ()) -> Names:
+    """The names of these accounts, and of those at the ends of these transfers."""
+    from neoanom.store.accounts.details import names_of
+    from neoanom.store.database import takes_database
+
+    ends = [end for each in transfers for end in (each.source, each.target)]
+    return takes_database(names_of)(db, [*keys, *ends])
+
+
+def with_name(key: Any, names: Names) -> str:
+    """An account's key, followed by its name in brackets if it has one."""
+    return f"{key} ({names[str(key)]})" if str(key) in names else str(key)
 
 
 def print_accounts(accounts: pd.DataFrame, style: Style = "table") -> None:
@@ -47,7 +65,7 @@ def print_findings_table(findings: Sequence[Mapping[str, Any]]) -> None:
     print_rows(rows, "table", ["rank", "kind", *known, "by chance", "accounts", "summary"])
 
 
-def print_finding(finding: Finding, limit: int, account: str | None = None) -> None:
+def print_finding(finding: Finding, limit: int, names: Names, account: str | None = None) -> None:
     """Print a finding, its roles, and up to `limit` of its transfers and of its outside transfers.
 
     An outside transfer is one between a scheme and an account that is not part of it. When not all transfers
@@ -61,11 +79,11 @@ def print_finding(finding: Finding, limit: int, account: str | None = None) -> N
     about = "".join(f"; {name}: {fact}" for name, fact in facts.items() if fact is not None)
     print(printable(f"Finding {finding.id} ({finding.kind}{about})"))
     print(printable(finding.summary))
-    _print_roles(finding, account)
-    _print_first_transfers(finding.transfers, limit, account, "transfers")
+    _print_roles(finding, names, account)
+    _print_first_transfers(finding.transfers, limit, names, account, "transfers")
     if finding.outside_transfers:
         print("Where the money came from and went to. The accounts outside the scheme are not accused.")
-        _print_first_transfers(finding.outside_transfers, limit, account, "outside transfers")
+        _print_first_transfers(finding.outside_transfers, limit, names, account, "outside transfers")
 
 
 def transfer_rows(finding: Finding) -> list[dict[str, Any]]:
@@ -80,11 +98,12 @@ def transfer_columns(found: list[Finding]) -> list[str]:
     return columns + (["outside"] if any(finding.outside_transfers for finding in found) else [])
 
 
-def print_transfers(transfers: list[Transfer]) -> None:
+def print_transfers(transfers: list[Transfer], names: Names) -> None:
     """Print a table of transfers, without the columns that are empty."""
     rows = [vars(each) | {"source": str(each.source), "target": str(each.target)} for each in transfers]
-    names = ["source", "target", "amount", "time", "id"]
-    print_rows(rows, "table", [name for name in names if any(row[name] is not None for row in rows)])
+    rows = [row | {f"{end} name": names.get(row[end]) for end in ("source", "target")} for row in rows]
+    columns = ["source", "source name", "target", "target name", "amount", "time", "id"]
+    print_rows(rows, "table", [name for name in columns if any(row[name] is not None for row in rows)])
 
 
 def print_omitted_count(count: int, things: str) -> None:
@@ -97,18 +116,21 @@ def _format_money(amount: float | None, currency: str | None) -> str | None:
     return None if amount is None else f"{format_value(float(amount))} {currency or ''}".rstrip()
 
 
-def _print_roles(finding: Finding, account: str | None) -> None:
+def _print_roles(finding: Finding, names: Names, account: str | None) -> None:
     """A line for each role, with the first accounts that have it. `account` comes first on its line."""
     by_role: dict[str, list[str]] = {}
     for key, role in finding.roles.items():
         by_role.setdefault(role, []).append(str(key))
     for role, keys in by_role.items():
-        print(printable(f"  {role}: {abbreviate_accounts(sorted(keys, key=lambda key: key != account))}"))
+        named = [with_name(key, names) for key in sorted(keys, key=lambda key: key != account)]
+        print(printable(f"  {role}: {abbreviate_accounts(named)}"))
 
 
-def _print_first_transfers(transfers: list[Transfer], limit: int, account: str | None, name: str) -> None:
+def _print_first_transfers(
+    transfers: list[Transfer], limit: int, names: Names, account: str | None, title: str
+) -> None:
     shown = transfers
     if len(shown) > limit:
         shown = sorted(shown, key=lambda each: account not in (str(each.source), str(each.target)))[:limit]
-    print_transfers(shown)
-    print_omitted_count(len(transfers) - limit, name)
+    print_transfers(shown, names)
+    print_omitted_count(len(transfers) - limit, title)

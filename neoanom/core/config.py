@@ -67,6 +67,9 @@ SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
         "host": (str, None),
         "port": (int, None),
         "token": (str, "NEOANOM_TOKEN"),
+        "tokens": (dict, "NEOANOM_TOKENS"),
+        "user_header": (str, "NEOANOM_USER_HEADER"),
+        "proxy_secret": (str, "NEOANOM_PROXY_SECRET"),
     },
     "server": {
         "home": (str, "NEOANOM_HOME"),
@@ -81,13 +84,15 @@ SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
 
 _PATH_SETTINGS = {"home", "jars", "model"}
 """The settings that name a file or folder. A relative path starts at the folder of the settings file."""
+_SECRET_SETTINGS = {"password", "token", "tokens", "proxy_secret"}
+"""The settings whose values no message repeats."""
 _TYPE_DESCRIPTIONS = {
     str: "text in quotes",
     int: "a whole number",
     float: "a number",
     bool: "true or false",
     list: "a name in quotes, or a list of names",
-    dict: "a table such as {EUR = 1.08}, or a file name",
+    dict: "a table such as {name = value}, or text in quotes",
 }
 """How an error message asks for a value of each type."""
 _ALTERNATIVE_TYPES = {(float, int), (list, str), (dict, str)}
@@ -103,7 +108,7 @@ def configured(section: str, **flags: Any) -> dict[str, Any]:
     for key, (kind, variable) in SECTIONS[section].items():
         if variable and (text := os.environ.get(variable)):
             try:
-                values[key] = kind(text)
+                values[key] = text if kind is dict else kind(text)
             except ValueError:
                 raise InputError(f"{variable} is {text!r}: give {_TYPE_DESCRIPTIONS[kind]}.") from None
     return values | {key: value for key, value in flags.items() if value is not None}
@@ -144,4 +149,5 @@ def _check_setting(path: Path, section: str, key: str, value: Any) -> None:
         raise InputError(f"[{section}] in {path} has no setting {key!r}: choose from {', '.join(known)}.")
     kind, _ = known[key]
     if type(value) is not kind and (kind, type(value)) not in _ALTERNATIVE_TYPES:
-        raise InputError(f"{key} under [{section}] in {path} is {value!r}: give {_TYPE_DESCRIPTIONS[kind]}.")
+        given = "of another type" if key in _SECRET_SETTINGS else repr(value)
+        raise InputError(f"{key} under [{section}] in {path} is {given}: give {_TYPE_DESCRIPTIONS[kind]}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import mimetypes
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 from fastapi import APIRouter, FastAPI, Request, Response
@@ -13,8 +14,9 @@ from fastapi.staticfiles import StaticFiles
 
 from neoanom.errors import NeoanomError
 from neoanom.store.page.session import NotFoundError, PageConnection, UnreachableError
+from neoanom.web.drawing.scheme import GROUP_COLOUR, OUTSIDE_COLOUR
 from neoanom.web.responses import error_response, json_response
-from neoanom.web.routes import accounts, findings
+from neoanom.web.routes import accounts, findings, transfers
 from neoanom.web.routes.parameters import MAX_NOTE_LENGTH
 from neoanom.web.security import middleware
 from neoanom.web.security.access import Access
@@ -23,6 +25,8 @@ from neoanom.web.views import score_scale
 STATIC = Path(__file__).parent / "static"
 _RUN_FIELDS = ("id", "number", "startedAt", "finishedAt", "profile", "accounts", "findings", "warnings")
 """The properties of a run that the page is given."""
+_DARK_COLOURS = score_scale.DARK_THEME_COLOURS | {GROUP_COLOUR: "#2f4a73", OUTSIDE_COLOUR: "#3a4350"}
+"""What each colour that the server gives an account or a group becomes in the dark theme."""
 
 router = APIRouter()
 
@@ -37,7 +41,7 @@ def create_app(connection: PageConnection, access: Access, properties: Sequence[
     app = FastAPI(openapi_url=None)  # FastAPI's documentation pages would load scripts from other sites
     app.state.connection, app.state.access, app.state.properties = connection, access, properties
     app.middleware("http")(middleware.check_request)
-    for routes in (router, middleware.router, findings.router, accounts.router):
+    for routes in (router, middleware.router, findings.router, accounts.router, transfers.router):
         app.include_router(routes)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.exception_handler(NeoanomError)(_handle_error)
@@ -64,13 +68,21 @@ def latest_run(request: Request) -> Response:
     """The latest run or null, and the page's settings.
 
     `mixed` is true while a run is only partly written, so that the graph holds scores of two runs. `bands` is
-    the legend of the score colours.
+    the legend of the score colours, and `user` is who asks.
     """
     connection: PageConnection = request.app.state.connection
     view = connection.view()
     run = view.run and {name: view.run.get(name) for name in _RUN_FIELDS}
     return json_response(
-        {"run": run, "mixed": view.mixed, "bands": score_scale.legend(), "longest_note": MAX_NOTE_LENGTH}
+        {
+            "run": run,
+            "mixed": view.mixed,
+            "bands": score_scale.legend(),
+            "dark_colours": _DARK_COLOURS,
+            "longest_note": MAX_NOTE_LENGTH,
+            "currency": view.currency() if run else None,
+            "user": asdict(request.state.user),
+        }
     )
 
 

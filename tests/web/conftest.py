@@ -20,12 +20,12 @@ def serve():
     """Starts the page in a thread, and gives its address."""
     with ExitStack() as stack:
 
-        def start(token=None):
+        def start(token=None, **people):
             listener = stack.enter_context(listen("127.0.0.1", 0))
             connection = stack.enter_context(closing(PageConnection()))
             address, server = (
                 address_of(listener),
-                page_server(connection, Access.checked("127.0.0.1", token), ["name", "tags"]),
+                page_server(connection, Access.checked("127.0.0.1", token, **people), ["name", "tags"]),
             )
             thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
             thread.start()

@@ -9,11 +9,14 @@ import typer
 from neoanom.cli.listing import AsCsv, AsJson, format_value, output_style, print_json, print_rows
 from neoanom.cli.options import Sorting, SortName
 from neoanom.cli.printing import (
+    Names,
     print_finding,
     print_omitted_count,
     print_transfers,
+    read_names,
     transfer_columns,
     transfer_rows,
+    with_name,
 )
 from neoanom.cli.terminal import printable
 
@@ -43,6 +46,10 @@ def explain(
 
     with connect() as db:
         explanation = db.explain(account, limit, sort=sort.value)
+        shown = explanation.findings[:limit]
+        keys = [explanation.account, *(key for each in shown for key in each.accounts)]
+        transfers = explanation.transfers + [one for each in shown for one in each.outside_transfers]
+        names = read_names(db, keys, transfers) if style == "table" else {}
     if style == "json":
         print_json(explanation.to_dict())
     elif style == "csv":
@@ -50,21 +57,21 @@ def explain(
         rows += [vars(each) | {"finding": None, "outside": None} for each in explanation.transfers]
         print_rows(rows, style, ["finding", *transfer_columns(explanation.findings)])
     else:
-        _print_score(explanation)
-        for finding in explanation.findings[:limit]:
+        _print_score(explanation, names)
+        for finding in shown:
             print()
-            print_finding(finding, limit, str(explanation.account))
+            print_finding(finding, limit, names, str(explanation.account))
         print_omitted_count(len(explanation.findings) - limit, "findings")
-        _print_activity(explanation)
+        _print_activity(explanation, names)
 
 
 def _print_safely(text: str) -> None:
     print(printable(text))
 
 
-def _print_score(explanation: Explanation) -> None:
+def _print_score(explanation: Explanation, names: Names) -> None:
     """Print the rank, the score, the reasons, and a bar for each module's share of the score."""
-    account, run = explanation.account, explanation.run
+    account, run = with_name(explanation.account, names), explanation.run
     if explanation.score is None:
         _print_safely(f"{account} has no score: run {run['id']} saw no usable transfer of it.")
         return
@@ -86,7 +93,7 @@ def _print_score(explanation: Explanation) -> None:
         )
 
 
-def _print_activity(explanation: Explanation) -> None:
+def _print_activity(explanation: Explanation, names: Names) -> None:
     """Print the totals that the account received and sent, and its largest transfers."""
     print()
     for verb, flow in (("Received", explanation.received), ("Sent", explanation.sent)):
@@ -98,4 +105,4 @@ def _print_activity(explanation: Explanation) -> None:
         )
     if explanation.transfers:
         print("Its largest transfers:")
-        print_transfers(explanation.transfers)
+        print_transfers(explanation.transfers, names)

@@ -8,7 +8,13 @@ import typer
 
 from neoanom.cli.listing import AsCsv, AsJson, Style, output_style, print_json, print_rows
 from neoanom.cli.options import Limit, Sorting, SortName
-from neoanom.cli.printing import print_finding, print_findings_table, transfer_columns, transfer_rows
+from neoanom.cli.printing import (
+    print_finding,
+    print_findings_table,
+    read_names,
+    transfer_columns,
+    transfer_rows,
+)
 from neoanom.cli.terminal import note
 from neoanom.errors import InputError
 
@@ -50,7 +56,7 @@ def findings(
 
     with connect() as db:
         if which is not None:
-            _print_one(db.findings(), which, style, max(limit, _TRANSFERS_IN_FULL))
+            _print_one(db, which, style, max(limit, _TRANSFERS_IN_FULL))
             return
         wanted = kind and kind.lower().replace("-", "_")
         if style == "table":
@@ -83,8 +89,9 @@ def _print_as_data(found: list[Finding], style: Style) -> None:
         print_rows(rows, style, _CSV_COLUMNS)
 
 
-def _print_one(found: list[Finding], which: str, style: Style, limit: int) -> None:
-    """Print the finding whose id or rank is `which`. `found` is all findings, in the order of their ranks."""
+def _print_one(db: Database, which: str, style: Style, limit: int) -> None:
+    """Print the finding whose id or rank is `which`."""
+    found = db.findings()
     finding = next((each for rank, each in enumerate(found, 1) if which in (each.id, str(rank))), None)
     if finding is None:
         raise InputError(
@@ -95,4 +102,4 @@ def _print_one(found: list[Finding], which: str, style: Style, limit: int) -> No
     elif style == "csv":
         print_rows(transfer_rows(finding), style, transfer_columns([finding]))
     else:
-        print_finding(finding, limit)
+        print_finding(finding, limit, read_names(db, finding.accounts, finding.outside_transfers))

@@ -43,9 +43,13 @@ def serve(
         typer.Option(
             "--property",
             metavar="NAME",
-            help="Show this property of accounts, such as name. May be repeated.",
+            help="Show and search this property of accounts and of what they share. May be repeated.",
         ),
     ] = None,
+    index_transfers: Annotated[
+        bool,
+        typer.Option("--index-transfers", help="Index the transfers' ids, to search them in a large graph."),
+    ] = False,
 ) -> None:
     """Serve the investigator's page: the queue, the graph, verdicts and case reports.
 
@@ -59,10 +63,17 @@ def serve(
     settings.setdefault("host", "127.0.0.1")
     if not 0 <= (wanted := settings.get("port", DEFAULT_PAGE_PORT)) <= 65_535:
         raise InputError(f"The port is {wanted}: give one from 0 to 65535.")
-    access = Access.checked(settings["host"], settings.get("token"), allow_host or [])
+    people = {name: settings.get(name) for name in ("tokens", "user_header", "proxy_secret")}
+    access = Access.checked(settings["host"], settings.get("token"), allow_host or [], **people)
+    from neoanom.store.connection.indexes import ensure_transfer_id_index
+    from neoanom.store.opening import open_bolt
     from neoanom.store.page.session import PageConnection
     from neoanom.web import server
 
+    if index_transfers:
+        with open_bolt(finish=False) as bolt:
+            note("Indexing the transfers' ids, unless they have an index.")
+            ensure_transfer_id_index(bolt)
     listener = server.listen(settings["host"], wanted, or_any="port" not in settings)
     # uvicorn shuts down on SIGINT or SIGTERM and then raises the signal again. With this handler, both end as
     # a KeyboardInterrupt, so the connection is closed and the exit code is 0.
@@ -74,6 +85,6 @@ def serve(
             warn(f"{error} The page waits for it.")
         page = server.page_server(connection, access, properties or [])
         print(server.address_of(listener), flush=True)
-        sign_in = " and give the token" if access.token else ""
+        sign_in = " and give your token" if access.holders else ""
         note(f"Open that address in a browser{sign_in}. Ctrl+C stops it.")
         page.run([listener])

@@ -2,7 +2,7 @@
 
 from neoanom.cli.listing import AsCsv, AsJson, output_style
 from neoanom.cli.options import Limit
-from neoanom.cli.printing import print_accounts
+from neoanom.cli.printing import print_accounts, read_names
 
 
 def top(limit: Limit = 20, as_json: AsJson = False, as_csv: AsCsv = False) -> None:
@@ -11,4 +11,7 @@ def top(limit: Limit = 20, as_json: AsJson = False, as_csv: AsCsv = False) -> No
     from neoanom.store.database import connect
 
     with connect() as db:
-        print_accounts(db.top(limit), style)
+        accounts = db.top(limit)
+        if style == "table" and (names := read_names(db, accounts["account"].tolist())):
+            accounts.insert(1, "name", [names.get(str(key), "") for key in accounts["account"]])
+    print_accounts(accounts, style)

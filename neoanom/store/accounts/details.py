@@ -45,6 +45,10 @@ class ShownProperties:
     others: tuple[str, ...]
     """The further properties that were loaded from a file of accounts."""
 
+    def including(self, chosen: Collection[str]) -> list[str]:
+        """All of these, the name's first, and then the properties that the user has `chosen` to show."""
+        return list(dict.fromkeys([*self.name, *self.tags, *self.others, *chosen]))
+
 
 @dataclass(frozen=True)
 class AccountDetails:
@@ -80,6 +84,11 @@ def details_of(bolt: Bolt, keys: Collection[Any]) -> dict[str, AccountDetails]:
         str(key): AccountDetails(" ".join(_texts(name)) or None, _texts(tags)) for key, name, tags in rows
     }
     return {key: details for key, details in found.items() if details != AccountDetails()}
+
+
+def names_of(bolt: Bolt, keys: Collection[Any]) -> dict[str, str]:
+    """The name of each of these accounts that has one, by its key as text."""
+    return {key: details.name for key, details in details_of(bolt, set(keys)).items() if details.name}
 
 
 def _texts(values: list[Any]) -> list[str]:

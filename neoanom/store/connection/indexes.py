@@ -5,17 +5,19 @@ import logging
 import re
 from typing import NamedTuple
 
+from neoanom.errors import InputError
+from neoanom.files.options import NO_COLUMN
 from neoanom.store.connection.bolt import Bolt
-from neoanom.store.mapping.quoting import quote
+from neoanom.store.mapping.quoting import listed, quote
 
 log = logging.getLogger(__name__)
 
 _SECONDS_TO_INDEX = 3600
 """How long to wait for Neo4j to fill a new index. It is generous, because the graph may be very large."""
 _INDEXED = """
-SHOW INDEXES YIELD type, entityType, labelsOrTypes, properties
-WHERE type = 'RANGE' AND entityType = 'NODE'
-RETURN labelsOrTypes + properties AS covers
+SHOW INDEXES YIELD type, entityType, labelsOrTypes, properties, state
+WHERE type = 'RANGE'
+RETURN [entityType] + labelsOrTypes + properties AS covers, state
 """
 
 
@@ -25,6 +27,13 @@ class _Index(NamedTuple):
     unique: bool = False
     loaded: bool = False
     """Whether a load made it. Such an index belongs to the data, so `clear` does not drop it."""
+    entity: str = "NODE"
+    """With RELATIONSHIP, `label` is a relationship type."""
+
+    @property
+    def covers(self) -> list[str]:
+        """What the index is on, in the form in which `_INDEXED` lists it."""
+        return [self.entity, self.label, *self.properties]
 
     @property
     def name(self) -> str:
@@ -36,7 +45,8 @@ class _Index(NamedTuple):
     @property
     def statement(self) -> str:
         columns = ", ".join(f"n.{quote(each)}" for each in self.properties)
-        start = f"{self.name} IF NOT EXISTS FOR (n:{quote(self.label)})"
+        pattern = "(n:%s)" if self.entity == "NODE" else "()-[n:%s]-()"
+        start = f"{self.name} IF NOT EXISTS FOR {pattern % quote(self.label)}"
         if self.unique:
             return f"CREATE CONSTRAINT {start} REQUIRE ({columns}) IS UNIQUE"
         return f"CREATE INDEX {start} ON ({columns})"
@@ -67,7 +77,23 @@ def ensure_result_indexes(bolt: Bolt) -> None:
         _Index("AnomalySnapshot", ["scope", "number"]),
         _Index("AnomalyFinding", ["scope", "id"], unique=True),
         _Index("AnomalyFinding", ["scope", "rank"]),
+        _Index("AnomalyDroppedFinding", ["scope", "id"]),
     )
+
+
+def ensure_transfer_id_index(bolt: Bolt) -> None:
+    """Index the transfers' ids. Only the operator asks for this, since it takes disk and slows every load."""
+    if bolt.mapping.id == NO_COLUMN:
+        raise InputError(
+            "The mapping has no ids of transfers to index: set id under [graph] in neoanom.toml."
+        )
+    _ensure(bolt, *_transfer_id_indexes(bolt))
+
+
+def has_transfer_id_index(bolt: Bolt) -> bool:
+    """Whether a transfer can be found by its id through an index, whoever made it."""
+    ready = [row["covers"] for row in bolt.rows(_INDEXED) if row["state"] == "ONLINE"]
+    return all(index.covers in ready for index in _transfer_id_indexes(bolt))
 
 
 def ensure_verdict_constraint(bolt: Bolt) -> None:
@@ -109,9 +135,16 @@ def _score_indexes(bolt: Bolt) -> list[_Index]:
     return [_Index(label, [name]) for label in bolt.mapping.labels for name in names]
 
 
+def _transfer_id_indexes(bolt: Bolt) -> list[_Index]:
+    mapping = bolt.mapping
+    entity = "NODE" if mapping.transaction else "RELATIONSHIP"
+    names = listed(mapping.transaction or mapping.type)
+    return [_Index(name, [mapping.id], loaded=True, entity=entity) for name in names]
+
+
 def _missing(bolt: Bolt, *indexes: _Index) -> list[_Index]:
     covered = [row["covers"] for row in bolt.rows(_INDEXED)]
-    return [index for index in indexes if [index.label, *index.properties] not in covered]
+    return [index for index in indexes if index.covers not in covered]
 
 
 def _ensure(bolt: Bolt, *indexes: _Index) -> bool:

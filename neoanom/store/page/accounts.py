@@ -6,7 +6,7 @@ Keys are returned as text, because JavaScript would round a long number.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.store.connection import query_library
@@ -30,7 +30,8 @@ class Selection:
     """The filters on the page's list of accounts."""
 
     text: str = ""
-    """Part of a key or of a reason, in any case."""
+    """Part of a key, of a reason or of one of the `properties`, in any case."""
+    properties: list[str] = field(default_factory=list)
     low: float | None = None
     high: float | None = None
     """Scores from `low` up to but not including `high`."""

@@ -3,18 +3,30 @@
 from __future__ import annotations
 
 from neoanom.store.connection import query_library
+from neoanom.store.connection.bolt import Row
 from neoanom.store.page.session import DatabaseView, NotFoundError
-from neoanom.store.review.verdict_matching import QueueEntry
-from neoanom.store.runs import finding_contents
+from neoanom.store.review.verdict_matching import QueueEntry, match
+from neoanom.store.review.verdicts import Head
+from neoanom.store.runs import dropped_findings, finding_contents
 from neoanom.store.runs.finding_contents import Contents
 
 
 def entry_of(view: DatabaseView, name: str) -> QueueEntry:
-    """Find an entry by its finding's id, or else by the id that the finding had when it was judged."""
+    """Find an entry by its finding's id, or else by the id that the finding had when it was judged.
+
+    A finding that the latest run lacks is given as it last stood. If that was not kept, or if the id had
+    passed from a judged finding to a larger one, it is given as it stood at its verdict.
+    """
     entries = view.entries()
     found = [entry for entry in entries if entry.head.id == name]
-    if not (found := found or [entry for entry in entries if entry.judged.id == name]):
-        raise NotFoundError("The latest run did not make this finding, and it has no verdict.")
+    found = found or [entry for entry in entries if entry.judged.id == name]
+    if found and found[0].head.rank is not None:
+        return found[0]
+    dropped = _dropped_entry(view, name, entries)
+    if dropped and (not found or (dropped.head.summary and dropped.verdict == found[0].verdict)):
+        return dropped
+    if not found:
+        raise NotFoundError("The latest run did not make this finding, and no copy of it is kept.")
     return found[0]
 
 
@@ -28,7 +40,7 @@ def contents_of(view: DatabaseView, entry: QueueEntry) -> Contents:
 def contents_of_each(view: DatabaseView, entries: list[QueueEntry]) -> dict[str, Contents]:
     """The transfers and roles of several findings, by id. One that a new run has just removed is left out."""
     current = [entry.head.id for entry in entries if entry.head.rank is not None]
-    earlier = {entry.head.id: judged_contents(view, entry) for entry in entries if entry.head.rank is None}
+    earlier = {entry.head.id: _earlier_contents(view, entry) for entry in entries if entry.head.rank is None}
     return earlier | (
         view.bolt.read(lambda transaction: finding_contents.of_findings(transaction, current))
         if current
@@ -42,3 +54,33 @@ def judged_contents(view: DatabaseView, entry: QueueEntry) -> Contents:
         return Contents()
     stored = view.bolt.value(query_library.query("page/verdict"), subject="finding", key=entry.verdict.key)
     return finding_contents.of_verdict(stored or {})
+
+
+def _earlier_contents(view: DatabaseView, entry: QueueEntry) -> Contents:
+    if entry.head.last_run is None:
+        return judged_contents(view, entry)
+    return dropped_findings.contents(_read_dropped(view, entry.head.id) or {})
+
+
+def _read_dropped(view: DatabaseView, id: str) -> Row | None:
+    return view.bolt.read(lambda transaction: dropped_findings.read(transaction, id))
+
+
+def _dropped_entry(view: DatabaseView, id: str, entries: list[QueueEntry]) -> QueueEntry | None:
+    """A dropped finding as it last stood, with its verdict unless that has passed to a different finding."""
+    if (stored := _read_dropped(view, id)) is None:
+        return None
+    head = Head(
+        **{name: stored[name] for name in ("id", "kind", "accounts")},
+        **{name: stored.get(name) for name in ("amount", "currency", "priority")},
+        summary=stored.get("summary", ""),
+        evidence=stored.get("evidence", []),
+        expected_by_chance=stored.get("expectedByChance"),
+        last_run=stored["lastRun"],
+    )
+    verdicts = [
+        entry.verdict
+        for entry in entries
+        if entry.verdict and (entry.head.rank is None or entry.verdict.key == head.structure)
+    ]
+    return match([head], verdicts)[0]

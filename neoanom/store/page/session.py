@@ -8,14 +8,21 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from neoanom.errors import NeoanomError
+from neoanom.files.reading.exchange_rates import UNSTATED
+from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Bolt, Row
 from neoanom.store.opening import open_bolt
-from neoanom.store.review import verdict_matching, verdicts
+from neoanom.store.review import services, verdict_matching, verdicts
 from neoanom.store.review.verdicts import Head
 from neoanom.store.runs import run_nodes
 
 _Result = TypeVar("_Result")
+# A run refuses several currencies without rates, so the first transfers tell the currency of all.
+_SAMPLED_CURRENCIES = """
+MATCH (a:Account)-[t:TRANSFER]->(b:Account) WITH t LIMIT 1000
+RETURN collect(DISTINCT toStringOrNull(t.currency))
+"""
 
 
 class UnreachableError(NeoanomError):
@@ -48,6 +55,18 @@ class DatabaseView:
     def account_verdicts(self) -> dict[str, verdicts.Outcome]:
         """The verdicts on accounts, by key."""
         return verdicts.on_accounts(self.bolt)
+
+    def known_services(self) -> set[str]:
+        """The keys of the accounts that are marked as known services."""
+        return services.known_services(self.bolt)
+
+    def currency(self) -> str | None:
+        """The currency of the graph's amounts, after any conversion. None if it is not known."""
+        if (rates := self.bolt.mapping.exchange_rates) is not None:
+            return next((name for name, rate in rates.items() if rate == 1 and name != UNSTATED), None)
+        stored = self.once("currencies", lambda: self.bolt.value(_SAMPLED_CURRENCIES))
+        stated = set(map(currency_name, stored)) - {"", UNSTATED}
+        return stated.pop() if len(stated) == 1 else None
 
     def distribution(self, edges: list[float]) -> list[int]:
         """How many scores lie below the first edge, between each two, and from the last one up."""

@@ -1,20 +1,29 @@
 """Transfers in the form in which the web page lists them.
 
 Keys and ids are text. Each transfer gains a `moment`: its time as a number, for sorting and drawing, or None.
-Each function returns a dict with the `transfers`, and the `time_unit` of their moments: seconds or steps.
+A listing is a dict with the `transfers`, and the `time_unit` of their moments: seconds or steps.
 """
 
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from neoanom.core.arrays import Floats
 from neoanom.errors import InputError
 from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Row
 from neoanom.store.mapping import stored_values
 from neoanom.store.page.session import DatabaseView
+
+_SAMPLED_TIMES = (
+    "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WITH t LIMIT 10000 RETURN collect(DISTINCT t.time)"
+)
 
 
 def of_finding(transfers: list[Row]) -> Row:
@@ -27,16 +36,26 @@ def of_finding(transfers: list[Row]) -> Row:
 
 
 def of_graph(view: DatabaseView, transfers: list[Row]) -> Row:
-    """List transfers that were read from the graph, whose times are parsed as they are for scoring.
-
-    A few dates alone can be ambiguous, such as 04/03/2025. Then no transfer gets a moment.
-    """
+    """List transfers that were read from the graph."""
     times = [math.nan if each["time"] is None else each["time"] for each in transfers]
-    try:
-        parsed, unit, _ = stored_values.read_times(stored_values.as_array(times), view.bolt.mapping)
-    except InputError:
-        return _as_listing(transfers, [None] * len(times), "seconds")
+    parsed, unit = read_moments(view, stored_values.as_array(times))
     return _as_listing(transfers, [each if math.isfinite(each) else None for each in parsed.tolist()], unit)
+
+
+def read_moments(view: DatabaseView, times: NDArray[Any], *, epoch: bool = False) -> tuple[Floats, str]:
+    """Parse stored times as they are parsed for scoring, and give their unit. A missing one is NaN.
+
+    A few dates alone can be ambiguous, such as 04/03/2025. They are then read together with a sample of the
+    graph's dates. If that does not settle it, all are NaN.
+    """
+    mapping = view.bolt.mapping
+    with suppress(InputError):
+        return stored_values.read_times(times, mapping, epoch=epoch)[:2]
+    sample = stored_values.as_array(view.once("times", lambda: view.bolt.value(_SAMPLED_TIMES)))
+    with suppress(InputError):
+        parsed, unit, _ = stored_values.read_times(np.concatenate([times, sample]), mapping)
+        return parsed[: len(times)], unit
+    return np.full(len(times), np.nan), "seconds"
 
 
 def between(view: DatabaseView, one: Any, other: Any, limit: int) -> Row:

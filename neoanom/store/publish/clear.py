@@ -71,9 +71,9 @@ def remove_results(bolt: Bolt, progress: Progress) -> Cleared:
         bolt, f"{_SCORED} WITH a LIMIT $limit {REMOVE_SCORES}", ours=run_nodes.ID_PATTERN
     )
     progress("Removing scores", 1, 2)
-    findings, _ = (
+    findings, *_ = (
         remove_in_batches(bolt, f"{_NODES % label} WITH node LIMIT $limit DETACH DELETE node")
-        for label in ("AnomalyFinding", "AnomalySnapshot")
+        for label in ("AnomalyFinding", "AnomalyDroppedFinding", "AnomalySnapshot")
     )
     deleted = bolt.change(f"{_NODES % 'AnomalyRun'} DETACH DELETE node RETURN count(*)")
     progress("Removing scores", 2, 2)

@@ -10,7 +10,7 @@ from neoanom.core.arrays import Floats
 from neoanom.findings.finding import Finding
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.mapping.graph_mapping import RESULTS
-from neoanom.store.runs import history, run_nodes
+from neoanom.store.runs import dropped_findings, history, run_nodes
 
 if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
@@ -113,6 +113,8 @@ class RunPayload:
         transaction.value(_CREATE_RUN, run=self.run, snapshot=self.snapshot)
         transaction.value(_SET_FINDINGS, findings=self.findings, run=self.run["id"])
         transaction.value(_LINK_ACCOUNTS, members=self.members)
+        ids = [each["id"] for each in self.findings]
+        dropped_findings.keep(transaction, self.run, ids, self.run["number"] - keep)
         transaction.value(_REMOVE_STALE_FINDINGS, run=self.run["id"])
         history.prune(transaction, self.run["number"] - keep)
 

@@ -15,12 +15,11 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from neoanom.core.identity import system_user
 from neoanom.core.progress import silent
-from neoanom.errors import InputError
+from neoanom.errors import InputError, NeoanomError
 from neoanom.store.connection import indexes, query_library
 from neoanom.store.connection.batches import write_in_batches
-from neoanom.store.connection.bolt import Bolt, Row
+from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.runs.finding_contents import Contents, as_properties
 
 FORMAT_VERSION = 2
@@ -35,6 +34,18 @@ MERGE (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: $subject, key:
 SET verdict += $properties
 SET verdict.history = coalesce(verdict.history, []) + $entry
 """
+# The SET takes the node's lock until the transaction ends, so no decision can come between this and _RECORD.
+_LOCK_AND_COUNT = """
+UNWIND $keys AS key
+MERGE (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: $subject, key: key})
+SET verdict.decidedBy = $by
+WITH verdict
+RETURN collect(size(coalesce(verdict.history, [])))
+"""
+
+
+class StaleViewError(NeoanomError):
+    """A decision was refused, because its author had not seen all earlier ones."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,7 @@ class Decision:
     """One entry in the history of a verdict."""
 
     verdict: Outcome
+    """In the history of a service's mark, "service" or "withdrawn"."""
     note: str
     at: str
     """ISO 8601, in UTC."""
@@ -58,13 +70,16 @@ class Head:
     accounts: list[str]
     summary: str
     evidence: list[str]
-    expected_by_chance: float
+    expected_by_chance: float | None
+    """None for a dropped finding of which only the kind and the accounts were kept."""
     amount: float | None = None
     currency: str | None = None
     priority: float | None = None
     """None, like the amount, for a finding that was stored without one."""
     rank: int | None = None
-    """None if the finding is known only from its verdict, because the latest run did not find it."""
+    """None if the latest run did not find it."""
+    last_run: int | None = None
+    """For a dropped finding that is shown as it last stood, the number of the last run that had it."""
     is_new: bool = False
     """Whether there were earlier runs, and none of them made it."""
 
@@ -103,24 +118,26 @@ def on_accounts(bolt: Bolt) -> dict[str, Outcome]:
     return dict(row["verdicts"])
 
 
-def of_account(bolt: Bolt, account: str) -> Verdict | None:
-    """One account's verdict with its history."""
-    row = bolt.value(query_library.query("page/verdict"), subject="account", key=account)
+def of_account(bolt: Bolt, account: str, subject: Subject = "account") -> Verdict | None:
+    """One account's verdict with its history, or with the subject "service" its mark."""
+    row = bolt.value(query_library.query("page/verdict"), subject=subject, key=account)
     return None if row is None else _as_verdict(row)
 
 
-def judge_account(bolt: Bolt, account: str, outcome: Outcome, note: str) -> None:
-    """Give, change or withdraw the verdict on an account."""
-    record(bolt, "account", [account], outcome, note, system_user())
-
-
 def judge_finding(
-    bolt: Bolt, head: Head, contents: Contents, previous: Verdict | None, outcome: Outcome, note: str
+    bolt: Bolt,
+    head: Head,
+    contents: Contents,
+    previous: Verdict | None,
+    outcome: Outcome,
+    note: str,
+    by: str,
+    seen: int | None = None,
 ) -> None:
     """Give, change or withdraw the verdict on a finding. The verdict keeps a copy of the finding.
 
     `previous` is the finding's verdict so far, which may date from when it had other accounts. That verdict
-    moves to the present accounts, with its history.
+    moves to the present accounts, with its history. `seen` is as in `record`.
     """
     copy = {
         "key": head.structure,
@@ -135,7 +152,7 @@ def judge_finding(
         "priority": head.priority,
     } | as_properties(contents)
     record(
-        bolt, "finding", [previous.key if previous else head.structure], outcome, note, system_user(), copy
+        bolt, "finding", [previous.key if previous else head.structure], outcome, note, by, copy, seen=seen
     )
 
 
@@ -143,11 +160,13 @@ def labels(bolt: Bolt) -> pd.DataFrame:
     """The columns `account` and `label`, which is true for suspicious.
 
     An account's own verdict comes first. Otherwise it is suspicious if any of its findings is, and normal
-    if all of them that have a verdict are cleared.
+    if all of them that have a verdict are cleared. A known service gets no label from its findings.
     """
     verdicts = on_findings(bolt)
     label = dict.fromkeys(_accounts(verdicts, "cleared"), False)
     label |= dict.fromkeys(_accounts(verdicts, "suspicious"), True)
+    for mark in bolt.rows(query_library.query("known_services")):
+        label.pop(mark["account"], None)
     label |= {account: outcome == "suspicious" for account, outcome in on_accounts(bolt).items()}
     return pd.DataFrame(sorted(label.items()), columns=["account", "label"])
 
@@ -165,8 +184,14 @@ def record(
     note: str,
     by: str,
     copy: dict[str, Any] | None = None,
+    *,
+    seen: int | None = None,
 ) -> None:
-    """Add a decision to the verdict under each key, or to a new one, and set `copy` on its node."""
+    """Add a decision to the verdict under each key, or to a new one, and set `copy` on its node.
+
+    `seen` is the number of earlier decisions that the author was shown. If the history has another length,
+    StaleViewError is raised and nothing is written. With None, the decision is added in any case.
+    """
     if not keys:
         return
     indexes.ensure_verdict_constraint(bolt)
@@ -182,7 +207,15 @@ def record(
         "formatVersion": FORMAT_VERSION,
     }
     parameters = {"subject": subject, "properties": (copy or {}) | last, "entry": entry}
-    write_in_batches(len(keys), lambda part: bolt.change(_RECORD, keys=keys[part], **parameters), "", silent)
+
+    def write(transaction: Transaction, some: list[str]) -> None:
+        if seen is not None and {seen} != set(
+            transaction.value(_LOCK_AND_COUNT, keys=some, subject=subject, by=by)
+        ):
+            raise StaleViewError("Another decision was made since you opened this.")
+        transaction.value(_RECORD, keys=some, **parameters)
+
+    write_in_batches(len(keys), lambda part: bolt.write(lambda each: write(each, keys[part])), "", silent)
 
 
 def require_known_format(version: int) -> None:
@@ -197,5 +230,5 @@ def _as_verdict(row: Row) -> Verdict:
     if "kind" in row:
         same = {name: row[name] for name in ("kind", "accounts", "summary", "evidence")}
         same |= {name: row.get(name) for name in ("amount", "currency", "priority")}
-        judged = Head(id=row["findingId"], expected_by_chance=row["expectedByChance"], **same)
+        judged = Head(id=row["findingId"], expected_by_chance=row.get("expectedByChance"), **same)
     return Verdict(row["key"], [Decision(**json.loads(entry)) for entry in row["history"]], judged)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from neoanom.core.config import configured
@@ -29,7 +30,7 @@ RETURN [collect(i), collect(coalesce(a.anomalyRank, 0))]
 """
 _FINDINGS = """
 MATCH (snapshot:AnomalySnapshot {scope: 'Account.anomaly'}) WHERE snapshot.number >= 1
-RETURN snapshot.findings AS findings ORDER BY snapshot.number DESC
+RETURN snapshot.number AS number, snapshot.findings AS findings ORDER BY snapshot.number DESC
 """
 _PRUNE = "MATCH (old:%s {scope: 'Account.anomaly'}) WHERE old.number <= $last DETACH DELETE old"
 
@@ -43,6 +44,12 @@ class Identity(NamedTuple):
     accounts: list[str]
 
 
+def past_findings(transaction: Transaction) -> Iterator[tuple[int, Identity]]:
+    """Each finding of each run in the history, with the run's number, the latest run first."""
+    for row in transaction.rows(_FINDINGS):
+        yield from ((row["number"], Identity(*each)) for each in json.loads(row["findings"]))
+
+
 def identify(transaction: Transaction, findings: list[Finding], run: str) -> list[Identity]:
     """Give each finding the id and first run of the same structure in the history, if there is one.
 
@@ -50,9 +57,8 @@ def identify(transaction: Transaction, findings: list[Finding], run: str) -> lis
     lead to the scheme. It still counts as new, since most of its accounts were never reported.
     """
     known: dict[str, Identity] = {}
-    for row in transaction.rows(_FINDINGS):
-        for each in json.loads(row["findings"]):
-            known.setdefault(each[0], Identity(*each))
+    for _, each in past_findings(transaction):
+        known.setdefault(each.id, each)
     old = list(known.values())
     new = [Identity(each.id, run, each.kind, [str(key) for key in each.accounts]) for each in findings]
     now, before = ([(each.kind, each.accounts) for each in identities] for identities in (new, old))

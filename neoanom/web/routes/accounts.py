@@ -1,9 +1,14 @@
-"""The API's routes for accounts: the list, the histogram of scores, one account, and its verdict."""
+"""The API's routes for accounts: the list, the histogram of scores, one account, and decisions on it."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import Any, Literal
+
 from fastapi import APIRouter, Request, Response
 
+from neoanom.store.accounts.details import shown_properties
+from neoanom.store.page import search
 from neoanom.store.page.accounts import (
     Selection,
     by_key,
@@ -15,12 +20,22 @@ from neoanom.store.page.accounts import (
     properties,
 )
 from neoanom.store.page.findings import contents_of_each
+from neoanom.store.page.session import DatabaseView
 from neoanom.store.page.transfers import between, mark_finding_transfers
 from neoanom.store.review import verdicts
-from neoanom.web.responses import json_response
-from neoanom.web.routes.parameters import PAGE_SIZE, PageNumber, ScoredDatabase, StatusFilter, VerdictBody
+from neoanom.web.responses import error_response, json_response
+from neoanom.web.routes.parameters import (
+    PAGE_SIZE,
+    Author,
+    DecisionBody,
+    PageNumber,
+    ScoredDatabase,
+    StatusFilter,
+    VerdictBody,
+    searched_properties,
+)
 from neoanom.web.views import score_scale
-from neoanom.web.views.display_fields import verdict_history, with_display_fields
+from neoanom.web.views.display_fields import SERVICE_ROLE, names_at_ends, verdict_history, with_display_fields
 from neoanom.web.views.finding_details import finding_summary
 
 MAX_COUNTERPARTIES = 200
@@ -37,8 +52,16 @@ class AccountVerdictBody(VerdictBody):
     key: str
 
 
+class ServiceMarkBody(DecisionBody):
+    """Marks an account as a known service, or withdraws the mark."""
+
+    key: str
+    verdict: Literal["service", "withdrawn"]
+
+
 @router.get("/accounts")
 def list_accounts(
+    request: Request,
     view: ScoredDatabase,
     q: str = "",
     status: StatusFilter = "queue",
@@ -49,7 +72,7 @@ def list_accounts(
     """One page of the accounts, by rank.
 
     `q` is a search text, and `low` and `high` bound the score. `exact` in the response is the account whose
-    whole key is `q`, whatever the other filters say.
+    whole key is `q`, whatever the other filters say. The last page also has the matches that are `unscored`.
     """
     judged = view.account_verdicts()
 
@@ -58,15 +81,25 @@ def list_accounts(
 
     only = keys_with(status) if status in ("suspicious", "cleared") else None
     without = {"queue": keys_with("cleared"), "open": keys_with("cleared", "suspicious")}.get(status, [])
-    selection = Selection(text=q.strip(), low=low, high=high, only=only, without=without)
+    text, searched = q.strip(), searched_properties(request, view)
+    selection = Selection(text=text, properties=searched, low=low, high=high, only=only, without=without)
     first = (page - 1) * PAGE_SIZE
     rows = list_ranked(view, selection, first, PAGE_SIZE + 1)  # one extra shows whether a next page exists
     more = len(rows) > PAGE_SIZE
     exact = by_key(view, [q, q.strip()]).values() if q and page == 1 else []
+    is_unbounded = not more and low is None and high is None
+    unscored = search.unscored_accounts(view, text, searched) if is_unbounded else []
+    unscored = [key for key in unscored if key not in without and (only is None or key in only)]
+    lists = {
+        "rows": rows[:PAGE_SIZE],
+        "exact": list(exact),
+        "unscored": list(by_key(view, unscored).values()),
+    }
+    lists = {name: with_display_fields(view, accounts) for name, accounts in lists.items()}
     return json_response(
         {
-            "rows": [with_display_fields(row, judged) for row in rows[:PAGE_SIZE]],
-            "exact": [with_display_fields(row, judged) for row in exact],
+            **lists,
+            "names": _names(each for accounts in lists.values() for each in accounts),
             "first": first,
             # The total is known only on the last page: counting all matches would read every account.
             "total": first + len(rows) if rows and not more else None,
@@ -91,17 +124,25 @@ def get_distribution(view: ScoredDatabase) -> Response:
 @router.get("/account")
 def get_account(request: Request, view: ScoredDatabase, key: str) -> Response:
     """Everything that an account's panel shows."""
-    details, judged = explain_account(view, key, MAX_TRANSFERS), view.account_verdicts()
+    (details,) = with_display_fields(view, [explain_account(view, key, MAX_TRANSFERS)])
     entries = [
         entry for entry in view.entries() if entry.head.rank is not None and key in entry.head.accounts
     ]
     roles = details.pop("roles")
+    if details["is_service"]:
+        roles = dict.fromkeys(roles, SERVICE_ROLE)
+    shown = shown_properties(view.bolt)
+    listed = [
+        name for name in shown.including(request.app.state.properties) if name not in shown.name + shown.tags
+    ]
     return json_response(
-        with_display_fields(details, judged)
+        details
         | {
             "findings": [finding_summary(entry) | {"role": roles.get(entry.head.id)} for entry in entries],
             "ranks": past_ranks(view, key, details["rank"]),
-            "properties": properties(view, key, request.app.state.properties),
+            "properties": properties(view, key, listed),
+            "names": names_at_ends(view, details["transfers"], key),
+            "service_history": verdict_history(verdicts.of_account(view.bolt, key, "service")),
             "history": verdict_history(verdicts.of_account(view.bolt, key)),
         }
     )
@@ -110,9 +151,9 @@ def get_account(request: Request, view: ScoredDatabase, key: str) -> Response:
 @router.get("/account/counterparties")
 def get_counterparties(view: ScoredDatabase, key: str) -> Response:
     """An account, how many counterparties it has, and those of them with the most money."""
-    found, judged = counterparties(view, key, MAX_COUNTERPARTIES), view.account_verdicts()
-    heaviest = [with_display_fields(each, judged) for each in found["heaviest"]]
-    return json_response(with_display_fields(found, judged) | {"heaviest": heaviest})
+    found = counterparties(view, key, MAX_COUNTERPARTIES)
+    own, *heaviest = with_display_fields(view, [found, *found["heaviest"]])
+    return json_response(own | {"heaviest": heaviest, "names": _names([own, *heaviest])})
 
 
 @router.get("/between")
@@ -131,12 +172,34 @@ def get_transfers_between(view: ScoredDatabase, source: str, target: str) -> Res
         if {str(each["source"]), str(each["target"])} == ends
     ]
     flagged = mark_finding_transfers(listed, finding_transfers, add_missing=False)
-    return json_response(flagged | {"is_cut": len(listed["transfers"]) == MAX_TRANSFERS})
+    is_cut = len(listed["transfers"]) == MAX_TRANSFERS
+    return json_response(flagged | {"is_cut": is_cut, "names": names_at_ends(view, [], source, target)})
 
 
 @router.put("/account/verdict")
-def put_verdict(view: ScoredDatabase, body: AccountVerdictBody) -> Response:
+def put_verdict(view: ScoredDatabase, body: AccountVerdictBody, author: Author) -> Response:
     """Give, change or withdraw a verdict."""
+    return _decide(view, "account", body, author)
+
+
+@router.put("/account/service")
+def put_service_mark(view: ScoredDatabase, body: ServiceMarkBody, author: Author) -> Response:
+    """Mark an account as a known service, or withdraw the mark."""
+    return _decide(view, "service", body, author)
+
+
+def _decide(
+    view: DatabaseView, subject: verdicts.Subject, body: AccountVerdictBody | ServiceMarkBody, author: str
+) -> Response:
+    """Record a decision. If its author had not seen all earlier ones, answer 409 with the `history`."""
     find_account(view, body.key)
-    verdicts.judge_account(view.bolt, body.key, body.verdict, body.note)
+    try:
+        verdicts.record(view.bolt, subject, [body.key], body.verdict, body.note, author, seen=body.seen)
+    except verdicts.StaleViewError as error:
+        history = verdict_history(verdicts.of_account(view.bolt, body.key, subject))
+        return error_response(409, str(error), history=history)
     return Response(status_code=204)
+
+
+def _names(accounts: Iterable[dict[str, Any]]) -> dict[str, str]:
+    return {each["account"]: each["name"] for each in accounts if each["name"]}

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
 
-from neoanom.core.identity import system_user
+from neoanom.store.accounts.details import shown_properties
 from neoanom.store.page.session import DatabaseView, NotFoundError
 from neoanom.store.review.verdicts import Outcome
 
@@ -22,11 +22,18 @@ StatusFilter = Literal["queue", "open", "suspicious", "cleared", "all"]
 """The filter by verdict. `queue` is all that is not cleared, and `open` is what still needs a verdict."""
 
 
-class VerdictBody(BaseModel):
+class DecisionBody(BaseModel):
+    """What the body of every decision has."""
+
+    note: str = Field("", max_length=MAX_NOTE_LENGTH)
+    seen: int | None = Field(None, ge=0)
+    """How many earlier decisions the user was shown. If there are others by now, this one is refused."""
+
+
+class VerdictBody(DecisionBody):
     """The body of a request that gives, changes or withdraws a verdict."""
 
     verdict: Outcome
-    note: str = Field("", max_length=MAX_NOTE_LENGTH)
 
 
 def _require_run(request: Request) -> DatabaseView:
@@ -39,5 +46,16 @@ def _require_run(request: Request) -> DatabaseView:
 ScoredDatabase = Annotated[DatabaseView, Depends(_require_run)]
 """Gives a route the database connection and the latest run. With no run, the request ends with a 404."""
 
-Author = Annotated[str, Depends(system_user)]
+
+def _user_name(request: Request) -> str:
+    name: str = request.state.user.name  # set by security/middleware.py
+    return name
+
+
+Author = Annotated[str, Depends(_user_name)]
 """Gives a route the name of the person who makes the request."""
+
+
+def searched_properties(request: Request, view: DatabaseView) -> list[str]:
+    """The properties of accounts that the page shows, which are the only ones that a search may look at."""
+    return shown_properties(view.bolt).including(request.app.state.properties)

@@ -1,18 +1,26 @@
-"""Who may use the page: the checks of the Host and Origin headers, and the access token."""
+"""Who may use the page: the checks of the Host and Origin headers, and the tokens or the proxy."""
 
 from __future__ import annotations
 
 import ipaddress
 import re
-import secrets
 import socket
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
+from starlette.datastructures import Headers
+
+from neoanom.core.identity import system_user
 from neoanom.errors import InputError
+from neoanom.web.security.identity import (
+    MIN_TOKEN_LENGTH,
+    Proxy,
+    TokenHolder,
+    User,
+    is_same_secret,
+    token_holders,
+)
 
-MIN_TOKEN_LENGTH = 16
-"""Nothing limits how often a token may be tried, so it must be too long to guess."""
 _HOST_HEADER = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::[0-9]{1,5})?")
 """An IPv6 address in brackets, or a name or an IPv4 address, and then perhaps a port."""
 _HOST_NAME = re.compile(r"[a-z0-9._-]+")
@@ -20,37 +28,50 @@ _HOST_NAME = re.compile(r"[a-z0-9._-]+")
 
 @dataclass(frozen=True)
 class Access:
-    """The access rules of one server. Without a token, it answers only to loopback names and addresses."""
+    """The access rules of one server. With no token and no proxy, it answers only on loopback."""
 
-    token: str | None = field(default=None, repr=False)
+    holders: tuple[TokenHolder, ...] = ()
+    proxy: Proxy | None = None
     names: frozenset[str] = frozenset()
     """The host names that the page answers to, besides localhost."""
-    session: str = field(default_factory=secrets.token_urlsafe, repr=False)
-    """The secret that a browser keeps in a cookie once it has given the token. A restart makes a new one."""
 
     @classmethod
-    def checked(cls, host: str, token: str | None, names: Iterable[str] = ()) -> Access:
+    def checked(
+        cls,
+        host: str,
+        token: str | None,
+        names: Iterable[str] = (),
+        *,
+        tokens: Mapping[str, object] | str | None = None,
+        user_header: str | None = None,
+        proxy_secret: str | None = None,
+    ) -> Access:
         """The rules for a server that listens on `host`, and also answers to the host names in `names`.
 
-        Raises InputError if other machines could reach the page without a token, or if the token is too weak.
+        The other arguments are the settings under [web]. Raises InputError if other machines could reach the
+        page without signing in, or if a secret is too weak.
         """
         given = {name.lower() for name in names}
         if invalid := [name for name in given if not _HOST_NAME.fullmatch(name)]:
             raise InputError(f"--allow-host is {min(invalid)!r}: give a bare name, such as aml.example.com.")
-        if token is None and (given or not is_loopback(host)):
+        holders, proxy = token_holders(token, tokens), Proxy.checked(user_header, proxy_secret)
+        if proxy and any(holder.token == proxy.secret for holder in holders):
+            raise InputError(
+                "proxy_secret is also a token, whose holder could pose as anybody: make another."
+            )
+        if holders or proxy:
+            return cls(holders, proxy, frozenset({*given, host.lower(), socket.gethostname().lower()}))
+        if given or not is_loopback(host):
             raise InputError(
                 f"Other machines could reach the page at {min(given, default=host)}: set NEOANOM_TOKEN to "
                 f"an access token of {MIN_TOKEN_LENGTH} characters or more, or stay on 127.0.0.1."
             )
-        if token is None:
-            return cls()
-        # From ! to ~ are the printable ASCII characters, without the space.
-        if not re.fullmatch(f"[!-~]{{{MIN_TOKEN_LENGTH},}}", token):
-            raise InputError(
-                f"The access token must be {MIN_TOKEN_LENGTH} or more ASCII characters with no space: "
-                "`openssl rand -hex 16` makes one."
-            )
-        return cls(token, frozenset({*given, host.lower(), socket.gethostname().lower()}))
+        return cls()
+
+    @property
+    def is_guarded(self) -> bool:
+        """Whether a request needs a token, or must come through the proxy."""
+        return bool(self.holders or self.proxy)
 
     def knows_host(self, header: str) -> bool:
         """Whether to answer a request with this Host header.
@@ -61,17 +82,22 @@ class Access:
         if not (parts := _HOST_HEADER.fullmatch(header.lower())):
             return False
         host = parts["ipv6"] or parts["name"]
-        return is_loopback(host) or host in self.names or (bool(self.token) and _parse_ip(host) is not None)
+        return is_loopback(host) or host in self.names or (self.is_guarded and _parse_ip(host) is not None)
 
-    def is_token(self, given: str) -> bool:
-        """Whether this is the access token."""
-        return self.token is not None and _equals_in_constant_time(given, self.token)
+    def holder_of(self, token: str) -> TokenHolder | None:
+        """Whose token this is, if anybody's."""
+        return next((holder for holder in self.holders if is_same_secret(token, holder.token)), None)
 
-    def admits(self, authorization: str, cookie: str) -> bool:
-        """Whether a request may see data, given its Authorization header and its session cookie."""
-        scheme, _, given = authorization.partition(" ")
-        as_bearer = scheme.lower() == "bearer" and self.is_token(given)
-        return self.token is None or as_bearer or _equals_in_constant_time(cookie, self.session)
+    def user(self, headers: Headers, cookie: str) -> User | None:
+        """Who makes a request with these headers and this session cookie. None if it may see no data."""
+        if not self.is_guarded:
+            return User(system_user(), "system")
+        if self.proxy and (named := self.proxy.user(headers)):
+            return named
+        scheme, _, token = headers.get("authorization", "").partition(" ")
+        holder = self.holder_of(token) if scheme.lower() == "bearer" else None
+        holder = holder or next((each for each in self.holders if is_same_secret(cookie, each.session)), None)
+        return User(holder.name, "token") if holder else None
 
 
 def is_cross_origin(headers: Mapping[str, str]) -> bool:
@@ -92,7 +118,3 @@ def _parse_ip(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None
         return ipaddress.ip_address(host)
     except ValueError:
         return None
-
-
-def _equals_in_constant_time(given: str, secret: str) -> bool:
-    return secrets.compare_digest(given.encode(errors="replace"), secret.encode())

@@ -1,4 +1,4 @@
-"""The access checks and security headers for every request, and the route for signing in."""
+"""The access checks and security headers for every request, and the routes for signing in and out."""
 
 from __future__ import annotations
 
@@ -40,13 +40,21 @@ async def check_request(request: Request, handle: Callable[[Request], Awaitable[
 def sign_in(request: Request, token: Annotated[str, Body(embed=True)]) -> Response:
     """Exchange the access token for a session cookie that scripts cannot read."""
     access: Access = request.app.state.access
-    if not access.is_token(token):
+    if not (holder := access.holder_of(token)):
         return error_response(401, "That is not the access token.")
     response = Response(status_code=204)
     secure = request.headers.get("origin", "").startswith("https:")
     response.set_cookie(
-        _cookie_name(request), access.session, httponly=True, samesite="strict", secure=secure
+        _cookie_name(request), holder.session, httponly=True, samesite="strict", secure=secure
     )
+    return response
+
+
+@router.delete(_SIGN_IN_PATH)
+def sign_out(request: Request) -> Response:
+    """Have the browser forget its session cookie."""
+    response = Response(status_code=204)
+    response.delete_cookie(_cookie_name(request))
     return response
 
 
@@ -54,6 +62,7 @@ def _rejection(request: Request, is_api: bool) -> Response | None:
     """The error response for a request that is not allowed, or None if it may pass.
 
     Files outside /api/ hold no data, so they need no token, and a link on another site may open them.
+    A request for data gets its `state.user` here.
     """
     access: Access = request.app.state.access
     headers = request.headers
@@ -67,12 +76,14 @@ def _rejection(request: Request, is_api: bool) -> Response | None:
         return error_response(403, "Only the page itself may ask this.")
     if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > MAX_BODY_BYTES:
         return error_response(413, f"A request must state its length, of at most {MAX_BODY_BYTES:,} bytes.")
-    signed_in = access.admits(
-        headers.get("authorization", ""), request.cookies.get(_cookie_name(request), "")
-    )
-    if not signed_in and request.scope["path"] != _SIGN_IN_PATH:
+    request.state.user = access.user(headers, request.cookies.get(_cookie_name(request), ""))
+    if request.state.user is not None or request.scope["path"] == _SIGN_IN_PATH:
+        return None
+    if access.holders:
         return error_response(401, "This page needs its access token.")
-    return None
+    return error_response(
+        403, "Open this page through its proxy, which must name the user and send its secret."
+    )
 
 
 def _cookie_name(request: Request) -> str:

@@ -7,25 +7,34 @@ without the transfers, and `Contents` holds the transfers and the accounts' role
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import asdict
 from heapq import nlargest
 from operator import itemgetter
 from typing import Any, TypeVar
 
 from neoanom.findings.assemble.wording import NOUNS, PHRASES, chance
 from neoanom.findings.limits import TRANSFERS_LISTED, TRANSFERS_LISTED_PER_ACCOUNT
-from neoanom.store.page.accounts import by_key
+from neoanom.store.accounts.details import names_of
+from neoanom.store.accounts.shared_attributes import shared_attributes
 from neoanom.store.page.findings import contents_of, judged_contents
 from neoanom.store.page.session import DatabaseView
 from neoanom.store.page.transfers import of_finding
 from neoanom.store.review.verdict_matching import QueueEntry, judged_parts
 from neoanom.store.review.verdicts import Head
 from neoanom.store.runs.finding_contents import Contents
+from neoanom.web.drawing.labels import label_lines
 from neoanom.web.drawing.layout import CIRCULAR_KINDS, lay_out
 from neoanom.web.drawing.scheme import draw_scheme, role_plural
 from neoanom.web.drawing.scheme_layers import LayeredFlow, Party
 from neoanom.web.views import score_scale
-from neoanom.web.views.display_fields import verdict_history, with_display_fields
+from neoanom.web.views.display_fields import (
+    SERVICE_ROLE,
+    accounts_for_display,
+    names_at_ends,
+    tag_line,
+    verdict_history,
+)
 from neoanom.web.views.fallback_amount import money_entering
 
 Data = dict[str, Any]
@@ -33,6 +42,12 @@ _ACCOUNTS_NAMED = 8
 """How many accounts of a list are named. That fills one line of the page's list of findings."""
 _MAX_DRAWN_SINGLY = 130
 """A finding with more accounts is drawn in layers. The largest star or group has 128, which fit a screen."""
+_LAYERED_LINE_LENGTH = 13
+"""The characters of a name that fit into a column of a drawing in layers."""
+_MAX_LABEL_LINES = 3
+"""The lines that fit under a node there."""
+_MAX_SHARED = 50
+"""How many shared attributes of a finding are listed. The most widely shared come first."""
 _Item = TypeVar("_Item")
 _NOUNS: dict[str, str] = {str(kind): kind_title for kind, kind_title in NOUNS.items()}
 _PHRASES: dict[str, str] = {str(test): phrase for test, phrase in PHRASES.items()}
@@ -43,9 +58,10 @@ def kind_title(kind: str) -> str:
     return _NOUNS.get(kind, kind).capitalize()
 
 
-def finding_summary(entry: QueueEntry) -> Data:
-    """The fields of a finding that a list shows."""
+def finding_summary(entry: QueueEntry, services: Collection[str] = ()) -> Data:
+    """The fields of a finding that a list shows. `services` are the keys of all known services."""
     head = entry.head
+    accused = [key for key in head.accounts if key not in services]
     return {
         "id": head.id,
         "rank": head.rank,
@@ -55,9 +71,13 @@ def finding_summary(entry: QueueEntry) -> Data:
         "currency": head.currency,
         "priority": head.priority,
         "summary": head.summary,
-        "first_accounts": head.accounts[:_ACCOUNTS_NAMED],
+        "first_accounts": accused[:_ACCOUNTS_NAMED],
+        "services": len(head.accounts) - len(accused),
+        "last_run": head.last_run,
         "evidence": [_PHRASES.get(test, test) for test in head.evidence],
-        "strength": score_scale.evidence_strength(head.expected_by_chance),
+        "strength": None
+        if head.expected_by_chance is None
+        else score_scale.evidence_strength(head.expected_by_chance),
         "status": entry.status,
         "is_new": head.is_new,
     }
@@ -108,18 +128,25 @@ def finding_details(view: DatabaseView, entry: QueueEntry, limit: int | None = N
     )
     links = _sum_by_pair(timed["transfers"], set(keys))
     places = lay_out(head.kind, keys, [(link["source"], link["target"]) for link in links])
-    scored = _accounts_for_display(view, keys)
-    roles = Counter(contents.roles.values())
-    return finding_summary(entry) | {
+    scored, services, expected = (
+        accounts_for_display(view, keys),
+        view.known_services(),
+        head.expected_by_chance,
+    )
+    role_of = roles_with_services(head, contents, services)
+    roles = Counter(role_of.values())
+    return finding_summary(entry, services) | {
+        "currency": head.currency or view.currency(),
+        "names": names_at_ends(view, timed["transfers"] + outside["transfers"], *keys),
         **transfer_totals(head, contents),
         **timed,
         "outside_transfers": outside["transfers"],
         "structure": head.structure,
-        "chance": score_scale.chance_as_figure(head.expected_by_chance),
-        "chance_in_words": chance(head.expected_by_chance).removesuffix("."),
+        "chance": None if expected is None else score_scale.chance_as_figure(expected),
+        "chance_in_words": None if expected is None else chance(expected).removesuffix("."),
         "round": head.kind in CIRCULAR_KINDS,
         "is_layered": is_layered(head),
-        "accounts": [scored[key] | places[key]._asdict() | {"role": contents.roles.get(key)} for key in keys],
+        "accounts": [scored[key] | places[key]._asdict() | {"role": role_of.get(key)} for key in keys],
         "roles": [
             f"{count:,} {role if count == 1 else role_plural(role)}" for role, count in roles.most_common()
         ],
@@ -130,23 +157,46 @@ def finding_details(view: DatabaseView, entry: QueueEntry, limit: int | None = N
     }
 
 
+def roles_with_services(head: Head, contents: Contents, services: Collection[str]) -> dict[str, str]:
+    """The role of each of a finding's accounts that has one, by key. A known service has only that role."""
+    return contents.roles | {key: SERVICE_ROLE for key in head.accounts if key in services}
+
+
+def shared_by_members(view: DatabaseView, head: Head, chosen: Sequence[str]) -> Data:
+    """What a finding's accounts have `shared`, with the `total` number of such things and their `names`.
+
+    `chosen` are the properties of the user's graph that may be shown. Known services are left out.
+    """
+    found = shared_attributes(view.bolt, set(head.accounts) - view.known_services(), chosen)
+    listed = found[:_MAX_SHARED]
+    names = names_of(view.bolt, [key for each in listed for key in each.accounts])
+    return {"shared": [asdict(each) for each in listed], "total": len(found), "names": names}
+
+
 def layered_drawing(view: DatabaseView, entry: QueueEntry, opened: Iterable[str] = ()) -> Data:
-    """A finding's drawing in layers. A node of one account has that account's score and verdict too."""
-    drawing = draw_scheme(LayeredFlow.of(entry.head.accounts, contents_of(view, entry)), opened)
+    """A finding's drawing in layers. A node of one account has that account's score and display fields too.
+
+    A member that has been marked as a known service since the run is drawn outside the finding.
+    """
+    contents, services = contents_of(view, entry), view.known_services()
+    inside: list[Data] = []
+    outside = list(contents.outside_transfers)
+    for each in contents.transfers:
+        (outside if str(each["source"]) in services or str(each["target"]) in services else inside).append(
+            each
+        )
+    members = [key for key in entry.head.accounts if key not in services]
+    drawing = draw_scheme(LayeredFlow.of(members, Contents(inside, outside, contents.roles)), opened)
     single = [node for node in drawing["nodes"] if node["account"] is not None]
-    scored = _accounts_for_display(view, [node["account"] for node in single])
+    scored = accounts_for_display(view, [node["account"] for node in single])
     for node in single:
         own = scored[node["account"]]
-        node |= {name: own[name] for name in ("rank", "score", "status")}
+        node |= {name: own[name] for name in ("rank", "score", "status", "name", "tags", "is_service")}
         node["colour"] = node["colour"] if node["is_outside"] else own["colour"]
-    return drawing
-
-
-def _accounts_for_display(view: DatabaseView, keys: list[str]) -> dict[str, Data]:
-    """The score and display fields of each account, by key. An account that was deleted has no score."""
-    scored, verdicts = by_key(view, keys), view.account_verdicts()
-    unscored: Data = {"rank": None, "score": None, "reasons": []}
-    return {key: with_display_fields(scored.get(key, unscored | {"account": key}), verdicts) for key in keys}
+        role = SERVICE_ROLE if own["is_service"] else node["role"]
+        lines = label_lines(own["name"] or own["account"], _LAYERED_LINE_LENGTH) + ([role] if role else [])
+        node["lines"] = (lines + tag_line(own["tags"]))[:_MAX_LABEL_LINES]
+    return drawing | {"names": {key: own["name"] for key, own in scored.items() if own["name"]}}
 
 
 def keep_largest(items: list[_Item], weight: Callable[[_Item], float], limit: int | None) -> list[_Item]:

@@ -23,15 +23,21 @@ _MAX_TRANSFERS = 1_000
 
 
 def render_case_report(
-    view: DatabaseView, finding: dict[str, Any], layers: dict[str, Any] | None = None
+    view: DatabaseView,
+    finding: dict[str, Any],
+    shared: dict[str, Any],
+    author: str,
+    layers: dict[str, Any] | None = None,
 ) -> str:
     """The report's HTML.
 
-    `finding` comes from `finding_details`, and `layers` from `layered_drawing` if the finding is drawn in
-    layers.
+    `finding` comes from `finding_details`, `shared` from `shared_by_members`, and `layers` from
+    `layered_drawing` if the finding is drawn in layers. `author` is who saves the report.
     """
     return _template().render(
         finding=finding,
+        shared=shared,
+        author=author,
         drawing=layered_figure(layers) if layers else simple_figure(finding),
         transfers=_largest(finding["transfers"]),
         outside_transfers=_largest(finding["outside_transfers"]),

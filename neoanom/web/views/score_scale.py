@@ -25,6 +25,14 @@ Each is darker than the one before, so that colour-blind readers can tell them a
 edge of the histogram, so that a bar has one colour.
 """
 UNSCORED_COLOUR = "#ffffff"
+DARK_THEME_COLOURS = dict(
+    zip(
+        [*(colour for _, colour in BANDS), UNSCORED_COLOUR],
+        ["#4a3f3a", "#84503a", "#c8642c", "#f59a38", "#ffe07a", "#12171f"],
+        strict=True,
+    )
+)
+"""What each of these colours becomes on a dark background, where the higher score is the brighter one."""
 STRENGTHS = {"very strong": 1e-6, "strong": 0.001, "moderate": 0.1}
 """The word for a finding's evidence, if its `expected_by_chance` is below this value. The rest are "weak"."""
 _SMALLEST_CHANCE_SHOWN = 1e-9

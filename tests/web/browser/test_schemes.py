@@ -65,7 +65,7 @@ def test_a_scheme_in_full_in_brief_and_as_tables(scheme_db, api, monkeypatch):
     assert not api.get("finding/drawing", id="scheme", opened=["no such group"] * 40)["can_open"]
 
 
-def test_a_verdict_follows_a_scheme_and_keeps_a_whole_copy(scheme_db, api):
+def test_a_verdict_follows_a_scheme_and_keeps_a_whole_copy(scheme_db, api, cypher):
     api.judge_finding("scheme", "cleared")
     judged, drawing = api.get("finding", id="scheme"), api.get("finding/drawing", id="scheme")
     assert dict(scheme_db.verdicts().to_numpy().tolist()) == dict.fromkeys(SCHEME.accounts, False)
@@ -75,6 +75,9 @@ def test_a_verdict_follows_a_scheme_and_keeps_a_whole_copy(scheme_db, api):
     assert (grown["status"], grown["changes"][0][-16:]) == ("reopened", "c08 and 22 more.")
 
     publish(scheme_db)
+    last = api.get("finding", id="scheme")
+    assert (last["rank"], last["last_run"], last["size"], last["status"]) == (None, 3, 92, "reopened")
+    cypher("MATCH (dropped:AnomalyDroppedFinding) DELETE dropped")
     gone = api.get("finding", id="scheme")
     assert gone["rank"] is None
     for name in ("amount", "currency", "priority", "accounts", "transfers", "outside_transfers"):

@@ -109,9 +109,9 @@ def test_requests_from_other_sites_change_nothing(sample_db, api, site):
 
 def test_a_token_guards_all_data(sample_db, serve, server):
     from neoanom.web import app
-    from neoanom.web.routes import accounts, findings
+    from neoanom.web.routes import accounts, findings, transfers
 
-    routes = [route for part in (app, accounts, findings) for route in part.router.routes]
+    routes = [route for part in (app, accounts, findings, transfers) for route in part.router.routes]
     guarded = [(min(route.methods), route.path) for route in routes if route.path.startswith("/api/")]
     assert len(guarded) > 10
     assert {route.path for route in routes} - {path for _, path in guarded} == {
