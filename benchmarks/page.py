@@ -30,9 +30,9 @@ from neoanom.store.database import connect
 from tests.web import chromium
 
 _IS_DRAWN = """text => !document.querySelector('[aria-busy]')
-  && [...document.querySelectorAll('#nodes button, #rows')]
+  && [...document.querySelectorAll('#nodes button, #rows, #table-rows')]
     .some((each) => (each.ariaLabel ?? each.textContent).includes(text))"""
-"""JavaScript that is true when nothing is loading, and the graph or the queue contains `text`."""
+"""JavaScript that is true when nothing is loading, and the graph, the queue or the table contains `text`."""
 
 
 def load_hub(count: int) -> None:
@@ -72,6 +72,7 @@ def measure(page: Page, address: str, count: int, repeats: int) -> dict[str, lis
         page.locator("#nodes [data-focus=hub]").focus()
         return time_action(page, lambda: page.keyboard.press("Enter"), f"{hidden:,} counterparties hidden")
 
+    table = "account=hub&show=transfers"
     # Each click on the hub draws 12 more counterparties. From the account C0, one is drawn already.
     rounds = [
         {
@@ -79,6 +80,8 @@ def measure(page: Page, address: str, count: int, repeats: int) -> dict[str, lis
             "expand the hub from there": click(count - 13),
             "show 12 more of it": click(count - 25),
             "open the hub by its address": view("account=hub", f"{count - 12:,} counterparties hidden"),
+            "list the hub's transfers": view(table, f"{count:,} transfers"),
+            "filter them": view(f"{table}&direction=out&order=largest", f"{count // 2:,} transfers"),
             "search with no match": view("account=C0&q=nobody", "Nothing matches"),
         }
         for _ in range(repeats)

@@ -72,6 +72,7 @@ services:
     environment:
       <<: *connection
       NEOANOM_TOKEN: ${NEOANOM_TOKEN:?set NEOANOM_TOKEN in docker/.env}
+      NEOANOM_TOKENS: ${NEOANOM_TOKENS:-}
     ports:
       - 127.0.0.1:8474:8474
     depends_on:

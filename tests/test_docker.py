@@ -31,7 +31,7 @@ def test_a_service_is_checked_listens_on_loopback_and_has_no_default_secret(name
     assert [port for port in service.get("ports", []) if not port.startswith("127.0.0.1:")] == []
     for variable, value in service.get("environment", {}).items():
         if re.search("PASSWORD|AUTH|TOKEN", variable):
-            assert re.fullmatch(r"(neo4j/)?\$\{\w+:\?.+\}", value)
+            assert re.fullmatch(r"(neo4j/)?\$\{\w+:(\?.+|-)\}", value)
 
 
 def test_the_image_copies_what_the_wheel_needs_and_does_not_run_as_root():

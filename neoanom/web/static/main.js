@@ -2,17 +2,20 @@
 // and handles the keyboard shortcuts.
 //
 // The page has three columns: queue/ is the list to work through, graph/ draws what is open, and panel/ gives
-// its details. widgets/ has the elements that they share, and core/ has the requests, the URL and formatting.
+// its details. table/ lists its transfers in place of the graph. widgets/ has the elements that they share, and
+// core/ has the requests, the URL, the accounts' names, the theme and formatting.
 
 import { clearCache, get } from "./core/api.js";
 import { byId, setChildren } from "./core/dom.js";
-import { currentView, navigate } from "./core/route.js";
+import { currentView, navigate, rootOf } from "./core/route.js";
 import { session } from "./core/session.js";
+import { darkTheme } from "./core/theme.js";
 import { focusGraph } from "./graph/keyboard.js";
 import { showStage } from "./graph/stage.js";
 import { showPanel } from "./panel/panel.js";
 import { showDistribution } from "./queue/histogram.js";
 import { openAdjacentRow, showQueue } from "./queue/queue.js";
+import { showTable } from "./table/table.js";
 import { showNotices, showRun, showTabs } from "./widgets/header.js";
 import { noRunMessage, outageMessage } from "./widgets/messages.js";
 
@@ -23,11 +26,12 @@ const SHORTCUTS = {
   j: () => openAdjacentRow(1),
   k: () => openAdjacentRow(-1),
   g: focusGraph,
+  t: () => navigate({ show: currentView().show === "transfers" ? null : "transfers" }),
   v: () => byId("note")?.focus(),
 };
 
 let pollTimer = null;
-/** The finding and account that the graph starts from. When they change, cached responses are dropped. */
+/** The subject that the graph starts from. When it changes, cached responses are dropped. */
 let graphRoot = null;
 
 function draw() {
@@ -36,13 +40,14 @@ function draw() {
   if (location.pathname === "/") {
     return navigate({ tab: session.latest.run.findings ? "findings" : "accounts" }, { replace: true });
   }
-  const opened = JSON.stringify([now.finding, now.account]);
+  const opened = JSON.stringify(rootOf(now));
   if (opened !== graphRoot) clearCache();
   graphRoot = opened;
   showTabs(session.latest.run, now.tab);
   showQueue(now);
   showDistribution(now);
   showStage(now);
+  showTable(now);
   showPanel(now);
 }
 
@@ -75,7 +80,7 @@ function startWithRun(latest) {
   session.refreshes += 1;
   clearCache();
   setPageMessage("", null);
-  showRun(latest.run);
+  showRun(latest.run, latest.user);
   draw();
 }
 
@@ -104,6 +109,7 @@ function schedulePoll(seconds) {
   pollTimer = setTimeout(() => pollRun(false), seconds * 1000);
 }
 
+darkTheme.addEventListener("change", () => pollRun(true));
 addEventListener("popstate", draw);
 addEventListener("refresh", () => pollRun(true));
 addEventListener("focus", () => pollRun(false));

@@ -1,10 +1,13 @@
 // Requests to the page's own server, under /api/. The browser never sends Cypher or a database login.
 
-/** A failed request, with the server's message. `status` is 0 if the server did not answer. */
+import { rememberNames } from "./names.js";
+
+/** A failed request, with the server's message and whole `body`. `status` is 0 if it did not answer. */
 export class RequestError extends Error {
-  constructor(status, message) {
+  constructor(status, message, body = {}) {
     super(message);
     this.status = status;
+    this.body = body;
   }
 }
 
@@ -47,10 +50,16 @@ async function request(url, options) {
   const response = await fetch(url, options).catch(() => {
     throw new RequestError(0, "Check that `neoanom serve` is still running.");
   });
-  if (response.ok) return response.status === 204 ? null : response.json();
+  if (response.status === 204) return null;
+  if (response.ok) {
+    const content = await response.json();
+    rememberNames(content.names);
+    return content;
+  }
   const body = await response.json().catch(() => ({}));
   throw new RequestError(
     response.status,
     body.message ?? `The server failed with status ${response.status}.`,
+    body,
   );
 }

@@ -1,6 +1,8 @@
 // Formats numbers and times. The formats ignore the browser's locale, so that they match the findings'
 // summaries, which the server writes.
 
+import { session } from "./session.js";
+
 const numberFormat = (options) => new Intl.NumberFormat("en-US", options);
 const CENTS = numberFormat({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const DIGITS = numberFormat({ maximumSignificantDigits: 5 });
@@ -28,7 +30,8 @@ export const capitalise = (text) => text.charAt(0).toUpperCase() + text.slice(1)
 export function formatAmount(value) {
   if (value === null) return "unknown";
   if (isExtreme(value)) return value.toExponential(3);
-  const cents = value >= 1000 || Math.abs(value - Number(value.toFixed(2))) <= 1e-9 * value;
+  const size = Math.abs(value);
+  const cents = size >= 1000 || Math.abs(size - Number(size.toFixed(2))) <= 1e-9 * size;
   return (cents ? CENTS : DIGITS).format(value);
 }
 
@@ -39,9 +42,11 @@ export function formatBrief(value) {
   return COMPACT.format(value);
 }
 
-/** A finding's amount, formatted by `written`, and its currency if that is known. */
-export const formatMoney = (finding, written = formatBrief) =>
-  `${written(finding.amount)}${finding.currency ? `\u00a0${finding.currency}` : ""}`;
+/** An `amount`, formatted by `written`, with its own `currency` or else the graph's, if either is known. */
+export function formatMoney({ amount, currency }, written = formatBrief) {
+  const unit = amount !== null && (currency || session.latest?.currency);
+  return `${written(amount)}${unit ? `\u00a0${unit}` : ""}`;
+}
 
 /** A time, which is in seconds since 1970 or, if `unit` is "steps", in steps. Dates are in UTC. */
 export function formatTime(value, unit, toMinute = true) {

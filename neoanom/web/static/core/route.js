@@ -4,21 +4,32 @@
 
 import { h } from "./dom.js";
 
-/** The parameters that filter the queue: search text, kind, verdict, range of scores and page number. */
-const FILTERS = ["q", "kind", "status", "low", "high", "page"];
+/** The kinds of subject that the graph can start from. Each is a parameter, whose value names the subject. */
+const SUBJECTS = ["finding", "account"];
+/** The parameters that filter the queue: text, kind, verdict, scores, least amount, only new, and the page. */
+const FILTERS = ["q", "kind", "status", "low", "high", "amount", "new", "page"];
+/** The parameters that filter, order and page the table of transfers. */
+const TABLE_FILTERS = ["direction", "start", "end", "min", "max", "party", "order", "sheet"];
 /** The parameters that have one value. Only `open` has several. */
-const SINGLE_VALUED = [...FILTERS, "sort", "finding", "account", "focus", "from", "to"];
+const SINGLE_VALUED = [...FILTERS, "sort", ...SUBJECTS, "focus", "from", "to", "show", ...TABLE_FILTERS];
 
+const without = (names) => Object.fromEntries(names.map((name) => [name, null]));
+/** The changes to a view that show all rows of the table of transfers. */
+export const NO_TABLE_FILTERS = without(TABLE_FILTERS);
 /** The changes to a view that empty the graph and the panel. */
-export const NOTHING_OPEN = { finding: null, account: null, focus: null, from: null, to: null, open: [] };
+export const NOTHING_OPEN = {
+  ...without([...SUBJECTS, "focus", "from", "to"]),
+  ...NO_TABLE_FILTERS,
+  open: [],
+};
 /** The changes to a view that show the whole queue. */
-export const NO_FILTERS = Object.fromEntries(FILTERS.map((name) => [name, null]));
+export const NO_FILTERS = without(FILTERS);
 
 /**
  * The current view. `tab` is the queue, with its filters and its `sort`. The graph starts from `finding` or
  * else `account`, and `open` lists the clicks that expanded it: accounts, or in a scheme the groups. The
  * panel shows the account `focus`, or the transfers `from` one account `to` another, or else what the graph
- * starts from.
+ * starts from. If `show` is "transfers", their table takes the place of the graph.
  */
 export function currentView() {
   const query = new URLSearchParams(location.search);
@@ -29,6 +40,15 @@ export function currentView() {
     open: query.getAll("open"),
   };
 }
+
+/** The subject that the graph starts from, as its `kind` and `id`, or null if nothing is open. */
+export function rootOf(view) {
+  const kind = SUBJECTS.find((each) => view[each] !== null);
+  return kind ? { kind, id: view[kind] } : null;
+}
+
+/** The subject of the panel and of the table: the account in focus, or else what the graph starts from. */
+export const subjectOf = (view) => (view.focus === null ? rootOf(view) : { kind: "account", id: view.focus });
 
 /** The URL of the current view with these changes. */
 export function href(changes) {
@@ -61,6 +81,8 @@ export function link(changes, attributes, ...children) {
 // The changes for `navigate` and `link` that open a finding, show an account or a pair of accounts in the
 // panel, and centre the graph on an account.
 export const toFinding = (id) => ({ ...NOTHING_OPEN, finding: id });
-export const toFocus = (key) => ({ focus: key, from: null, to: null });
-export const toBetween = (from, to) => ({ focus: null, from, to });
+export const toFocus = (key) => ({ ...NO_TABLE_FILTERS, focus: key, from: null, to: null });
+export const toBetween = (from, to) => ({ ...NO_TABLE_FILTERS, focus: null, from, to });
 export const toAccount = (key) => ({ ...NOTHING_OPEN, account: key });
+/** The changes that list the transfers of the panel's subject, with only these filters. */
+export const toTable = (filters = {}) => ({ ...NO_TABLE_FILTERS, show: "transfers", ...filters });

@@ -2,10 +2,12 @@
 // model.js says what the graph holds. A scheme is drawn by layers.js, on the same canvas.
 
 import { byId, h, setChildren } from "../core/dom.js";
-import { countOf, formatAmount, formatBrief, formatCount, formatScore } from "../core/format.js";
+import { countOf, formatAmount, formatBrief, formatCount, formatMoney, formatScore } from "../core/format.js";
+import { nameAndKey } from "../core/names.js";
+import { darkTheme, themed } from "../core/theme.js";
 import cytoscape from "../vendor/cytoscape.min.js";
-import { accountName } from "../widgets/badges.js";
-import { STYLE } from "./style.js";
+import { accountName, userText } from "../widgets/badges.js";
+import { styleSheet } from "./style.js";
 
 /** With more edges than this, their amounts are not written on them. */
 const MAX_LABELLED_EDGES = 20;
@@ -26,7 +28,7 @@ const TIP = { right: 14, down: 18, margin: 4 };
 
 export const cy = cytoscape({
   container: byId("canvas"),
-  style: STYLE,
+  style: styleSheet(),
   minZoom: 0.05,
   maxZoom: 3,
   autounselectify: true,
@@ -46,9 +48,13 @@ export function drawGraph(graph, root) {
     edges.filter((edge) => edge.member).length >
     CROWDED_EDGES_PER_ACCOUNT * (graph.finding?.accounts.length ?? 0);
   const nodes = [...graph.nodes.values()].map((node) => ({
-    data: { id: ids.get(node.account), node, colour: node.colour, label: labelOf(node) },
+    data: { id: ids.get(node.account), node, colour: themed(node.colour), label: labelOf(node) },
     position: { x: node.x, y: node.y },
-    classes: [node.side, node.status, node.member ? "member" : node.account === root ? "root" : "other"],
+    classes: [
+      node.side,
+      node.is_service ? "service" : node.status,
+      node.member ? "member" : node.account === root ? "root" : "other",
+    ],
   }));
   const links = edges.map((edge) => ({
     data: {
@@ -128,14 +134,19 @@ export function markFocus({ focus, from, to }) {
 /** What a node is called: its account's key, or for a group its count. */
 export const titleOf = (node) => node.account ?? node.lines.join(" ");
 
+/** The same with the account's name, if it has one. */
+export const fullTitleOf = (node) => (node.account === null ? titleOf(node) : nameAndKey(node.account));
+
 /** Describe an account or a group in words, for the tooltip and for screen readers. */
 export function describeNode(node) {
   if (node.account === null) return describeGroup(node);
   const parts = [
     node.rank === null ? "no score" : `rank ${formatCount(node.rank)}, score ${formatScore(node.score)}`,
   ];
-  if (node.role) parts.push(node.is_outside ? "outside the scheme and not accused" : node.role);
+  if (node.is_service) parts.push("known service and not accused");
+  else if (node.role) parts.push(node.is_outside ? "outside the scheme and not accused" : node.role);
   if (node.status !== "open") parts.push(node.status);
+  if (node.tags?.length) parts.push(`tagged ${node.tags.join(", ")}`);
   if (node.hidden) parts.push(`${countOf(node.hidden, "counterparty", "counterparties")} hidden`);
   if (node.hidden && !node.next) parts.push("no more can be drawn");
   return parts.join(", ");
@@ -146,8 +157,8 @@ function describeGroup(group) {
   const parts = [
     group.is_outside && "not accused",
     group.layers > 1 && roles.join(", "),
-    group.received > 0 && `received ${formatBrief(group.received)}`,
-    group.sent > 0 && `sent ${formatBrief(group.sent)}`,
+    group.received > 0 && `received ${formatMoney({ amount: group.received })}`,
+    group.sent > 0 && `sent ${formatMoney({ amount: group.sent })}`,
     group.inner_transfers > 0 && `${countOf(group.inner_transfers, "transfer")} among them`,
   ];
   return parts.filter(Boolean).join(", ");
@@ -160,9 +171,9 @@ function labelOf(node) {
 cy.on("mouseover", "node, edge", ({ target, renderedPosition: { x, y } }) => {
   const { node, edge } = target.data();
   const tip = byId("tip");
-  if (node) setChildren(tip, h("strong", {}, accountName(titleOf(node))), h("div", {}, describeNode(node)));
+  if (node) setChildren(tip, h("strong", {}, userText(fullTitleOf(node))), h("div", {}, describeNode(node)));
   else {
-    const total = `${formatAmount(edge.total)} in ${countOf(edge.transfers, "transfer")}`;
+    const total = `${formatMoney({ amount: edge.total }, formatAmount)} in ${countOf(edge.transfers, "transfer")}`;
     const [from, to] = edge.names ?? [edge.source, edge.target];
     setChildren(tip, h("strong", {}, total), h("div", {}, accountName(from), " → ", accountName(to)));
   }
@@ -179,4 +190,5 @@ cy.on("mouseout", "node, edge", () => {
   byId("canvas").classList.remove("pointing");
 });
 
+darkTheme.addEventListener("change", () => cy.style(styleSheet()));
 new ResizeObserver(fit).observe(byId("canvas"));

@@ -2,7 +2,7 @@
 // an invisible button lies over each node.
 
 import { byId, h, setChildren } from "../core/dom.js";
-import { cy, describeNode, titleOf } from "./canvas.js";
+import { cy, describeNode, fullTitleOf } from "./canvas.js";
 
 const layer = byId("nodes");
 const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -23,7 +23,7 @@ export function addNodeButtons(current, press) {
     const attributes = {
       tabindex: -1,
       "data-focus": node.account ?? `group ${node.id}`,
-      "aria-label": `${titleOf(node)}: ${describeNode(node)}`,
+      "aria-label": `${fullTitleOf(node)}: ${describeNode(node)}`,
     };
     const button = h("button", {
       ...attributes,

@@ -3,6 +3,7 @@
 
 import { byId } from "../core/dom.js";
 import { formatBrief } from "../core/format.js";
+import { themed } from "../core/theme.js";
 import { cy, EXTRA_EDGE_WIDTH } from "./canvas.js";
 
 /** Replace the picture. An arrow's width grows with the square root of its total. */
@@ -10,12 +11,18 @@ export function drawLayers({ nodes, arrows }) {
   const named = new Map(nodes.map((node) => [node.id, node]));
   const heaviest = arrows[0]?.total || 1;
   const drawnNodes = nodes.map((node) => ({
-    data: { id: node.id, node, colour: node.colour, label: node.lines.join("\n"), size: 2 * node.radius },
+    data: {
+      id: node.id,
+      node,
+      colour: themed(node.colour),
+      label: node.lines.join("\n"),
+      size: 2 * node.radius,
+    },
     position: { x: node.x, y: node.y },
     classes: [
       "bottom",
       "layered",
-      node.account === null ? "group" : node.status,
+      node.account === null ? "group" : node.is_service ? "service" : node.status,
       node.is_outside ? "outside" : "member",
     ],
   }));

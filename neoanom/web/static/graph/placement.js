@@ -22,8 +22,8 @@ const NODE_CLEARANCE = 18;
 const LETTER_WIDTH = 6.8;
 /** The room that a label needs besides its letters. */
 const LABEL_PADDING = 10;
-/** The height of a label of two lines. */
-const LABEL_HEIGHT = 30;
+/** The height of a line of a label. Room is left for two at least, as a click adds one. */
+const LINE_HEIGHT = 15;
 /** The angles of the diagonals along which payers and payees leave the middle of a finding. */
 const DIAGONAL = { payer: 0.77 * Math.PI, payee: 0.23 * Math.PI };
 /** A label changes sides only to gain more than this angle, so that rounding does not decide a tie. */
@@ -105,11 +105,13 @@ function boundingBox(nodes) {
 function occupiedBox({ x, y, side, lines }) {
   const name = Math.max(...lines.map((line) => line.length)) * LETTER_WIDTH + LABEL_PADDING;
   const half = side === "top" || side === "bottom" ? Math.max(NODE_CLEARANCE, name / 2) : NODE_CLEARANCE;
+  const tall = LINE_HEIGHT * Math.max(lines.length, 2);
+  const reach = Math.max(NODE_CLEARANCE, tall / 2);
   return {
     left: x - half - (side === "left" ? name : 0),
     right: x + half + (side === "right" ? name : 0),
-    top: y - NODE_CLEARANCE - (side === "top" ? LABEL_HEIGHT : 0),
-    bottom: y + NODE_CLEARANCE + (side === "bottom" ? LABEL_HEIGHT : 0),
+    top: y - (side === "top" ? NODE_CLEARANCE + tall : reach),
+    bottom: y + (side === "bottom" ? NODE_CLEARANCE + tall : reach),
   };
 }
 

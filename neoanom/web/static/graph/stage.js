@@ -3,10 +3,12 @@
 import { apiUrl } from "../core/api.js";
 import { announce, byId, h, setChildren } from "../core/dom.js";
 import { countOf, formatCount } from "../core/format.js";
-import { currentView, navigate, toBetween, toFocus } from "../core/route.js";
+import { nameOf } from "../core/names.js";
+import { currentView, navigate, rootOf, toBetween, toFocus } from "../core/route.js";
 import { session } from "../core/session.js";
-import { accountName, badge, findingBadges, scoreDot } from "../widgets/badges.js";
+import { accountBadges, accountKey, accountName, findingBadges, scoreDot } from "../widgets/badges.js";
 import { messageBox } from "../widgets/messages.js";
+import { showSwitch, viewSwitch } from "../table/switch.js";
 import { errorMessage, Pane } from "../widgets/pane.js";
 import { cy, drawGraph, fit, markFocus, zoomBy } from "./canvas.js";
 import { addNodeButtons } from "./keyboard.js";
@@ -21,19 +23,36 @@ let graph = null;
 /** What the graph showed when it was last fitted. Redrawing the same, as after a verdict, keeps the zoom. */
 let fitted = null;
 
+/**
+ * For each kind of subject: how to `load` its graph from the view, and the `heading` and the window's `title`
+ * for that graph. A graph has either maps of `nodes` and `edges`, or `layers` as the server draws them.
+ */
+const STAGES = {
+  finding: {
+    load: loadGraph,
+    heading: ({ finding }) => findingHeading(finding),
+    title: ({ finding }) => finding.title,
+  },
+  account: {
+    load: loadGraph,
+    heading: ({ nodes }, key) => accountHeading(nodes.get(key)),
+    title: (_, key) => nameOf(key),
+  },
+};
+
 export function showStage(view) {
-  const { finding, account, open } = view;
+  const root = rootOf(view);
   markFocus(view);
-  if (finding === null && account === null) {
+  showSwitch(view);
+  if (!root) {
     const hint = () =>
       hideGraph(messageBox("Nothing is open", "Choose a finding or an account in the queue."));
     return pane.show(null, async () => null, hint);
   }
-  const subject = [finding, account, open];
   pane.show(
-    subject,
-    () => loadGraph(view),
-    (loaded) => draw(loaded, view),
+    [root, view.open],
+    () => STAGES[root.kind].load(view),
+    (loaded) => draw(loaded, root, view.open),
     (error) => hideGraph(errorMessage(error)),
   );
 }
@@ -57,24 +76,24 @@ function hideGraph(message) {
 }
 
 /** Draw the graph, its buttons and its legend, and give back the heading. */
-function draw(loaded, { finding, account, open }) {
+function draw(loaded, root, open) {
   graph = loaded;
   byId("stage").classList.remove("blank");
   if (graph.layers) drawLayers(graph.layers);
-  else drawGraph(graph, account);
-  const subject = JSON.stringify([finding, account, open]);
+  else drawGraph(graph, root.kind === "account" ? root.id : null);
+  const subject = JSON.stringify([root, open]);
   if (subject !== fitted) fit();
   fitted = subject;
   markFocus(currentView());
   addNodeButtons(currentView().focus, onNodeClick);
   setChildren(byId("tools"), toolButtons(open));
   setChildren(byId("legend"), legend());
-  const shown = graph.layers
-    ? `${countOf(graph.finding.size, "account")} as ${countOf(graph.layers.nodes.length, "node")}`
-    : countOf(graph.nodes.size, "account");
-  announce(`The graph shows ${shown}.`);
-  document.title = `${graph.finding?.title ?? account} · neoanom`;
-  return graph.finding ? findingHeading(graph.finding) : accountHeading(graph.nodes.get(account));
+  const accounts = new Set(graph.layers?.nodes.flatMap((node) => node.accounts) ?? graph.nodes.keys());
+  const grouped = graph.layers ? ` as ${countOf(graph.layers.nodes.length, "node")}` : "";
+  announce(`The graph shows ${countOf(accounts.size, "account")}${grouped}.`);
+  const { heading, title } = STAGES[root.kind];
+  document.title = `${title(graph, root.id)} · neoanom`;
+  return [heading(graph, root.id), viewSwitch(currentView())];
 }
 
 function findingHeading(finding) {
@@ -90,7 +109,6 @@ function findingHeading(finding) {
       "div",
       { class: "actions" },
       finding.is_layered && file("finding/accounts", "Accounts CSV"),
-      file("finding/transfers", finding.is_layered ? "Transfers CSV" : "CSV"),
       file("finding/report", "Save case report"),
     ),
     h("p", {}, finding.summary),
@@ -103,10 +121,16 @@ function accountHeading(node) {
     ? `${formatCount(node.counterparties - node.hidden)} of its ${all}, largest total first`
     : `Its ${all}`;
   return [
-    h("div", { class: "title" }, h("h1", {}, accountName(node.account)), badge(node.status)),
+    h(
+      "div",
+      { class: "title" },
+      h("h1", {}, accountName(node.account)),
+      accountKey(node.account),
+      accountBadges(node),
+    ),
     h(
       "p",
-      {},
+      { class: "about-graph" },
       node.counterparties
         ? `${shown}. Payers are on the left, and payees on the right.`
         : "It has no counterparty.",
@@ -131,6 +155,7 @@ function legend() {
   const statuses = new Set(nodes.map((node) => node.status));
   const hasGroups = nodes.some((node) => node.account === null);
   const groupHint = graph.layers?.can_open ? "Click a group to open it" : "No more groups can be opened";
+  const currency = graph.finding?.currency ?? session.latest.currency;
   const key = (mark, text) => h("span", {}, h("span", { class: `key ${mark}` }), text);
   return [
     h(
@@ -144,7 +169,8 @@ function legend() {
     nodes.some((node) => node.is_outside) && key("outside", "Outside, not accused"),
     statuses.has("suspicious") && key("suspicious", "Suspicious"),
     statuses.has("cleared") && key("cleared", "Cleared"),
-    !hasGroups && key("width", "Amount"),
+    nodes.some((node) => node.is_service) && key("service", "Known service"),
+    (currency || !hasGroups) && key("width", currency ? `Amount, ${currency}` : "Amount"),
     h("span", { class: "hint" }, hasGroups ? groupHint : "Click an account or an arrow"),
   ];
 }

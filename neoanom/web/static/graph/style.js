@@ -1,41 +1,38 @@
-// The Cytoscape style sheet of the graph. An account's colour shows its score, its shape shows its verdict,
-// and the finding's own accounts and arrows are blue. canvas.js and layers.js set the classes.
+// The Cytoscape style sheet of the graph. An account's colour shows its score, its shape shows its verdict
+// or that it is a known service, and the finding's own accounts and arrows are blue. canvas.js and layers.js
+// set the classes.
 
-/** Text, and the edges under the pointer. */
-const INK = "#1b2430";
-/** The finding's outlines and arrows. */
-const FINDING = "#2f5fa8";
-/** Arrows that are not part of the finding. */
-const OTHER = "#a3adbc";
+import { themeColour } from "../core/theme.js";
 
 const rule = (selector, style) => ({ selector, style });
 const textStyle = (size) => ({
   "font-family": "Inter, system-ui, sans-serif",
   "font-size": size,
   "min-zoomed-font-size": 5,
-  "text-background-color": "#fbfcfd",
+  "text-background-color": themeColour("canvas"),
   "text-background-opacity": 0.92,
   "text-background-padding": 2,
   "text-background-shape": "roundrectangle",
 });
 
-export const STYLE = [
+/** The rules, in the colours of the present theme. */
+export const styleSheet = () => [
   rule("node", {
     ...textStyle(12),
     label: "data(label)",
-    color: "#3c4757",
+    color: themeColour("soft"),
     "text-wrap": "wrap",
     "line-height": 1.2,
     width: 22,
     height: 22,
     "background-color": "data(colour)",
     "border-width": 1,
-    "border-color": "#6b7788",
+    "border-color": themeColour("outline"),
     "overlay-opacity": 0,
   }),
   // A member belongs to the finding. The root is the account that a graph with no finding starts from.
-  rule("node.member, node.root", { width: 28, height: 28, color: INK, "font-weight": 600 }),
-  rule("node.member", { "outline-width": 2.5, "outline-offset": 2, "outline-color": FINDING }),
+  rule("node.member, node.root", { width: 28, height: 28, color: themeColour("ink"), "font-weight": 600 }),
+  rule("node.member", { "outline-width": 2.5, "outline-offset": 2, "outline-color": themeColour("blue") }),
   // In a scheme, a group of accounts is drawn as two overlapping circles.
   rule("node.layered", { width: "data(size)", height: "data(size)", "font-size": 13, "font-weight": 500 }),
   rule("node.group", {
@@ -45,11 +42,12 @@ export const STYLE = [
     "ghost-offset-y": -4,
     "ghost-opacity": 0.6,
   }),
-  rule("node.group.member", { "border-width": 2, "border-color": FINDING, "font-weight": 600 }),
+  rule("node.group.member", { "border-width": 2, "border-color": themeColour("blue"), "font-weight": 600 }),
   rule("node.suspicious", { shape: "diamond", width: 34, height: 34 }),
   rule("node.cleared", { shape: "round-rectangle" }),
+  rule("node.service", { shape: "hexagon", width: 30, height: 26, "outline-width": 0 }),
   rule("node.focus", {
-    "underlay-color": FINDING,
+    "underlay-color": themeColour("blue"),
     "underlay-opacity": 0.2,
     "underlay-padding": 11,
     "underlay-shape": "ellipse",
@@ -62,19 +60,24 @@ export const STYLE = [
   rule("edge", {
     ...textStyle(11),
     label: "data(label)",
-    color: "#4a5566",
+    color: themeColour("soft"),
     width: "data(width)",
     "curve-style": "bezier",
     "control-point-step-size": 32,
-    "line-color": OTHER,
-    "target-arrow-color": OTHER,
+    "line-color": themeColour("arrow"),
+    "target-arrow-color": themeColour("arrow"),
     "target-arrow-shape": "triangle",
     "arrow-scale": 1.05,
     "source-distance-from-node": 2,
     "target-distance-from-node": 4,
     "overlay-opacity": 0,
   }),
-  rule("edge.member", { "line-color": FINDING, "target-arrow-color": FINDING, color: INK, "z-index": 2 }),
+  rule("edge.member", {
+    "line-color": themeColour("blue"),
+    "target-arrow-color": themeColour("blue"),
+    color: themeColour("ink"),
+    "z-index": 2,
+  }),
   rule("edge.member.crowded", { "line-opacity": 0.5, "arrow-scale": 0.85 }),
   rule("edge.layered", {
     "curve-style": "unbundled-bezier",
@@ -89,6 +92,15 @@ export const STYLE = [
   rule("edge.faint", { "line-opacity": 0.18, "arrow-scale": 0.8, "z-index": 0 }),
   // `near`: touches the account in the panel. `focus`: listed in the panel. `pointed`: under the pointer.
   rule("edge.member.near, edge.layered.near", { "line-opacity": 1 }),
-  rule("edge.focus", { "underlay-color": FINDING, "underlay-opacity": 0.2, "underlay-padding": 9 }),
-  rule("edge.pointed", { "line-opacity": 1, "line-color": INK, "target-arrow-color": INK, "z-index": 3 }),
+  rule("edge.focus", {
+    "underlay-color": themeColour("blue"),
+    "underlay-opacity": 0.2,
+    "underlay-padding": 9,
+  }),
+  rule("edge.pointed", {
+    "line-opacity": 1,
+    "line-color": themeColour("ink"),
+    "target-arrow-color": themeColour("ink"),
+    "z-index": 3,
+  }),
 ];

@@ -1,13 +1,20 @@
 // An account's panel: why it has its score, the verdict, its transfers, and its rank over past runs.
 
 import { h } from "../core/dom.js";
-import { capitalise, countOf, formatBrief, formatCount, formatScore } from "../core/format.js";
-import { link, toAccount, toFinding } from "../core/route.js";
+import { capitalise, countOf, formatBrief, formatCount, formatMoney, formatScore } from "../core/format.js";
+import { link, rootOf, toAccount, toFinding, toTable } from "../core/route.js";
 import { session } from "../core/session.js";
-import { accountName, findingBadges, scoreDot } from "../widgets/badges.js";
+import {
+  accountBadges,
+  accountKey,
+  accountName,
+  findingBadges,
+  scoreDot,
+  tagBadges,
+} from "../widgets/badges.js";
 import { rankChart, timeline } from "./charts.js";
 import { backLink, figures, foldedList, section, transferList } from "./parts.js";
-import { verdictSection } from "./verdict.js";
+import { serviceSection, verdictSection } from "./verdict.js";
 
 /** What the user reads for each module that has a share of the score. */
 const MODULE_TITLES = {
@@ -27,12 +34,17 @@ export function accountPanel(account, view) {
   const { run } = session.latest;
   const [chart, listed] = [timeline(account, account.account), account.transfers.length];
   const all = account.sent.transfers + account.received.transfers - account.unusable;
-  const flow = (title, { total, transfers, accounts }) => [
+  const isMixed = account.mixed_currencies.length > 0;
+  const flow = (title, direction, one, { total, transfers, accounts }) => [
     title,
-    formatBrief(total),
-    [countOf(transfers, "transfer"), countOf(accounts, "account")]
-      .map((part) => part.replace(" ", "\u00a0"))
-      .join(", "),
+    isMixed ? formatBrief(total) : formatMoney({ amount: total }),
+    link(
+      toTable({ direction }),
+      { "data-focus": direction },
+      [countOf(transfers, "transfer"), countOf(accounts, one)]
+        .map((part) => part.replace(" ", "\u00a0"))
+        .join(", "),
+    ),
   ];
   function ends({ source, target }) {
     const [way, other] = source === account.account ? ["To", target] : ["From", source];
@@ -44,8 +56,8 @@ export function accountPanel(account, view) {
     section(
       "Transfers",
       listed < all && `${formatCount(listed)} of ${formatCount(all)} drawn, largest first`,
-      figures(flow("Received", account.received), flow("Sent", account.sent)),
-      account.mixed_currencies.length > 0 &&
+      figures(flow("Received", "in", "payer", account.received), flow("Sent", "out", "payee", account.sent)),
+      isMixed &&
         h(
           "p",
           { class: "notice" },
@@ -60,6 +72,7 @@ export function accountPanel(account, view) {
       chart ?? (listed > 0 && h("p", { class: "quiet" }, "They have no times to draw.")),
     ),
     verdictSection("account", { key: account.account }, account),
+    serviceSection(account),
     account.findings.length > 0 &&
       section("Findings", null, foldedList(account.findings, findingLink, { class: "members" })),
     section("Rank over past runs", null, rankChart(account.ranks, run.accounts)),
@@ -73,12 +86,20 @@ export function accountPanel(account, view) {
 }
 
 function heading(account, view, run) {
-  const isRoot = view.finding === null && view.account === account.account;
+  const isRoot = rootOf(view)?.kind === "account" && view.account === account.account;
   return h(
     "header",
     {},
     !isRoot && h("nav", {}, backLink(view), link(toAccount(account.account), {}, "Centre on it")),
     h("h2", {}, accountName(account.account)),
+    (account.name || account.tags.length > 0 || account.is_service) &&
+      h(
+        "div",
+        { class: "tags" },
+        accountKey(account.account),
+        accountBadges({ is_service: account.is_service }),
+        tagBadges(account.tags),
+      ),
     account.properties.length > 0 &&
       h(
         "dl",

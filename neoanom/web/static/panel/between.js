@@ -1,7 +1,7 @@
 // The panel of an arrow in the graph: what two accounts paid each other.
 
 import { h } from "../core/dom.js";
-import { countOf, formatBrief, formatCount } from "../core/format.js";
+import { countOf, formatCount, formatMoney } from "../core/format.js";
 import { link, toFocus } from "../core/route.js";
 import { accountName } from "../widgets/badges.js";
 import { timeline } from "./charts.js";
@@ -14,7 +14,7 @@ export function betweenPanel(listed, view) {
     const own = listed.transfers.filter((each) => each.source === source);
     return [
       title,
-      formatBrief(own.reduce((total, each) => total + each.amount, 0)),
+      formatMoney({ amount: own.reduce((total, each) => total + each.amount, 0) }),
       countOf(own.length, "transfer"),
     ];
   }

@@ -9,9 +9,11 @@ import {
   formatBrief,
   formatCount,
   formatIsoTime,
+  formatMoney,
   formatTime,
   SECONDS_PER_DAY,
 } from "../core/format.js";
+import { nameOf } from "../core/names.js";
 
 const WIDTH = 320;
 /** The height of the stem for the largest transfer. */
@@ -34,7 +36,8 @@ const LONG_RANK = 1e5;
  * `account`, its receipts stand above the axis and its payments hang below, and transfers that are in a
  * finding end in a diamond. Gives null if no transfer has a time.
  */
-export function timeline({ transfers, time_unit: unit }, account = null, [above, below] = ["In", "Out"]) {
+export function timeline(listed, account = null, [above, below] = ["In", "Out"]) {
+  const { transfers, time_unit: unit, currency } = listed;
   const timed = transfers.filter((each) => each.moment !== null && each.amount !== null);
   if (!timed.length) return null;
   const left = account === null ? 4 : 34; // with an account, the labels `above` and `below` stand here
@@ -55,7 +58,8 @@ export function timeline({ transfers, time_unit: unit }, account = null, [above,
       svg(
         "title",
         {},
-        `${formatAmount(each.amount)} from ${each.source} to ${each.target}, ${formatTime(each.moment, unit)}`,
+        `${formatMoney({ amount: each.amount, currency }, formatAmount)} from ${nameOf(each.source)} to ` +
+          `${nameOf(each.target)}, ${formatTime(each.moment, unit)}`,
       ),
       svg("line", { x1: x, x2: x, y1: axis, y2: y }),
       each.in_finding
@@ -75,7 +79,7 @@ export function timeline({ transfers, time_unit: unit }, account = null, [above,
       text(12, 9, "start", "in a finding"),
     ],
     account !== null && [text(0, axis - 8, "start", above), text(0, axis + 16, "start", below)],
-    text(WIDTH, 9, "end", `largest: ${formatBrief(largest)}`),
+    text(WIDTH, 9, "end", `largest: ${formatMoney({ amount: largest, currency })}`),
     last > first
       ? [text(left - 4, height - 4, "start", from), text(WIDTH, height - 4, "end", to)]
       : text((left + WIDTH - 4) / 2, height - 4, "middle", from),

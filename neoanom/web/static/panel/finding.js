@@ -9,10 +9,11 @@ import {
   formatMoney,
   formatScore,
 } from "../core/format.js";
-import { link, toBetween, toFinding, toFocus } from "../core/route.js";
-import { accountName, badge, scoreDot } from "../widgets/badges.js";
+import { link, toBetween, toFinding, toFocus, toTable } from "../core/route.js";
+import { accountName, badge, scoreDot, tagBadges } from "../widgets/badges.js";
 import { timeline } from "./charts.js";
 import { figures, foldedList, section, transferList } from "./parts.js";
+import { sharedSection } from "./shared.js";
 import { verdictSection } from "./verdict.js";
 
 /** The server's words for the strength of evidence, weakest first. Each lights one more bar of the meter. */
@@ -33,37 +34,45 @@ export function findingPanel(finding) {
   const listed = (some, all) =>
     some.length < all ? `the ${formatCount(some.length)} largest of ${formatCount(all)}` : "along the flow";
   const outside = finding.outside_transfers;
+  // Of a finding that the first release dropped, only the kind and the accounts are known.
+  const isWhole = finding.strength !== null;
+  const services = finding.accounts.filter((each) => each.is_service);
+  const members = finding.accounts.filter((each) => !each.is_service);
   return [
     h(
       "header",
       {},
       h("h2", {}, finding.rank === null ? "Earlier finding" : `Finding ${formatCount(finding.rank)}`),
-      finding.rank === null &&
-        h("p", { class: "quiet" }, "The latest run does not have it. This is how it stood at its verdict."),
-      figures(
-        [
-          "Amount",
-          h("span", { title: formatMoney(finding, formatAmount) }, formatMoney(finding)),
-          "each unit counted once",
-        ],
-        ...(finding.priority === null ? [] : [["Priority", String(Math.round(finding.priority)), "of 100"]]),
-      ),
+      finding.rank === null && h("p", { class: "quiet" }, droppedNote(finding, isWhole)),
+      isWhole &&
+        figures(
+          [
+            "Amount",
+            h("span", { title: formatMoney(finding, formatAmount) }, formatMoney(finding)),
+            "each unit counted once",
+          ],
+          ...(finding.priority === null
+            ? []
+            : [["Priority", String(Math.round(finding.priority)), "of 100"]]),
+        ),
       figures(
         ["Accounts", formatCount(finding.size)],
-        ["Transfers", formatCount(finding.count) + more],
+        ...(isWhole ? [["Transfers", link(toTable(), {}, formatCount(finding.count) + more)]] : []),
         ...(finding.last > finding.first ? [["Within", formatDuration(finding)]] : []),
       ),
     ),
-    section(
-      "Why it stands out",
-      strengthMeter(finding.strength),
-      h(
-        "ul",
-        { class: "reasons" },
-        finding.evidence.map((phrase) => h("li", {}, capitalise(phrase))),
-        h("li", {}, finding.chance_in_words),
+    isWhole &&
+      section(
+        "Why it stands out",
+        strengthMeter(finding.strength),
+        h(
+          "ul",
+          { class: "reasons" },
+          finding.evidence.map((phrase) => h("li", {}, capitalise(phrase))),
+          h("li", {}, finding.chance_in_words),
+        ),
       ),
-    ),
+    sharedSection("finding/shared", { id: finding.id }),
     chart && section("Time line", timelineNote(finding, allListed), chart),
     finding.judged_parts.length > 0 &&
       section(
@@ -82,9 +91,15 @@ export function findingPanel(finding) {
         ? `the ${formatCount(finding.accounts.length)} with the most money`
         : "in the order of the flow",
       finding.is_layered && finding.roles.length > 0 && h("p", { class: "quiet" }, finding.roles.join(", ")),
-      foldedList(finding.accounts, memberLink, { class: "members" }),
+      foldedList(members, memberLink, { class: "members" }),
     ),
-    section("Transfers", listed(finding.transfers, finding.count), transferList(finding, ends)),
+    services.length > 0 &&
+      section(
+        "Known services",
+        "not accused",
+        foldedList(services, memberLink, { class: "members services" }),
+      ),
+    isWhole && section("Transfers", listed(finding.transfers, finding.count), transferList(finding, ends)),
     outside.length > 0 &&
       section(
         "Outside transfers",
@@ -97,6 +112,12 @@ export function findingPanel(finding) {
         transferList({ ...finding, transfers: outside }, ends),
       ),
   ];
+}
+
+function droppedNote(finding, isWhole) {
+  const when = finding.last_run === null ? "stood at its verdict" : `last stood, in run ${finding.last_run}`;
+  const kept = isWhole ? "" : " Only its kind and its accounts were kept.";
+  return `The latest run does not have it. This is how it ${when}.${kept}`;
 }
 
 function timelineNote(finding, allListed) {
@@ -120,7 +141,8 @@ function memberLink(each) {
     attributes,
     accountName(each.account),
     each.role && h("span", { class: "role" }, each.role),
+    tagBadges(each.tags.slice(0, 1)),
     badge(each.status),
-    scoreAndDot,
+    !each.is_service && scoreAndDot,
   );
 }

@@ -1,9 +1,9 @@
 // The building blocks that the panels for accounts, findings and arrows share.
 
 import { h, setChildren } from "../core/dom.js";
-import { formatAmount, formatCount, formatTime, SECONDS_PER_DAY } from "../core/format.js";
-import { link, toFocus } from "../core/route.js";
-import { accountName } from "../widgets/badges.js";
+import { formatAmount, formatCount, formatMoney, formatTime, SECONDS_PER_DAY } from "../core/format.js";
+import { link, rootOf, toFocus } from "../core/route.js";
+import { userText } from "../widgets/badges.js";
 
 /** How many items a list shows until the user presses "Show all". */
 const ROWS_AT_FIRST = 10;
@@ -14,11 +14,8 @@ export function section(title, aside, ...content) {
 }
 
 export function backLink(view) {
-  return link(
-    toFocus(null),
-    {},
-    view.finding === null ? "← Back to the first account" : "← Back to the finding",
-  );
+  const { kind } = rootOf(view) ?? { kind: "account" };
+  return link(toFocus(null), {}, `← Back to the ${kind === "account" ? "first account" : kind}`);
 }
 
 /** A row of key figures. Each is given as [label, value] or [label, value, remark]. */
@@ -54,7 +51,7 @@ export function foldedList(items, draw, attributes) {
  * A list of transfers. `ends` gives the elements that name a transfer's accounts. Times of day are left out
  * if all transfers are at midnight.
  */
-export function transferList({ transfers, time_unit: unit }, ends) {
+export function transferList({ transfers, time_unit: unit, currency }, ends) {
   const toMinute = transfers.some((each) => each.moment % SECONDS_PER_DAY);
   const row = (each) => [
     h("span", { class: "ends" }, ends(each)),
@@ -62,10 +59,10 @@ export function transferList({ transfers, time_unit: unit }, ends) {
       "span",
       { class: "amount" },
       each.in_finding && h("span", { class: "badge new" }, "In a finding"),
-      formatAmount(each.amount),
+      formatMoney({ amount: each.amount, currency }, formatAmount),
     ),
     h("span", { class: "when" }, each.moment === null ? each.time : formatTime(each.moment, unit, toMinute)),
-    each.id !== null && h("span", { class: "id" }, accountName(each.id)),
+    each.id !== null && h("span", { class: "id" }, userText(each.id)),
   ];
   return foldedList(transfers, row, { class: "transfers" });
 }

@@ -4,9 +4,9 @@
 import { byId, h, setChildren } from "../core/dom.js";
 import { formatCount } from "../core/format.js";
 import { navigate } from "../core/route.js";
+import { session } from "../core/session.js";
+import { options, showValue, typedField } from "../widgets/fields.js";
 
-/** The search starts once the user has stopped typing for this many milliseconds. */
-const SEARCH_DELAY_MS = 250;
 const STATUSES = {
   queue: "Not cleared",
   open: "Without verdict",
@@ -17,15 +17,16 @@ const STATUSES = {
 
 const ORDERS = { priority: "Highest priority first", chance: "Least likely first" };
 
-/** The timer of a search that has not started yet, or null. */
-let searchTimer = null;
-
 export function showFilters(view) {
   const form = byId("filters");
   if (form.dataset.tab !== view.tab) buildForm(form, view.tab);
-  if (searchTimer === null) form.elements.q.value = view.q ?? "";
+  showValue(form.elements.q, view.q);
   form.elements.status.value = view.status ?? "queue";
-  if (form.elements.sort) form.elements.sort.value = view.sort ?? "priority";
+  if (view.tab !== "findings") return;
+  form.elements.sort.value = view.sort ?? "priority";
+  form.elements.new.checked = view.new !== null;
+  showValue(form.elements.amount, view.amount);
+  form.elements.amount.placeholder = `Least amount${session.latest.currency ? `, ${session.latest.currency}` : ""}`;
 }
 
 /** Fill the filter by kind. The kinds and their counts arrive with the queue's rows. */
@@ -39,30 +40,19 @@ export function showKinds(kinds, chosen) {
 }
 
 function buildForm(form, tab) {
-  const hint = tab === "findings" ? "Search by account or wording" : "Search by account or reason";
-  const box = h("input", {
-    name: "q",
-    type: "search",
-    placeholder: hint,
-    "aria-label": hint,
-    autocomplete: "off",
-  });
-  function search(event) {
-    event?.preventDefault();
-    clearTimeout(searchTimer);
-    searchTimer = null;
-    navigate({ q: box.value || null, page: null }, { replace: true });
-  }
-  box.oninput = () => {
-    clearTimeout(searchTimer);
-    searchTimer = setTimeout(search, SEARCH_DELAY_MS);
-  };
-  form.onsubmit = search;
+  const typed = (name, attributes) =>
+    typedField({ name, ...attributes }, (value) =>
+      navigate({ [name]: value, page: null }, { replace: true }),
+    );
+  const hint = "Search names, tags, keys, transfer ids";
+  const box = typed("q", { type: "search", placeholder: hint, "aria-label": hint });
+  const onchange = ({ target }) => navigate({ new: target.checked ? "true" : null, page: null });
   form.dataset.tab = tab;
-  const options = (titles) => Object.entries(titles).map(([value, title]) => h("option", { value }, title));
   const ofFindings = [
     dropDown("kind", "Kind", "", []),
     dropDown("sort", "Order", "priority", options(ORDERS)),
+    typed("amount", { type: "number", min: 0, step: "any", "aria-label": "Least amount of a finding" }),
+    h("label", {}, h("input", { name: "new", type: "checkbox", onchange }), "New only"),
   ];
   setChildren(
     form,
@@ -73,8 +63,8 @@ function buildForm(form, tab) {
 }
 
 /** A drop-down list for one parameter of the view. Its default value, `usual`, is left out of the URL. */
-function dropDown(name, label, usual, options) {
+function dropDown(name, label, usual, choices) {
   const onchange = ({ target }) =>
     navigate({ [name]: target.value === usual ? null : target.value, page: null });
-  return h("select", { name, "aria-label": label, onchange }, options);
+  return h("select", { name, "aria-label": label, onchange }, choices);
 }

@@ -4,6 +4,7 @@ import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { countOf, formatBrief } from "../core/format.js";
 import { link, NO_FILTERS, NOTHING_OPEN } from "../core/route.js";
+import { themed } from "../core/theme.js";
 import { Pane } from "../widgets/pane.js";
 
 const pane = new Pane("distribution");
@@ -51,7 +52,7 @@ function bar({ low, high, accounts, colour }, most, range) {
       { class: "many" },
       accounts < 1000 ? String(accounts) : formatBrief(Number(accounts.toPrecision(2))),
     ),
-    h("span", { class: "fill", style: { height, background: colour } }),
+    h("span", { class: "fill", style: { height, background: themed(colour) } }),
     tick,
   );
 }

@@ -3,12 +3,21 @@
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { capitalise, countOf, formatCount, formatMoney, formatPeriod, formatScore } from "../core/format.js";
-import { currentView, link, navigate, NO_FILTERS, toAccount, toFinding } from "../core/route.js";
-import { accountName, badge, findingBadges, scoreDot } from "../widgets/badges.js";
+import { currentView, link, navigate, NO_FILTERS, rootOf, toAccount, toFinding } from "../core/route.js";
+import {
+  accountBadges,
+  accountKey,
+  accountName,
+  findingBadges,
+  scoreDot,
+  tagBadges,
+} from "../widgets/badges.js";
 import { messageBox } from "../widgets/messages.js";
+import { pager } from "../widgets/pager.js";
 import { Pane } from "../widgets/pane.js";
 import { showFilters, showKinds } from "./filters.js";
 import { glyph } from "./glyphs.js";
+import { missingIndexNote, transferMatches } from "./transfer_matches.js";
 
 const pane = new Pane("rows");
 /** The index of the open row. If a verdict has removed that row, it is the index of the one that followed. */
@@ -19,13 +28,13 @@ export function showQueue(view) {
   const { tab, q, kind, status, low, high, page } = view;
   const filters =
     tab === "findings"
-      ? { q, kind, status, page, sort: view.sort ?? "priority" }
+      ? { q, kind, status, page, sort: view.sort ?? "priority", min_amount: view.amount, new: view.new }
       : { q, status, low, high, page };
   pane
     .show(
       [tab, filters],
-      () => get(tab, filters),
-      (response) => draw(view, response),
+      () => Promise.all([get(tab, filters), q && get("transfers/search", { q })]),
+      ([response, byId]) => draw(view, response, byId),
     )
     .then(markOpenRow);
 }
@@ -49,7 +58,7 @@ function markOpenRow() {
   const { tab, finding, account } = currentView();
   const rows = rowLinks();
   const open = tab === "findings" ? finding : account;
-  if (finding === null && account === null && rows.length) {
+  if (!rootOf(currentView()) && rows.length) {
     return navigate((tab === "findings" ? toFinding : toAccount)(rows[0].dataset.focus), { replace: true });
   }
   for (const row of rows) row.ariaCurrent = row.dataset.focus === open ? "true" : null;
@@ -57,19 +66,23 @@ function markOpenRow() {
   if (found >= 0) rows[(openIndex = found)].scrollIntoView({ block: "nearest" });
 }
 
-function draw(view, response) {
+function draw(view, response, byId) {
   if (response.kinds) showKinds(response.kinds, view.kind);
   const exact = response.exact ?? [];
-  const rest = response.rows.filter((row) => !exact.some((each) => each.account === row.account));
+  const rest = [...response.rows, ...(response.unscored ?? [])].filter(
+    (row) => !exact.some((each) => each.account === row.account),
+  );
   const rows = [...exact, ...rest].map(view.tab === "findings" ? findingRow : accountRow);
-  if (!rows.length) return emptyMessage(view, response);
+  const transfers = byId && view.page === null ? transferMatches(byId) : [];
+  if (!rows.length) return transfers.length ? transfers : emptyMessage(view, response, byId);
   return [
+    transfers,
     h(
       "ol",
       {},
       rows.map((row) => h("li", {}, row)),
     ),
-    pager(view, response),
+    pager(view, "page", "Pages", response),
   ];
 }
 
@@ -92,6 +105,7 @@ function findingRow(finding) {
       { class: "who" },
       finding.first_accounts.map((key, place) => [place > 0 && ", ", accountName(key)]),
     ),
+    finding.tags.length > 0 && h("span", { class: "tags" }, tagBadges(finding.tags)),
   );
 }
 
@@ -118,33 +132,28 @@ function accountRow(row) {
       accountName(row.account),
       h("span", { class: "score" }, formatScore(row.score), scoreDot(row.colour)),
     ),
-    h("span", { class: "why" }, badge(row.status), capitalise(row.reasons[0] ?? "")),
-  );
-}
-
-function pager(view, { first, rows, total, more }) {
-  const page = Number(view.page ?? 1);
-  function turn(rel, title, to, possible) {
-    if (!possible) return h("span", { class: "button off", "aria-hidden": "true" }, title);
-    const attributes = { class: "button", rel, "data-page": to, "data-focus": rel };
-    return link({ page: to }, attributes, title);
-  }
-  const span = rows.length ? `${formatCount(first + 1)}–${formatCount(first + rows.length)}` : "";
-  return h(
-    "nav",
-    { class: "pager", "aria-label": "Pages" },
-    h("span", {}, span, total ? ` of ${formatCount(total)}` : ""),
-    (page > 1 || more) && [
-      turn("prev", "Previous", page - 1, page > 1),
-      turn("next", "Next", page + 1, more),
-    ],
+    (row.name || row.tags.length > 0) &&
+      h("span", { class: "tags" }, accountKey(row.account), tagBadges(row.tags)),
+    h("span", { class: "why" }, accountBadges(row), capitalise(row.reasons[0] ?? "")),
   );
 }
 
 /** The message for a queue with no rows, which says why it has none. */
-function emptyMessage(view, { cleared }) {
+function emptyMessage(view, { cleared }, byId) {
   if (Object.keys(NO_FILTERS).some((filter) => view[filter] !== null)) {
-    return messageBox("Nothing matches", "", link(NO_FILTERS, { class: "button" }, "Remove the filters"));
+    return messageBox(
+      "Nothing matches",
+      "",
+      view.tab === "findings" &&
+        view.q !== null &&
+        link(
+          { ...NO_FILTERS, ...toFinding(null), tab: "accounts", q: view.q },
+          { class: "button" },
+          "Search all accounts",
+        ),
+      link(NO_FILTERS, { class: "button" }, "Remove the filters"),
+      byId?.needs_index && missingIndexNote(),
+    );
   }
   if (cleared) {
     const sentence = `${countOf(cleared, view.tab.slice(0, -1))} cleared, and none left to look at.`;

@@ -1,5 +1,6 @@
-// The bar at the top: the tabs of the two queues, the run's details, and notices about the whole page.
+// The bar at the top: the tabs of the two queues, the run's details, the user, and notices about the whole page.
 
+import { send } from "../core/api.js";
 import { byId, h, setChildren } from "../core/dom.js";
 import { countOf, formatCount, formatIsoTime } from "../core/format.js";
 import { link, NO_FILTERS, NOTHING_OPEN } from "../core/route.js";
@@ -13,8 +14,16 @@ const KEYS = [
   ["g", "Go to the graph"],
   ["Arrows", "Move among its accounts"],
   ["Enter", "Open and expand an account or a group"],
+  ["t", "Switch between the graph and the transfers"],
   ["v", "Write a verdict"],
 ];
+
+/** How the server knows the user, in words. */
+const KNOWN_BY = {
+  system: "This is the system user who started the page.",
+  token: "You signed in with an access token.",
+  proxy: "The proxy in front of the page has signed you in.",
+};
 
 export function showTabs(run, current) {
   function tab(name, title) {
@@ -25,7 +34,7 @@ export function showTabs(run, current) {
   setChildren(byId("tabs"), run && [tab("findings", "Findings"), tab("accounts", "Accounts")]);
 }
 
-export function showRun(run) {
+export function showRun(run, user) {
   if (!run) return setChildren(byId("run"));
   const warnings = h(
     "ul",
@@ -46,7 +55,24 @@ export function showRun(run) {
     ),
     run.warnings.length > 0 && popover("warnings", countOf(run.warnings.length, "warning"), warnings),
     popover("keys", "Keys", keys),
+    popover("user", [h("span", { class: "quiet" }, "You: "), h("bdi", {}, user.name)], userDetails(user)),
   );
+}
+
+function userDetails({ name, known_by: knownBy }) {
+  // Loading the page anew drops all that this user has read or typed.
+  const signOut = () => send("DELETE", "session").then(() => location.reload());
+  return [
+    h(
+      "p",
+      {},
+      "Your verdicts and marks are recorded under the name ",
+      h("bdi", { class: "author" }, name),
+      ".",
+    ),
+    h("p", { class: "quiet" }, KNOWN_BY[knownBy]),
+    knownBy === "token" && h("button", { onclick: signOut }, "Sign out"),
+  ];
 }
 
 /**

@@ -27,7 +27,11 @@ export function noRunMessage() {
 /** The message for a failure that concerns the whole page. Status 401 gives the form for signing in. */
 export function outageMessage(error) {
   if (error.status === 401) return signInForm();
-  const titles = { 0: "The page’s server does not answer", 503: "The database cannot be reached" };
+  const titles = {
+    0: "The page’s server does not answer",
+    403: "Access is refused",
+    503: "The database cannot be reached",
+  };
   const again = h("button", { onclick: refresh, "data-focus": "again" }, "Try now");
   const waiting = h("p", { class: "quiet" }, "The page tries again by itself.");
   return messageBox(titles[error.status] ?? "The database cannot be read", error.message, waiting, again);
@@ -55,5 +59,5 @@ function signInForm() {
     h("button", { class: "primary" }, "Sign in"),
   );
   queueMicrotask(() => token.focus());
-  return messageBox("Sign in", "Give the access token that this page was started with.", form, problem);
+  return messageBox("Sign in", "Give your access token.", form, problem);
 }
