@@ -161,6 +161,8 @@ def _add(result: AccountTable, key: str | None, meaning: str | None, header: str
         tags = [*result.tags.get(key, ()), *map(str.strip, parts)]
         result.tags[key] = sorted(set(filter(None, tags)))
         return
+    if meaning == "name":
+        value = " ".join(value.split())  # so that a search finds a name with a no-break space or a line break
     if meaning == "service":
         column: dict[str, Any] = result.is_service
         if (value := label_of(value)) is None:
