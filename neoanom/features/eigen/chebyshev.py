@@ -15,7 +15,8 @@ import numpy as np
 
 from neoanom.core.arrays import Bools, Floats, kernel
 from neoanom.features.eigen.lanes import LANES
-from neoanom.features.eigen.operator import Eigenpairs, Operator, multiply, zero_block
+from neoanom.features.eigen.operator import Eigenpairs, Operator, zero_block
+from neoanom.features.eigen.polynomial import apply_polynomial
 from neoanom.features.eigen.ritz import orthonormalise, rayleigh_ritz
 
 _MAX_ROUNDS = 40
@@ -105,7 +106,7 @@ def _iterate(
         degree_left = int(min(degree_needed + 1, (3 if round_ else 2) * max_degree, budget))
         budget -= degree_left
         for parts in range(-(-degree_left // max_degree), 0, -1):
-            block, spare = _apply_polynomial(
+            block, spare = apply_polynomial(
                 matrix, block, spare, locked, low, cut, degree_left // parts, int(projection_interval)
             )
             degree_left -= degree_left // parts
@@ -163,47 +164,3 @@ def _select_wanted(values: Floats, count: int, noise: float, both_ends: bool) ->
         wanted[rank] = found[end] < count and (abs(values[rank]) > noise or not both_ends)
         found[end] += 1
     return wanted, too_narrow
-
-
-@kernel
-def _apply_polynomial(
-    matrix: Operator,
-    newer: Floats,
-    older: Floats,
-    locked: int,
-    low: float,
-    cut: float,
-    degree: int,
-    projection_interval: int,
-) -> tuple[Floats, Floats]:
-    """Multiply the block `newer` by the Chebyshev polynomial of `degree` that damps `low` to `cut`.
-
-    The first `locked` columns are kept as they are. Their directions are removed from the others every
-    `projection_interval` steps, before rounding errors along them can swamp the rest. `older` is working
-    space. Returns the result, and the other array for reuse.
-    """
-    fixed = newer[:, :locked].copy()
-    centre, radius = (cut + low) / 2, (cut - low) / 2
-    for step in range(degree):
-        if locked and step % max(projection_interval, 1) == 0:
-            _project_out(fixed, newer)
-            if step:
-                _project_out(fixed, older)
-        # The recurrence T[k + 1] = 2 x T[k] - T[k - 1], where x = (matrix - centre) / radius and T[1] = x.
-        multiply(matrix, newer, older, (2 if step else 1) / radius, centre, -1.0 if step else 0.0)
-        newer, older = older, newer
-    if locked:
-        _project_out(fixed, newer)
-        for row in range(len(fixed)):
-            for column in range(locked):
-                newer[row, column] = fixed[row, column]
-    return newer, older
-
-
-@kernel
-def _project_out(fixed: Floats, block: Floats) -> None:
-    """Remove from `block`, in place, its components along the orthonormal columns of `fixed`."""
-    along = (fixed @ (fixed.T @ block)).reshape(-1)
-    flat = block.reshape(-1)
-    for index in range(len(flat)):
-        flat[index] -= along[index]

@@ -4,7 +4,7 @@ A product of a sparse matrix with a block of vectors adds one row of the block p
 plain loop, that sum goes through memory at every entry. Held in this type it stays in registers, on any
 processor that LLVM knows.
 
-The four operations can be called only from compiled code, and check no bounds. Each is a numba intrinsic: it
+The operations can be called only from compiled code, and check no bounds. Each is a numba intrinsic: it
 is given the types of its arguments, and returns its signature and a function that emits LLVM code.
 """
 
@@ -20,17 +20,21 @@ LANES = 32
 """The floats in one vector. The solvers' blocks have a multiple of this many columns: room for the 20 wanted
 eigenvectors of a spectrum and some more.
 """
+HALF_LANES = LANES // 2
+"""The floats in a short vector. In single precision they fill exactly one 64-byte line of the cache."""
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(name=f"Lanes({dtype}, {count})")
 
 
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, lanes: _Lanes) -> None:
-        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), LANES))
+        super().__init__(
+            manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), lanes.count)
+        )
 
 
 register_model(_Lanes)(_LanesModel)
@@ -41,29 +45,38 @@ def _intrinsic(typer: Callable[..., Any]) -> Callable[..., Any]:
     return cast(Callable[..., Any], intrinsic(typer))
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+def _address(context: Any, builder: Any, array_type: Any, lanes: _Lanes, array: Any, offset: Any) -> Any:
     """A pointer to the vector that begins at a flat offset of an array."""
     data = context.make_array(array_type)(context, builder, array).data
-    vector = context.get_value_type(_Lanes(array_type.dtype))
+    vector = context.get_value_type(lanes)
     return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
+
+
+def _loading(array: Any, lanes: _Lanes) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, array, lanes, *arguments), align=4)
+
+    return lanes(array, types.intp), emit
 
 
 @_intrinsic
 def load(_: Any, array: Any, offset: Any) -> Any:
     """The 32 values of a contiguous array from a flat offset."""
+    return _loading(array, _Lanes(array.dtype, LANES))
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, array, *arguments), align=4)
 
-    return _Lanes(array.dtype)(array, types.intp), emit
+@_intrinsic
+def load_half(_: Any, array: Any, offset: Any) -> Any:
+    """The same for 16 values. The other operations take vectors of either length."""
+    return _loading(array, _Lanes(array.dtype, HALF_LANES))
 
 
 @_intrinsic
 def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
-    """Write 32 values to a contiguous array from a flat offset."""
+    """Write a vector to a contiguous array from a flat offset."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=4)
+        builder.store(arguments[2], _address(context, builder, array, lanes, *arguments[:2]), align=4)
 
     return types.void(array, types.intp, lanes), emit
 
@@ -71,7 +84,9 @@ def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
 def _broadcast(builder: Any, scalar: Any, vector: Any) -> Any:
     """A vector with `scalar` in every lane."""
     first = builder.insert_element(ir.Constant(vector, None), scalar, cgutils.int32_t(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None))
+    return builder.shuffle_vector(
+        first, first, ir.Constant(ir.VectorType(cgutils.int32_t, vector.count), None)
+    )
 
 
 @_intrinsic

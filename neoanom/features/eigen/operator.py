@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from neoanom.core.arrays import Floats, Ints, kernel
-from neoanom.features.eigen.lanes import LANES, add_scaled, load, scaled, store
+from neoanom.features.eigen.lanes import HALF_LANES, LANES, add_scaled, load, load_half, scaled, store
 
 
 class Eigenpairs(NamedTuple):
@@ -31,7 +31,7 @@ class Operator(NamedTuple):
 
 @kernel
 def zero_block(matrix: Operator, width: int) -> Floats:
-    """A zero block with `width` columns, a multiple of `LANES`, in the precision of `matrix`.
+    """A zero block with `width` columns, `HALF_LANES` or a multiple of `LANES`, in the precision of `matrix`.
 
     Its rows start on 64-byte cache lines, which halves the time of a product.
     """
@@ -48,6 +48,14 @@ def multiply(matrix: Operator, block: Floats, out: Floats, scale: float, shift: 
     n, width = block.shape
     for row in range(n):
         first, last = np.uint64(start[row]), np.uint64(start[row + 1])
+        if width == HALF_LANES:
+            half = scaled(diagonal[row] - shift, load_half(block, row * HALF_LANES))
+            for entry in range(first, last):
+                half = add_scaled(half, value[entry], load_half(block, column[entry] * HALF_LANES))
+            store(
+                out, row * HALF_LANES, add_scaled(scaled(scale, half), keep, load_half(out, row * HALF_LANES))
+            )
+            continue
         for lane in range(0, width, LANES):
             own = row * width + lane
             total = scaled(diagonal[row] - shift, load(block, own))
