@@ -23,6 +23,11 @@ _RUN_COLUMNS = [
 _CHANGE_COLUMNS = ["subject", "id", "change", "rank", "previous_rank", "summary"]
 _MAX_LIMIT = 2**31
 """A larger --limit is cut to this, since the driver cannot send arbitrarily large integers to Neo4j."""
+_NOTABLE_FACTOR = 2
+"""People are shown a rise only from this many times the rank. One new ring moves all below it by a few
+places, and its going moves them back."""
+_NOTABLE_PLACES = 10
+"""It must also be of this many places, since the members of one finding often swap places near the top."""
 
 
 def runs(
@@ -35,7 +40,9 @@ def runs(
 ) -> None:
     """List the runs, and the latest one's new findings and rising accounts.
 
-    --limit says how many runs to list, and how many of the top accounts to look at.
+    --limit says how many runs to list, and how many of the top accounts to look at. The table shows an
+    account as rising if it has at least halved its rank and gained ten places. --json and --csv list any
+    gain.
     """
     style = output_style(as_json, as_csv)
     from neoanom.store import rescoring
@@ -66,6 +73,7 @@ def runs(
             _first_reason(row["reasons"]),
         )
         for row in accounts
+        if style != "table" or _is_notable(row["rank"], row["previous_rank"])
     ]
     if style != "table":
         if changes:
@@ -80,13 +88,17 @@ def runs(
     if not changed:
         print(
             f"Run {stored_runs[0]['number']} has no new finding, "
-            f"and none of its top {limit:,} accounts has risen."
+            f"and none of its top {limit:,} accounts has risen much."
         )
         return
     print(f"New or rising in run {stored_runs[0]['number']}:\n")
     print_rows(changed[: min(len(findings), limit)] + changed[len(findings) :], style, _CHANGE_COLUMNS)
     if len(findings) > limit:
         note(f"{len(findings) - limit:,} more findings are new: raise --limit, or add --changes --json.")
+
+
+def _is_notable(rank: int, previous: int | None) -> bool:
+    return previous is None or previous >= max(_NOTABLE_FACTOR * rank, rank + _NOTABLE_PLACES)
 
 
 def _change_row(*values: Any) -> dict[str, Any]:
