@@ -73,3 +73,8 @@ def load_odd_names(db):
     found = ring(ODD_NAMES)
     db.load(table(found.transfers))
     db.publish(run([found], ODD_NAMES))
+
+
+def name_accounts(db, names, **columns):
+    """Load these names, by key, and further columns in the same order."""
+    db.load_accounts(pd.DataFrame({"account": list(names), "name": list(names.values()), **columns}))

@@ -6,7 +6,7 @@ property. What many other accounts have too, such as a country or a bank, is lef
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -24,6 +24,8 @@ OTHERS_PER_SHARER = 2
 """It is also rare with up to so many others for each account that shares it: one device of a mule network."""
 COMMON_SHARE = 0.2
 """It is never rare if more than this share of all other accounts have it. That matters in a small graph."""
+ALWAYS_RARE_OTHERS = 2
+"""A value that no more others have is rare, however few accounts have the property at all."""
 MAX_NEIGHBOURS = 100
 """How many relationships of one node are followed, so that a hub costs no more than any other node."""
 _LINKS_PER_HOLDER = 20
@@ -53,9 +55,10 @@ UNWIND $keys AS key MATCH (a:Account {{id: key}}) {_EACH_VALUE} WHERE value <> '
 WITH name, value, collect(DISTINCT toString(a.id)) AS accounts WHERE size(accounts) > 1
 RETURN name, value, accounts
 """
+# The row whose value is null counts the accounts with any other value.
 _VALUE_HOLDERS = f"""
-MATCH (a:Account) WITH a LIMIT $limit {_EACH_VALUE} WHERE value IN $values
-RETURN name, value, count(DISTINCT a) AS holders
+MATCH (a:Account) WITH a LIMIT $limit {_EACH_VALUE}
+RETURN name, CASE WHEN value IN $values THEN value END AS value, count(DISTINCT a) AS holders
 """
 
 
@@ -176,7 +179,7 @@ def _shared_values(
     if not (names := [name for name in shown.including(chosen) if name not in left_out]):
         return []
     rows = bolt.rows(_VALUES, keys=all_spellings(keys), names=names)
-    holders: dict[tuple[str, str], int] = {}
+    holders: dict[tuple[str, str | None], int] = {}
     for limit in (_SAMPLED_ACCOUNTS, NO_LIMIT) if rarity.all_accounts > _SAMPLED_ACCOUNTS else (NO_LIMIT,):
         if not rows:
             break
@@ -188,9 +191,16 @@ def _shared_values(
             for row in rows
             if holders.get((row["name"], row["value"]), 0) <= rarity.most_holders(len(row["accounts"]))
         ]
-    return [
+    having: Counter[str] = Counter()
+    for (name, _), count in holders.items():
+        having[name] += count
+    found = [
         SharedAttribute(
             name, value, None, sorted(accounts), max(holders.get((name, value), 0) - len(accounts), 0)
         )
         for name, value, accounts in (row.values() for row in rows)
+    ]
+    # If few accounts have a property, a value can be rare in the graph and yet usual among them.
+    return [
+        each for each in found if each.others <= max(ALWAYS_RARE_OTHERS, COMMON_SHARE * having[each.kind])
     ]

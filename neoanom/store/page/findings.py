@@ -23,7 +23,7 @@ def entry_of(view: DatabaseView, name: str) -> QueueEntry:
     if found and found[0].head.rank is not None:
         return found[0]
     dropped = _dropped_entry(view, name, entries)
-    if dropped and (not found or (dropped.head.summary and dropped.verdict == found[0].verdict)):
+    if dropped and (not found or (_is_whole(dropped.head) and dropped.verdict == found[0].verdict)):
         return dropped
     if not found:
         raise NotFoundError("The latest run did not make this finding, and no copy of it is kept.")
@@ -56,6 +56,11 @@ def judged_contents(view: DatabaseView, entry: QueueEntry) -> Contents:
     return finding_contents.of_verdict(stored or {})
 
 
+def _is_whole(head: Head) -> bool:
+    """Whether more than the kind and the accounts of a dropped finding was kept."""
+    return head.expected_by_chance is not None
+
+
 def _earlier_contents(view: DatabaseView, entry: QueueEntry) -> Contents:
     if entry.head.last_run is None:
         return judged_contents(view, entry)
@@ -71,8 +76,12 @@ def _dropped_entry(view: DatabaseView, id: str, entries: list[QueueEntry]) -> Qu
     if (stored := _read_dropped(view, id)) is None:
         return None
     head = Head(
-        **{name: stored[name] for name in ("id", "kind", "accounts")},
-        **{name: stored.get(name) for name in ("amount", "currency", "priority")},
+        id=id,
+        kind=stored["kind"],
+        accounts=stored["accounts"],
+        amount=stored.get("amount"),
+        currency=stored.get("currency"),
+        priority=stored.get("priority"),
         summary=stored.get("summary", ""),
         evidence=stored.get("evidence", []),
         expected_by_chance=stored.get("expectedByChance"),

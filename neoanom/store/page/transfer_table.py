@@ -110,7 +110,7 @@ class TransferTable:
 
     def totals(self) -> list[Row]:
         """The number of `transfers` and their `total`, for each `direction` and `currency`."""
-        return _summed(self.frame, ["direction", "currency"]).to_dict("records")  # type: ignore[return-value]
+        return _summed(self.frame, ["direction", "currency"]).to_dict("records")
 
     def largest_counterparties(self, limit: int) -> tuple[int, list[Row]]:
         """How many accounts paid the subject or were paid by it, and the totals of the largest."""

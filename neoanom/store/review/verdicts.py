@@ -42,6 +42,11 @@ SET verdict.decidedBy = $by
 WITH verdict
 RETURN collect(size(coalesce(verdict.history, [])))
 """
+_OF_ACCOUNTS = """
+UNWIND $keys AS key
+MATCH (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: $subject, key: key})
+RETURN collect(properties(verdict))
+"""
 
 
 class StaleViewError(NeoanomError):
@@ -120,8 +125,12 @@ def on_accounts(bolt: Bolt) -> dict[str, Outcome]:
 
 def of_account(bolt: Bolt, account: str, subject: Subject = "account") -> Verdict | None:
     """One account's verdict with its history, or with the subject "service" its mark."""
-    row = bolt.value(query_library.query("page/verdict"), subject=subject, key=account)
-    return None if row is None else _as_verdict(row)
+    return next(iter(of_accounts(bolt, [account], subject)), None)
+
+
+def of_accounts(bolt: Bolt, accounts: list[str], subject: Subject = "account") -> list[Verdict]:
+    """The verdicts, or the marks, of those among these accounts that have one."""
+    return [_as_verdict(row) for row in bolt.value(_OF_ACCOUNTS, subject=subject, keys=accounts)]
 
 
 def judge_finding(

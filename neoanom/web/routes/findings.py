@@ -253,4 +253,4 @@ def _with_amount_from(view: DatabaseView, entries: list[QueueEntry], least: floa
         entry.head.id: totals["amount"]
         for entry, totals in zip(unknown, _totals_of_each(view, unknown), strict=True)
     }
-    return [entry for entry in entries if computed.get(entry.head.id, entry.head.amount) >= least]
+    return [entry for entry in entries if (entry.head.amount or computed.get(entry.head.id, 0)) >= least]

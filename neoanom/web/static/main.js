@@ -2,8 +2,8 @@
 // and handles the keyboard shortcuts.
 //
 // The page has three columns: queue/ is the list to work through, graph/ draws what is open, and panel/ gives
-// its details. table/ lists its transfers in place of the graph. widgets/ has the elements that they share, and
-// core/ has the requests, the URL, the accounts' names, the theme and formatting.
+// its details. table/ lists its transfers in place of the graph. widgets/ has the elements that they share,
+// and core/ has the requests, the URL, the accounts' names, the theme and formatting.
 
 import { clearCache, get } from "./core/api.js";
 import { byId, setChildren } from "./core/dom.js";

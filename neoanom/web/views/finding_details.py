@@ -186,7 +186,8 @@ def layered_drawing(view: DatabaseView, entry: QueueEntry, opened: Iterable[str]
             each
         )
     members = [key for key in entry.head.accounts if key not in services]
-    drawing = draw_scheme(LayeredFlow.of(members, Contents(inside, outside, contents.roles)), opened)
+    roles = {key: role for key, role in contents.roles.items() if key not in services}
+    drawing = draw_scheme(LayeredFlow.of(members, Contents(inside, outside, roles)), opened)
     single = [node for node in drawing["nodes"] if node["account"] is not None]
     scored = accounts_for_display(view, [node["account"] for node in single])
     for node in single:

@@ -13,8 +13,10 @@ from typing import Any
 import jinja2
 
 from neoanom.store.page.session import DatabaseView
+from neoanom.store.review import verdicts
 from neoanom.version import __version__
 from neoanom.web.drawing.report_figure import layered_figure, simple_figure
+from neoanom.web.formats import format_amount, format_brief, format_time
 from neoanom.web.views import score_scale
 from neoanom.web.views.finding_details import keep_largest
 
@@ -37,6 +39,7 @@ def render_case_report(
     return _template().render(
         finding=finding,
         shared=shared,
+        account_decisions=_decisions_in_force(view, [each["account"] for each in finding["accounts"]]),
         author=author,
         drawing=layered_figure(layers) if layers else simple_figure(finding),
         transfers=_largest(finding["transfers"]),
@@ -58,30 +61,15 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"amount": _format_amount, "brief": _format_brief, "moment": _format_time}
+    environment.filters |= {"amount": format_amount, "brief": format_brief, "moment": format_time}
     return environment.get_template("report.html")
+
+
+def _decisions_in_force(view: DatabaseView, keys: list[str]) -> list[tuple[str, verdicts.Decision]]:
+    """The verdicts on these accounts and their marks as services, each with the account's key."""
+    stored = verdicts.of_accounts(view.bolt, keys) + verdicts.of_accounts(view.bolt, keys, "service")
+    return [(each.key, each.history[-1]) for each in stored if each.outcome != "withdrawn"]
 
 
 def _largest(transfers: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return keep_largest(transfers, itemgetter("amount"), _MAX_TRANSFERS)
-
-
-def _format_amount(value: float) -> str:
-    """Two decimals for a whole number of cents or an amount from 1,000 up, else six significant digits."""
-    return f"{value:,.2f}" if value >= 1000 or abs(value - round(value, 2)) < 1e-9 * value else f"{value:.6g}"
-
-
-def _format_brief(value: float) -> str:
-    """Three significant digits, such as 9.41K, as on the page."""
-    rounded = float(f"{value:.3g}")
-    for size, letter in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "K")):
-        if size <= rounded < 1000 * size:
-            return f"{rounded / size:g}{letter}"
-    return f"{rounded:g}"
-
-
-def _format_time(time: str | float | None) -> str:
-    """Format an ISO 8601 time to the second, or a time that is counted in steps."""
-    if isinstance(time, str):
-        return time[:19].replace("T", " ") + " UTC"
-    return "" if time is None else f"step {time:,.12g}"

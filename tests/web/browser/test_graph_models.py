@@ -27,6 +27,8 @@ def test_the_page_follows_the_model(model, cli, cypher, site, api, page):
     page.get_by_role("button", name="Mark suspicious").click()
     expect(page.locator(".decision")).to_contain_text("Suspicious")
 
+    assert [row["moment"] for row in api.get("transfers/account", key=key)["rows"]] == sorted(own["time"])
+    assert len(api.get("transfers/search", q="T600")["transfers"]) == (model != "p2p")
     listed = api.get("account", key=key)["transfers"]
     assert sorted(each["moment"] for each in listed) == sorted(own["time"])
     assert sorted(each["amount"] for each in listed if each["in_finding"]) == [9300, 9400]

@@ -26,6 +26,7 @@ def test_the_queue_of_findings(sample_db, api, monkeypatch):
     sample_db.publish(sample_graph.run([*sample_graph.findings(), sample_graph.ring(CUSTOMERS[:3], "later")]))
     monkeypatch.setattr("neoanom.web.routes.findings.PAGE_SIZE", 3)
     assert api.get("findings")["more"]
+    assert api.listed("findings", new=True) == ["later"]
     last = api.get("findings", page=2)
     assert (last["first"], last["total"], last["more"]) == (3, 4, False)
     assert [(row["id"], row["is_new"]) for row in last["rows"]] == [("later", True)]

@@ -6,7 +6,7 @@ import { h } from "./dom.js";
 
 /** The kinds of subject that the graph can start from. Each is a parameter, whose value names the subject. */
 const SUBJECTS = ["finding", "account"];
-/** The parameters that filter the queue: text, kind, verdict, scores, least amount, only new, and the page. */
+/** The parameters that filter the queue: text, kind, verdict, scores, least amount, only new, page. */
 const FILTERS = ["q", "kind", "status", "low", "high", "amount", "new", "page"];
 /** The parameters that filter, order and page the table of transfers. */
 const TABLE_FILTERS = ["direction", "start", "end", "min", "max", "party", "order", "sheet"];

@@ -13,9 +13,9 @@ import { badge } from "../widgets/badges.js";
 const drafts = new Map();
 
 /**
- * The elements of the form. A decision is sent to the route `path`, with the fields of `identity`, whose `key`
- * or `id` names the subject. `history` has the earlier decisions, newest first. `field` has the attributes of
- * the note's text area. Each of `choices` is [verdict, its button's title, that button's class].
+ * The elements of the form. A decision is sent to the route `path`, with the fields of `identity`, whose
+ * `key` or `id` names the subject. `history` has the earlier decisions, newest first. `field` has the
+ * attributes of the note's text area. Each of `choices` is [verdict, its button's title, its class].
  */
 export function decisionForm({ path, identity, history, field, choices }) {
   const draft = JSON.stringify([path, identity.key ?? identity.id]);
@@ -56,7 +56,8 @@ export function decisionForm({ path, identity, history, field, choices }) {
         "div",
         { class: "choices" },
         h("button", { onclick: refresh }, "Let it stand"),
-        h("button", { onclick: decideAgain }, `${title} anyway`),
+        // The button can appear under the pointer, and the second half of a double click must not press it.
+        h("button", { onclick: ({ detail }) => detail < 2 && decideAgain() }, `${title} anyway`),
       ),
     );
   }

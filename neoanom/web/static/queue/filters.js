@@ -44,8 +44,8 @@ function buildForm(form, tab) {
     typedField({ name, ...attributes }, (value) =>
       navigate({ [name]: value, page: null }, { replace: true }),
     );
-  const hint = "Search names, tags, keys, transfer ids";
-  const box = typed("q", { type: "search", placeholder: hint, "aria-label": hint });
+  const hint = "Name, tag, key or transfer id";
+  const box = typed("q", { type: "search", placeholder: hint, "aria-label": "Search" });
   const onchange = ({ target }) => navigate({ new: target.checked ? "true" : null, page: null });
   form.dataset.tab = tab;
   const ofFindings = [

@@ -1,5 +1,5 @@
-// The table of a subject's transfers in time order, which can take the place of the graph. The server filters,
-// orders and pages it, so the browser never holds more than one page, even of a hub.
+// The table of a subject's transfers in time order, which can take the place of the graph. The server
+// filters, orders and pages it, so the browser never holds more than one page, even of a hub.
 
 import { apiUrl, get } from "../core/api.js";
 import { byId, h } from "../core/dom.js";
@@ -59,7 +59,7 @@ const nothingMatches = (sentence) =>
     link(NO_TABLE_FILTERS, { class: "button" }, "Show all transfers"),
   );
 
-/** Money within a subject may pass several of its accounts, so its sum is not shown as if it were an amount. */
+/** Money within a subject may pass several of its accounts, so its sum would mislead and is not shown. */
 function total({ direction, currency, transfers, total: amount }) {
   const money = direction !== "within" && [
     h("b", {}, formatMoney({ amount, currency }, formatAmount)),

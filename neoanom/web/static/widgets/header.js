@@ -1,4 +1,4 @@
-// The bar at the top: the tabs of the two queues, the run's details, the user, and notices about the whole page.
+// The bar at the top: the queues' tabs, the run's details, the user, and notices about the whole page.
 
 import { send } from "../core/api.js";
 import { byId, h, setChildren } from "../core/dom.js";
