@@ -8,7 +8,7 @@ import socket
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from starlette.datastructures import Headers
+from fastapi.datastructures import Headers
 
 from neoanom.core.identity import system_user
 from neoanom.errors import InputError

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from starlette.datastructures import Headers
+from fastapi.datastructures import Headers
 
 from neoanom.errors import InputError
 

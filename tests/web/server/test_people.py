@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
-from starlette.datastructures import Headers
+from fastapi.datastructures import Headers
 
 from neoanom.core.config import configured
 from neoanom.core.identity import system_user
