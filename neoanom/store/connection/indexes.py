@@ -53,6 +53,10 @@ class _Index(NamedTuple):
 
 
 _VERDICTS = _Index("AnomalyVerdict", ["scope", "subject", "key"], unique=True)
+_CASES = (
+    _Index("AnomalyCase", ["scope", "number"], unique=True),
+    _Index("AnomalyCaseItem", ["scope", "caseNumber", "number"], unique=True),
+)
 _LOCK = _Index("AnomalyLock", ["name"], unique=True)
 
 
@@ -101,6 +105,11 @@ def ensure_verdict_constraint(bolt: Bolt) -> None:
     _ensure(bolt, _VERDICTS)
 
 
+def ensure_case_constraints(bolt: Bolt) -> None:
+    """Allow only one case with each number, even if several people open one at once, and index the items."""
+    _ensure(bolt, *_CASES)
+
+
 def ensure_lock_constraint(bolt: Bolt, *, loading: bool = False) -> None:
     """Create the uniqueness constraint that makes writers wait for each other: see `runs/lease.py`."""
     _ensure(bolt, _LOCK._replace(loaded=loading))
@@ -114,17 +123,22 @@ def has_lock_constraint(bolt: Bolt) -> bool:
 def drop_result_indexes(bolt: Bolt) -> None:
     """Drop this mapping's indexes on scores. If no mapping has runs left, drop the shared ones too.
 
-    The indexes that a load made stay, and so does the constraint on verdicts while there are any.
+    The indexes that a load made stay, and so do the constraints on verdicts and cases while there are any.
     """
     no_runs_left = not bolt.value("MATCH (run:AnomalyRun) RETURN count(run)")
-    has_verdicts = bolt.value("MATCH (verdict:AnomalyVerdict) RETURN count(verdict)")
+    in_use = {
+        index.name
+        for needed in ((_VERDICTS,), _CASES)
+        if bolt.value(f"MATCH (node:{needed[0].label}) RETURN count(node)")
+        for index in needed
+    }
     own = {index.name for index in _score_indexes(bolt)}
     drops = [
         f"DROP {'CONSTRAINT' if row['owningConstraint'] else 'INDEX'} {name} IF EXISTS"
         for row in bolt.rows("SHOW INDEXES YIELD name, owningConstraint")
         if re.fullmatch(r"neoanom_([A-Za-z0-9]+_)*[0-9a-f]{8}", name := row["name"])
         and (no_runs_left or name in own)
-        and not (has_verdicts and name == _VERDICTS.name)
+        and name not in in_use
     ]
     for drop in drops:
         bolt.administer(drop)
