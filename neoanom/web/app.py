@@ -13,13 +13,15 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from neoanom.errors import NeoanomError
+from neoanom.store.cases.records import NoSuchCaseError, OutdatedError
 from neoanom.store.page.session import NotFoundError, PageConnection, UnreachableError
 from neoanom.web.drawing.scheme import GROUP_COLOUR, OUTSIDE_COLOUR
 from neoanom.web.responses import error_response, json_response
-from neoanom.web.routes import accounts, findings, transfers
-from neoanom.web.routes.parameters import MAX_NOTE_LENGTH
+from neoanom.web.routes import accounts, cases, findings, traces, transfers
+from neoanom.web.routes.parameters import MAX_NOTE_LENGTH, MAX_TITLE_LENGTH
 from neoanom.web.security import middleware
 from neoanom.web.security.access import Access
+from neoanom.web.traces.making import UntraceableError
 from neoanom.web.views import score_scale
 
 STATIC = Path(__file__).parent / "static"
@@ -27,6 +29,14 @@ _RUN_FIELDS = ("id", "number", "startedAt", "finishedAt", "profile", "accounts",
 """The properties of a run that the page is given."""
 _DARK_COLOURS = score_scale.DARK_THEME_COLOURS | {GROUP_COLOUR: "#2f4a73", OUTSIDE_COLOUR: "#3a4350"}
 """What each colour that the server gives an account or a group becomes in the dark theme."""
+_STATUSES = {
+    UntraceableError: 400,
+    NotFoundError: 404,
+    NoSuchCaseError: 404,
+    OutdatedError: 409,
+    UnreachableError: 503,
+}
+"""The HTTP status of each kind of error. Any other has 500."""
 
 router = APIRouter()
 
@@ -41,7 +51,15 @@ def create_app(connection: PageConnection, access: Access, properties: Sequence[
     app = FastAPI(openapi_url=None)  # FastAPI's documentation pages would load scripts from other sites
     app.state.connection, app.state.access, app.state.properties = connection, access, properties
     app.middleware("http")(middleware.check_request)
-    for routes in (router, middleware.router, findings.router, accounts.router, transfers.router):
+    for routes in (
+        router,
+        middleware.router,
+        findings.router,
+        accounts.router,
+        transfers.router,
+        traces.router,
+        cases.router,
+    ):
         app.include_router(routes)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.exception_handler(NeoanomError)(_handle_error)
@@ -52,6 +70,8 @@ def create_app(connection: PageConnection, access: Access, properties: Sequence[
 @router.get("/")
 @router.get("/findings")
 @router.get("/accounts")
+@router.get("/trace")
+@router.get("/cases")
 def page() -> Response:
     """The page's only HTML file. Its scripts read from the URL what to show."""
     return FileResponse(STATIC / "index.html")
@@ -80,14 +100,15 @@ def latest_run(request: Request) -> Response:
             "bands": score_scale.legend(),
             "dark_colours": _DARK_COLOURS,
             "longest_note": MAX_NOTE_LENGTH,
-            "currency": view.currency() if run else None,
+            "longest_title": MAX_TITLE_LENGTH,
+            "currency": view.currency(),
             "user": asdict(request.state.user),
         }
     )
 
 
 def _handle_error(_: Request, error: NeoanomError) -> Response:
-    status = 404 if isinstance(error, NotFoundError) else 503 if isinstance(error, UnreachableError) else 500
+    status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
     return error_response(status, str(error))
 
 

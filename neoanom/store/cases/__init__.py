@@ -2,5 +2,5 @@
 
 A case is an (:AnomalyCase) node, and each thing in it an (:AnomalyCaseItem) node with the case's number.
 Neither has relationships, so they survive new runs, `clear` and deleted accounts. `records` has their types,
-`reading` and `writing` the queries, and `decisions` reads the verdicts on what a case holds.
+and `reading` and `writing` have the queries.
 """

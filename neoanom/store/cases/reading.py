@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import json
 
-import pandas as pd
-
 from neoanom.errors import InputError
 from neoanom.store.cases.records import FORMAT_VERSION, Case, Change, Item, NoSuchCaseError
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 
 COLUMNS = ["number", "title", "status", "assignee", "opened_by", "opened_at", "changed_by", "changed_at"]
-"""Those of `table`."""
+"""Those of a list of cases."""
 
 MATCH_CASE = "MATCH (one:AnomalyCase {scope: 'Account.anomaly', number: $number})"
 MATCH_ITEMS = """
@@ -27,7 +25,10 @@ RETURN collect(properties(one))
 _CASES_OF_ACCOUNT = """
 MATCH (item:AnomalyCaseItem {scope: 'Account.anomaly'})
 WHERE item.caseNumber > 0 AND item.number > 0 AND item.removedAt IS NULL AND $account IN item.accounts
-RETURN collect(DISTINCT item.caseNumber)
+WITH DISTINCT item.caseNumber AS number
+MATCH (one:AnomalyCase {scope: 'Account.anomaly', number: number})
+WITH one ORDER BY number DESC
+RETURN collect(properties(one))
 """
 
 
@@ -36,9 +37,9 @@ def all_cases(bolt: Bolt) -> list[Case]:
     return [_as_case(node) for node in bolt.value(_ALL_CASES)]
 
 
-def numbers_with_account(bolt: Bolt, account: str) -> set[int]:
-    """The numbers of the cases that hold this account, by itself or in a finding or trace."""
-    return set(bolt.value(_CASES_OF_ACCOUNT, account=account))
+def with_account(bolt: Bolt, account: str) -> list[Case]:
+    """The cases that hold this account, by itself or in a finding or trace, the newest first."""
+    return [_as_case(node) for node in bolt.value(_CASES_OF_ACCOUNT, account=account)]
 
 
 def summary(case: Case) -> Row:
@@ -46,11 +47,6 @@ def summary(case: Case) -> Row:
     first, last = case.history[0], case.history[-1]
     values = case.number, case.title, case.status, case.assignee, first.by, first.at, last.by, last.at
     return dict(zip(COLUMNS, values, strict=True))
-
-
-def table(bolt: Bolt) -> pd.DataFrame:
-    """Every case as a row of `COLUMNS`, the newest first."""
-    return pd.DataFrame([summary(case) for case in all_cases(bolt)], columns=COLUMNS)
 
 
 def with_items(bolt: Bolt, number: int) -> tuple[Case, list[Item]]:

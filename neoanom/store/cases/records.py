@@ -9,6 +9,8 @@ from neoanom.errors import InputError, NeoanomError
 
 FORMAT_VERSION = 1
 """The version of the way in which a case and its items are stored. Later ones are refused."""
+MAX_NUMBER = 2**31
+"""This keeps the number that is given for a case or an item within Neo4j's integers."""
 
 Status = Literal["open", "escalated", "reported", "closed"]
 ItemKind = Literal["finding", "trace", "account", "note"]
@@ -21,7 +23,7 @@ class NoSuchCaseError(InputError):
 
 
 class OutdatedError(NeoanomError):
-    """A case, or what is to be added to it, has changed since the person who now acts on it saw it."""
+    """Something has changed since the person who now wants to change it, or add it to a case, saw it."""
 
 
 @dataclass(frozen=True)

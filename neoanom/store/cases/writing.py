@@ -55,13 +55,18 @@ RETURN item.title
 """
 
 
+class CaseChangedError(OutdatedError):
+    """A case has changed since the revision `seen`. The message says how. `revision` is the present one."""
+
+    def __init__(self, case: Case, seen: int) -> None:
+        unseen = "; ".join(f"{each.by} {each.in_words}" for each in case.history[seen:])
+        super().__init__(f"The case has changed since you saw it: {unseen or 'look at it again'}.")
+        self.revision = case.revision
+
+
 def open_case(bolt: Bolt, title: str, by: str, assignee: str = "", item: NewItem | None = None) -> int:
     """Open a case, perhaps with a first item, and return its number."""
-    indexes._ensure(
-        bolt,
-        indexes._Index("AnomalyCase", ["scope", "number"], unique=True),
-        indexes._Index("AnomalyCaseItem", ["scope", "caseNumber", "number"], unique=True),
-    )
+    indexes.ensure_case_constraints(bolt)
 
     def work(transaction: Transaction) -> int:
         properties = {"title": title, "status": "open", "assignee": "", "history": [], "itemsAdded": 0}
@@ -93,14 +98,13 @@ def remove_item(bolt: Bolt, number: int, item: int, by: str) -> None:
 def set_fields(bolt: Bolt, number: int, revision: int, fields: Mapping[Field, str], by: str) -> None:
     """Change the title, status or assignee of a case that this person last saw at `revision`.
 
-    Raises OutdatedError, and changes nothing, if anything has happened to the case since.
+    Raises CaseChangedError, and changes nothing, if anything has happened to the case since.
     """
 
     def change(editor: _Editor, case: Case) -> None:
         changed = {name: value for name, value in fields.items() if value != getattr(case, name)}
         if changed and revision != case.revision:
-            unseen = "; ".join(f"{each.by} {each.in_words}" for each in case.history[revision:])
-            raise OutdatedError(f"The case has changed since you saw it: {unseen or 'look at it again'}.")
+            raise CaseChangedError(case, revision)
         for name, value in changed.items():
             editor.record(name, value, **{name: value})
 

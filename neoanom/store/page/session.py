@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 from neoanom.errors import NeoanomError
 from neoanom.files.reading.exchange_rates import UNSTATED
@@ -107,8 +107,9 @@ class PageConnection:
             if last and last.bolt is bolt and run and last.run == run and not last.mixed:
                 return last
             if run is None:
-                # The graph may still be empty. Its model is recognised on connecting, so connect again later.
-                self._disconnect()
+                # The graph may have been empty when its model was recognised, so that is done again. The
+                # driver stays open, since another request may be tracing with it.
+                self._connection = bolt = replace(bolt, mapping=_open(driver=bolt.driver).mapping)
             self._last = fresh = DatabaseView(bolt, run)
             return fresh
 
@@ -122,13 +123,17 @@ class PageConnection:
         if self._connection is not None and not self._connection.is_reachable():
             self._disconnect()  # the managed server may come back on another port
         if self._connection is None:
-            try:
-                self._connection = open_bolt(finish=False)
-            except NeoanomError as error:
-                raise UnreachableError(str(error)) from error
+            self._connection = _open()
         return self._connection
 
     def _disconnect(self) -> None:
         if self._connection is not None:
             self._connection.close()
         self._connection = None
+
+
+def _open(**arguments: Any) -> Bolt:
+    try:
+        return open_bolt(finish=False, **arguments)
+    except NeoanomError as error:
+        raise UnreachableError(str(error)) from error

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -73,18 +73,25 @@ class TransferTable:
     time_unit: str
     is_cut: bool = False
     """Whether the subject may have more transfers than these."""
+    names: Mapping[str, str] | None = None
+    """The names of accounts by key, if the subject has a copy of them. None means those in the graph."""
 
     @classmethod
     def of_rows(cls, transfers: list[Row], members: Collection[str], currency: str | None) -> TransferTable:
         """The table of any transfers, each a dict with the fields of a `Transfer` and perhaps `traced`.
 
-        `members` are the keys of the subject's accounts, from which directions are seen.
+        `members` are the keys of the subject's accounts, from which directions are seen. `currency` is that
+        of the transfers that do not have their own.
         """
         listed = of_finding(transfers)
         numbers = ["amount", "moment"] + ["traced"] * any("traced" in each for each in transfers)
         frame = pd.DataFrame(listed["transfers"], columns=["id", "source", "target", *numbers], dtype=object)
         frame = frame.astype(dict.fromkeys(numbers, float))
-        frame = frame.assign(id=[id or "" for id in frame["id"]], currency=currency or "", time="")
+        frame = frame.assign(
+            id=[id or "" for id in frame["id"]],
+            currency=[each.get("currency") or currency or "" for each in transfers],
+            time="",
+        )
         return cls(_in_time_order(frame, members), listed["time_unit"])
 
     def filtered(self, chosen: TransferFilter) -> TransferTable:
@@ -184,4 +191,6 @@ def _other_ends(frame: pd.DataFrame) -> pd.Series[str]:
 def _summed(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Count and add up transfers. As everywhere, an amount that is not a positive number adds nothing."""
     usable = frame["amount"].where(np.isfinite(frame["amount"]) & (frame["amount"] > 0), 0.0)
-    return frame.assign(amount=usable).groupby(by)["amount"].agg(transfers="size", total="sum").reset_index()
+    sums = {"transfers": ("amount", "size"), "total": ("amount", "sum")}
+    sums |= {"traced": ("traced", "sum")} if "traced" in frame else {}
+    return frame.assign(amount=usable).groupby(by).agg(**sums).reset_index()

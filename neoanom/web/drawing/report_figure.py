@@ -5,6 +5,7 @@ The nodes already have their positions, which are the same as on the page. Lengt
 
 from __future__ import annotations
 
+from itertools import pairwise
 from math import dist, hypot, sqrt
 from typing import Any
 
@@ -23,8 +24,8 @@ _LAYERED_MARGIN_BEFORE = (56, 32)
 _LAYERED_MARGIN_AFTER = (56, 72)
 """The room right of and below them. Their labels are below."""
 
-_SIDE_LABEL_ROOM = {"left": -150, "right": 150}
-"""How far beyond that room a label reaches if it is beside its node."""
+_SIDE_LABEL_ROOM = {"left": -170, "right": 170}
+"""How much further a label reaches if it is beside a bar of a Sankey diagram."""
 
 _EXTRA_ARROW_WIDTH = 4
 """An arrow's width is 1, plus up to this much in proportion to the square root of its total."""
@@ -79,11 +80,10 @@ def simple_figure(finding: dict[str, Any]) -> dict[str, Any]:
 
 
 def layered_figure(layers: dict[str, Any]) -> dict[str, Any]:
-    """The view `box`, `nodes` and curved `arrows` for a finding or trace that is drawn in layers."""
+    """The view `box`, `nodes` and curved `arrows` for a finding that is drawn in layers."""
     nodes = {node["id"]: node for node in layers["nodes"]}
     largest_total = max((arrow["total"] for arrow in layers["arrows"]), default=1) or 1
-    points = [(node["x"] + _SIDE_LABEL_ROOM.get(node["side"], 0), node["y"]) for node in nodes.values()]
-    points = points or [(0, 0)]
+    points = [(node["x"], node["y"]) for node in nodes.values()] or [(0, 0)]
     arrows = []
     for arrow in reversed(layers["arrows"]):  # the heaviest is drawn last, on top
         start, end = nodes[arrow["source"]], nodes[arrow["target"]]
@@ -99,14 +99,39 @@ def layered_figure(layers: dict[str, Any]) -> dict[str, Any]:
         arrows.append(
             arrow | {"path": path, "width": 1 + _EXTRA_ARROW_WIDTH * sqrt(arrow["total"] / largest_total)}
         )
+    labelled = [node | {"name_at": (0, node["radius"] + 16, "middle")} for node in layers["nodes"]]
+    return {"box": _view_box(points), "arrows": arrows, "nodes": labelled}
+
+
+def sankey_figure(drawing: dict[str, Any]) -> dict[str, Any]:
+    """The view `box`, `nodes` and `arrows` for a trace. See `sankey.py`."""
+    points = [point for arrow in drawing["arrows"] for point in arrow["points"]]
+    nodes, arrows = [], []
+    for node in drawing["nodes"]:
+        x, half = node["x"] + _SIDE_LABEL_ROOM.get(node["side"], 0), node["height"] / 2
+        points += [(x, node["y"] - half), (x, node["y"] + half)]
+        below = 0, half + 16, "middle"
+        nodes.append(node | {"name_at": below if node["side"] == "bottom" else _label_position(node)})
+    for arrow in drawing["arrows"]:
+        start, *controls, end = arrow["points"]
+        joints = [((x1 + x2) / 2, (y1 + y2) / 2) for (x1, y1), (x2, y2) in pairwise(controls)]
+        curves = (
+            "Q{:.1f} {:.1f} {:.1f} {:.1f}".format(*one, *other)
+            for one, other in zip(controls, [*joints, end], strict=True)
+        )
+        arrows.append(arrow | {"path": "M{:.1f} {:.1f}".format(*start) + "".join(curves)})
+    return drawing | {"box": _view_box(points), "nodes": nodes, "arrows": arrows}
+
+
+def _view_box(points: list[Point]) -> str:
+    """The box around these points of a figure in layers, with room for the labels."""
     low, high = (
         np.min(points, axis=0) - _LAYERED_MARGIN_BEFORE,
         np.max(points, axis=0) + _LAYERED_MARGIN_AFTER,
     )
     width = max(high[0] - low[0], _MIN_WIDTH)
     box = (low[0] + high[0] - width) / 2, low[1], width, high[1] - low[1]
-    labelled = [node | {"name_at": _label_position(node)} for node in nodes.values()]
-    return {"box": " ".join(f"{number:.0f}" for number in box), "arrows": arrows, "nodes": labelled}
+    return " ".join(f"{number:.0f}" for number in box)
 
 
 def _point_towards(start: Point, end: Point, length: float) -> Point:
@@ -138,8 +163,6 @@ def _amount_position(line: dict[str, float], kind: str) -> tuple[float, float]:
 def _label_position(node: dict[str, Any]) -> tuple[float, float, str]:
     """The x and y of the first line of an account's label, and its `text-anchor`."""
     x, y, anchor = _LABEL_POSITIONS[node["side"]]
-    larger = node.get("radius", _NODE_RADIUS) - _NODE_RADIUS  # a group's label moves out with its rim
-    x, y = x + larger * ((x > 0) - (x < 0)), y + larger * (node["side"] == "bottom")
     # A label of two lines grows upwards above its account, downwards below it, and both ways beside it.
     raised = {"top": _LINE_HEIGHT, "bottom": 0}.get(node["side"], _LINE_HEIGHT // 2)
     return x, y - raised * (len(node["lines"]) - 1), anchor

@@ -2,7 +2,7 @@
 
 A scheme is a finding of up to thousands of accounts that pass money on. `scheme_layers` sorts them into
 layers, `scheme_groups` merges similar accounts into nodes, this module places the nodes, and `scheme_arrows`
-routes the arrows between them. `trace` draws a trace by the same means.
+routes the arrows between them.
 """
 
 from __future__ import annotations
@@ -37,10 +37,6 @@ _MIN_COLUMN_WIDTH = 116
 """Room for a node, and for an amount on the arrows to the next column."""
 _MIN_ROW_HEIGHT = 80
 """Room for a node and its label."""
-_LIST_ROW_HEIGHT = 54
-"""Room for a node whose label is beside it."""
-_LIST_GAP = 80
-"""The extra room before a column of such nodes, where many arrows fan out."""
 _MAX_COLUMN_WIDTH = 220
 """If columns were further apart, a few nodes would not look like one picture."""
 _MAX_ROW_HEIGHT = 160
@@ -51,42 +47,50 @@ _CANVAS_HEIGHT = 520
 """About its height, over which a few rows are spread."""
 
 
-def draw_scheme(flow: LayeredFlow, opened: Iterable[str] = (), *, ends_as_list: bool = False) -> Data:
-    """The `nodes`, from left to right, and the `arrows` between them, largest total first.
+def draw_scheme(flow: LayeredFlow, opened: Iterable[str] = ()) -> Data:
+    """The `nodes`, from left to right, the `arrows` between them, and the `names` of single accounts.
+
+    `opened` has a group's id once for each time that the user opened the group.
+    """
+    columns, arrows = nodes_and_arrows(flow, group_into_columns(flow, opened))
+    places = _place_nodes([[node["id"] for node in column] for column in columns], arrows)
+    nodes = [node for column in columns for node in column]
+    for node in nodes:
+        node["x"], node["y"] = places[node["id"]]
+        node["radius"] = _NODE_RADIUS + round(_RADIUS_PER_DECADE * log10(len(node["accounts"])))
+        node["colour"] = OUTSIDE_COLOUR if node["is_outside"] else GROUP_COLOUR
+    route_arrows(arrows, places)
+    return {"nodes": nodes, "arrows": arrows, "names": names_of_nodes(nodes)}
+
+
+def nodes_and_arrows(flow: LayeredFlow, columns: list[list[Group]]) -> tuple[list[list[Data]], list[Data]]:
+    """A node for each group, in the same columns, and the arrows between them, largest total first.
 
     An arrow sums all transfers from the accounts of one node to those of another. Transfers within one node
-    have no arrow, and are counted as its `inner_transfers`. `opened` has a group's id once for each time that
-    the user opened the group. With `ends_as_list`, the last column has its labels on its right `side`, so
-    that it holds more nodes.
+    have no arrow, and are counted as its `inner_transfers`.
     """
-    columns = group_into_columns(flow, opened)
+    nodes = {group.id: _node(flow, group) for column in columns for group in column}
     node_of = {party: group.id for column in columns for group in column for party in group.parties}
     links: defaultdict[tuple[str, str], Link] = defaultdict(Link)
-    inner: Counter[str] = Counter()
     for (payer, payee), link in flow.links.items():
         source, target = node_of[payer], node_of[payee]
         if source == target:
-            inner[source] += link.transfers
+            nodes[source]["inner_transfers"] += link.transfers
         else:
             links[source, target].transfers += link.transfers
             links[source, target].total += link.total
-
-    places = _place_nodes([[group.id for group in column] for column in columns], links, ends_as_list)
-    listed = {group.id for group in columns[-1]} if ends_as_list else set()
-    nodes = {
-        group.id: _node(flow, group, places[group.id])
-        | {"inner_transfers": inner[group.id], "side": "right" if group.id in listed else "bottom"}
-        for column in columns
-        for group in column
-    }
     arrows = []
     for (source, target), link in sorted(links.items(), key=lambda item: -item[1].total):
         nodes[source]["sent"] += link.total
         nodes[target]["received"] += link.total
         is_outside = nodes[source]["is_outside"] or nodes[target]["is_outside"]
         arrows.append({"source": source, "target": target, "is_outside": is_outside, **vars(link)})
-    route_arrows(arrows, places, listed)
-    return {"nodes": list(nodes.values()), "arrows": arrows}
+    return [[nodes[group.id] for group in column] for column in columns], arrows
+
+
+def names_of_nodes(nodes: Iterable[Data]) -> dict[str, str]:
+    """The name of each single account among these nodes that has one, by key."""
+    return {node["account"]: node["name"] for node in nodes if node["name"]}
 
 
 def role_plural(role: str | None) -> str:
@@ -95,7 +99,7 @@ def role_plural(role: str | None) -> str:
     return irregular.get(role, f"{role}s")
 
 
-def _node(flow: LayeredFlow, group: Group, place: Point) -> Data:
+def _node(flow: LayeredFlow, group: Group) -> Data:
     roles = Counter(map(flow.role, group.parties))
     role = next(iter(roles)) if len(roles) == 1 else None
     count = len(group.parties)
@@ -116,27 +120,22 @@ def _node(flow: LayeredFlow, group: Group, place: Point) -> Data:
         "layers": group.layers,
         "is_outside": role == OUTSIDE,
         "lines": lines,
-        "colour": OUTSIDE_COLOUR if role == OUTSIDE else GROUP_COLOUR,
-        "radius": _NODE_RADIUS + round(_RADIUS_PER_DECADE * log10(count)),
         "received": 0.0,
         "sent": 0.0,
-        "x": place[0],
-        "y": place[1],
+        "inner_transfers": 0,
     }
 
 
-def _place_nodes(
-    columns: list[list[str]], links: dict[tuple[str, str], Link], ends_as_list: bool
-) -> dict[str, Point]:
+def _place_nodes(columns: list[list[str]], arrows: list[Data]) -> dict[str, Point]:
     """The position of each node.
 
     Each column is centred, and ordered by the mean height of each node's neighbours, weighted by money. That
     is the barycentre heuristic, which keeps the arrows with the most money from crossing.
     """
     neighbours: defaultdict[str, list[tuple[str, float]]] = defaultdict(list)
-    for (source, target), link in links.items():
-        neighbours[source].append((target, link.total))
-        neighbours[target].append((source, link.total))
+    for arrow in arrows:
+        neighbours[arrow["source"]].append((arrow["target"], arrow["total"]))
+        neighbours[arrow["target"]].append((arrow["source"], arrow["total"]))
     height: dict[str, float] = {}
 
     def barycentre(node: str) -> float:
@@ -146,19 +145,15 @@ def _place_nodes(
     for column in columns * _SWEEPS:
         column.sort(key=barycentre)
         height |= {node: row - (len(column) - 1) / 2 for row, node in enumerate(column)}
-    rows = max(map(len, columns[:-1] if ends_as_list else columns), default=1)
+    rows = max(map(len, columns), default=1)
     row_height = max(_MIN_ROW_HEIGHT, min(_CANVAS_HEIGHT / rows, _MAX_ROW_HEIGHT))
     # A tall picture is shown smaller, which leaves room to spread its columns.
     shrunk = max(rows * row_height / _CANVAS_HEIGHT, 1)
     column_width = max(
         _MIN_COLUMN_WIDTH, shrunk * min(_CANVAS_WIDTH / max(len(columns), 1), _MAX_COLUMN_WIDTH)
     )
-    places = {
+    return {
         node: (level * column_width, height[node] * row_height)
         for level, nodes in enumerate(columns)
         for node in nodes
     }
-    if ends_as_list:
-        spacing = max(_LIST_ROW_HEIGHT, min(shrunk * _CANVAS_HEIGHT / len(columns[-1]), row_height))
-        places |= {node: (places[node][0] + _LIST_GAP, height[node] * spacing) for node in columns[-1]}
-    return places

@@ -6,7 +6,7 @@ straight line: to the right of the direction of travel, with the y axis pointing
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from math import dist
 from typing import Any
 
@@ -46,18 +46,15 @@ _AMOUNT_LABEL_CLEARANCE = (60, 23)
 """Between an amount and a node's label."""
 
 
-def route_arrows(
-    arrows: list[dict[str, Any]], places: dict[str, Point], labelled_beside: Collection[str]
-) -> None:
+def route_arrows(arrows: list[dict[str, Any]], places: dict[str, Point]) -> None:
     """Add `bend`, `is_faint` and `amount_at` to each arrow. `amount_at` is None if there is no room.
 
     The arrows are given largest total first, with the ids of their `source` and `target` nodes. `places` has
-    the centre of each node. A node's label is below it, unless its id is in `labelled_beside`.
+    the centre of each node.
     """
     centres = np.array(list(places.values())).reshape(-1, 2)
     index = {name: row for row, name in enumerate(places)}
-    labels = centres[[name not in labelled_beside for name in places]] + np.array([0, _LABEL_OFFSET])
-    amounts = np.empty((0, 2))
+    labels, amounts = centres + np.array([0, _LABEL_OFFSET]), np.empty((0, 2))
     bend_of: dict[tuple[str, str], int] = {}
     linked: set[str] = set()
     for rank, arrow in enumerate(arrows):

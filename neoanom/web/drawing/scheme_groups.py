@@ -48,9 +48,14 @@ class Group:
     """Over how many layers they are spread."""
 
 
-def group_into_columns(flow: LayeredFlow, opened: Iterable[str]) -> list[list[Group]]:
-    """The nodes of each column. `opened` has a group's id once for each time that it was opened."""
-    by_layer, openings = _groups_by_layer(flow), Counter(opened)
+def group_into_columns(
+    flow: LayeredFlow, opened: Iterable[str], max_columns: int = MAX_COLUMNS, max_rows: int = MAX_ROWS
+) -> list[list[Group]]:
+    """The nodes of each column. `opened` has a group's id once for each time that it was opened.
+
+    The limits hold before any is opened. `max_rows` does not count the parties that stand `alone`.
+    """
+    by_layer, openings = _groups_by_layer(flow, max_rows), Counter(opened)
     sizes = [len(layer) for layer in flow.layers]
 
     def columns(first: int, end: int) -> Iterator[list[Group]]:
@@ -61,20 +66,18 @@ def group_into_columns(flow: LayeredFlow, opened: Iterable[str]) -> list[list[Gr
             for span in _split_into_spans(sizes, first, end, SPANS_PER_OPENING):
                 yield from columns(*span)
         else:
-            groups = [group for layer in by_layer[first:end] for group in layer]
-            rest = [party for layer in flow.layers[first:end] for party in layer if party not in flow.alone]
-            merged = [Group(name, _most_money_first(flow, rest), end - first)] if rest else []
-            yield merged + [group for group in groups if group.parties[0] in flow.alone]
+            parties = [party for layer in flow.layers[first:end] for party in layer]
+            yield [Group(name, _most_money_first(flow, parties), end - first)]
 
     # Where the money starts and ends keeps its own columns: the outside accounts, the first layer of members,
     # and the last one unless it handles little money. Only the layers from `first` up to `end` are merged.
     first, end = 0, len(sizes)
-    if end > MAX_COLUMNS:
+    if end > max_columns:
         first += 1 + (flow.layers[0][0].part == "payer")
         end -= flow.layers[-1][0].part == "payee"
         money = [sum(flow.money[party] for party in layer) for layer in flow.layers]
         end -= money[end - 1] >= DOMINANT_SHARE * max(money)
-    middle = _split_into_spans(sizes, first, end, MAX_COLUMNS - first - (len(sizes) - end))
+    middle = _split_into_spans(sizes, first, end, max_columns - first - (len(sizes) - end))
     spans = [*pairwise(range(first + 1)), *middle, *pairwise(range(end, len(sizes) + 1))]
     return [column for span in spans for column in columns(*span)]
 
@@ -98,7 +101,7 @@ def _split_into_spans(sizes: list[int], first: int, end: int, max_spans: int) ->
     return list(pairwise([*cuts, end]))
 
 
-def _groups_by_layer(flow: LayeredFlow) -> list[list[Group]]:
+def _groups_by_layer(flow: LayeredFlow, max_rows: int) -> list[list[Group]]:
     """The groups of each layer, before any is opened.
 
     Accounts are similar if they have the same role, their largest payers are in one group, and their largest
@@ -120,16 +123,16 @@ def _groups_by_layer(flow: LayeredFlow) -> list[list[Group]]:
     by_layer = []
     for level, layer in enumerate(flow.layers):
         ranked = _most_money_first(flow, layer)
-        sets = [[party] for party in ranked if party in flow.alone]
-        sets += _partition_layer(
-            flow, {party: similarity_key(party) for party in ranked if party not in flow.alone}
-        )
+        others = {party: similarity_key(party) for party in ranked if party not in flow.alone}
+        sets = [[party] for party in ranked if party in flow.alone] + _partition_layer(flow, others, max_rows)
         by_layer.append([Group(f"{level}.{row}", parties) for row, parties in enumerate(sets)])
         group_of |= {party: group.id for group in by_layer[-1] for party in group.parties}
     return by_layer
 
 
-def _partition_layer(flow: LayeredFlow, similarity_key: dict[Party, Hashable]) -> list[list[Party]]:
+def _partition_layer(
+    flow: LayeredFlow, similarity_key: dict[Party, Hashable], max_rows: int
+) -> list[list[Party]]:
     """Split one layer into the sets of accounts that are drawn as one node.
 
     `similarity_key` has the layer's accounts, most money first. Similar accounts have equal values.
@@ -148,17 +151,17 @@ def _partition_layer(flow: LayeredFlow, similarity_key: dict[Party, Hashable]) -
         alike[party if is_apart else key].append(party)
     sets = [part for parties in alike.values() for part in _split_if_small(parties)]
     sets.sort(key=money, reverse=True)
-    if len(sets) <= MAX_ROWS:
+    if len(sets) <= max_rows:
         return sets
 
     # Keep as many of the largest sets as there is room for, and pool the others by role.
     major = sum(money(parties) >= MINOR_SHARE * whole for parties in sets)
-    for kept in range(min(major, MAX_ROWS - 1), -1, -1):
+    for kept in range(min(major, max_rows - 1), -1, -1):
         by_role: defaultdict[str | None, list[Party]] = defaultdict(list)
         for parties in sets[kept:]:
             by_role[flow.role(parties[0])] += parties
         pooled = sets[:kept] + [_most_money_first(flow, parties) for parties in by_role.values()]
-        if len(pooled) <= MAX_ROWS:
+        if len(pooled) <= max_rows:
             break
     return pooled
 

@@ -48,7 +48,7 @@ class LayeredFlow:
     names: Mapping[str, str] = field(default_factory=dict)
     """The name of each account that has one, by key."""
     alone: frozenset[Party] = frozenset()
-    """The parties that are never drawn as part of a group."""
+    """The parties that are not grouped with others of their layer."""
 
     @classmethod
     def of(cls, accounts: list[str], contents: Contents) -> LayeredFlow:

@@ -1,38 +1,41 @@
-"""The drawing of a trace: a scheme's drawing in layers, with the traced money on its arrows.
+"""The drawing of a trace: its accounts in layers and groups like a scheme's, shown as a Sankey diagram.
 
-The accounts that pass nothing on stand in one column, as a list of where the money ended. A backward trace is
-laid out in the direction of its walk and then mirrored, so that money always flows from left to right.
+The last column is where the money ended, and adds up to all of it. An account that passed on only part of its
+money is there too, at the end of a band that stands for what it kept and not for transfers. A backward trace
+is laid out in the direction of its walk and then mirrored, so that money always flows from left to right.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import cycle
 
 from neoanom.tracing.result import Trace
 from neoanom.web.drawing.labels import label_lines
-from neoanom.web.drawing.scheme import GROUP_COLOUR, OUTSIDE_COLOUR, Data, draw_scheme, role_plural
+from neoanom.web.drawing.sankey import BAR_WIDTH, place_as_sankey
+from neoanom.web.drawing.scheme import Data, names_of_nodes, nodes_and_arrows, role_plural
+from neoanom.web.drawing.scheme_groups import DOMINANT_SHARE, group_into_columns
 from neoanom.web.drawing.scheme_layers import LayeredFlow, Link, Party, layer_numbers
 from neoanom.web.formats import format_brief, format_share
 
-START = "starting account"
-MAIN_DESTINATIONS = 6
-"""How many of the accounts that kept the most money always stand alone. More would overfill the column."""
-MIN_NOTED_SHARE = 0.01
-"""Keeping less than this share of the money makes no main destination, and is not noted on the way."""
-_NAMED_STARTS = 4
-"""Up to this many starting accounts are drawn one by one, which is as many as a column has room for."""
-_LIST_LINE_LENGTH = 26
-"""The characters on a line of a label that is beside its node."""
+START, INTERMEDIARY = "starting account", "intermediary"
+"""The roles of the accounts that pass the money on."""
 SERVICE_ROLES = {"known_service": "known service", "likely_service": "likely service"}
 """The role of a service, by why the trail ends there."""
-_COLOURS = {
-    "Start": "#f3c463",
-    "On the way": GROUP_COLOUR,
-    "Trail ends": "#8fd0bd",
-    "Service": OUTSIDE_COLOUR,
-}
-"""The colour of each kind of node, by its name in the legend."""
+MAX_COLUMNS = 7
+"""One fewer than in a scheme, since the labels of the last column take as much room as a column."""
+MAIN_DESTINATIONS = 7
+"""How many of the accounts that kept the most money always stand alone. More would overfill the column."""
+MIN_MAIN_SHARE = 0.01
+"""An account with less than this share of all the money is neither a main destination nor a main step."""
+_LIST_LINE_LENGTH = 28
+"""The characters on a line of a label that is beside its node."""
+# The colours suit a light and a dark background.
+_START_COLOUR, _WAY_COLOUR, _POOLED_COLOUR = "#e0a030", "#5b8bd0", "#8a94a3"
+_END_COLOURS = ("#8d6fd1", "#2fa889", "#d9637f", "#2fa5c4", "#c7813d", "#7fa83a", "#c765c0")
+"""Each single destination has its own, so that its bands can be followed where they cross others."""
 
 
 def roles_in(trace: Trace) -> dict[str, str]:
@@ -42,92 +45,113 @@ def roles_in(trace: Trace) -> dict[str, str]:
         "stayed": "origin" if trace.backward else "recipient",
     }
     return {
-        str(row.account): START if not row.hops else "intermediary" if row.passed_on else ends[str(row.end)]
+        str(row.account): START if not row.hops else INTERMEDIARY if row.passed_on else ends[str(row.end)]
         for row in trace.accounts.itertuples()
     }
 
 
+def names_in(trace: Trace) -> dict[str, str]:
+    """The name of each account that has one, by key."""
+    named = trace.accounts.dropna(subset="name")
+    return dict(zip(map(str, named["account"]), named["name"], strict=True))
+
+
 def draw_trace(trace: Trace, opened: Iterable[str] = ()) -> Data:
-    """The `nodes` and `arrows` of `draw_scheme`, and a `legend`. A node also has the money that it `kept`."""
+    """The `nodes` and `arrows` of `nodes_and_arrows` as `place_as_sankey` places them, and a `legend`.
+
+    An arrow with no `transfers` is money that was kept. `opened` is as in `draw_scheme`.
+    """
     flow = _layered(trace)
-    has_ends = flow.layers[-1][0].part == "payee"
-    drawing = draw_scheme(flow, opened, ends_as_list=has_ends)
-    kept = dict(zip(map(str, trace.accounts["account"]), trace.accounts["kept"].tolist(), strict=True))
-    for node in drawing["nodes"]:
-        node["kept"] = sum(kept[key] for key in node["accounts"])
-        node["lines"] = _label(node, node["kept"] / (trace.started or 1), trace.backward)
-        node["colour"] = _COLOURS[_kind_of(node)]
+    columns, arrows = nodes_and_arrows(flow, group_into_columns(flow, opened, MAX_COLUMNS, max_rows=1))
+    ends = columns[-1] if trace.started else []
+    ends.sort(key=lambda node: (node["account"] is None, -node["received"]))
+    nodes = [node for column in columns for node in column]
+    for node in nodes:
+        node["lines"] = (
+            node["lines"][:-1] if node["account"] is not None else node["lines"]
+        )  # without the role
+        node["colour"] = _START_COLOUR if node["role"] == START else _WAY_COLOUR
+    for node, colour in zip(ends, cycle(_END_COLOURS), strict=False):
+        node["lines"] = _end_label(node, trace)
+        node["colour"] = _POOLED_COLOUR if node["account"] is None else colour
+    colour_of = {node["id"]: node["colour"] for node in ends}
+    for arrow in arrows:
+        arrow["colour"] = colour_of.get(arrow["target"], _WAY_COLOUR)
+    place_as_sankey(columns, arrows)
+    nodes = [node for column in columns for node in column]
     if trace.backward:
-        _mirror(drawing)
-    used = {node["colour"] for node in drawing["nodes"]}
-    legend = [{"label": label, "colour": colour} for label, colour in _COLOURS.items() if colour in used]
-    return drawing | {"legend": legend}
+        _mirror(nodes, arrows)
+    used = {node["colour"] for node in nodes}
+    keys = {"Start": _START_COLOUR, "On the way": _WAY_COLOUR, "Several ends together": _POOLED_COLOUR}
+    legend = [{"label": label, "colour": colour} for label, colour in keys.items() if colour in used]
+    return {
+        "nodes": nodes,
+        "arrows": arrows,
+        "names": names_of_nodes(nodes),
+        "legend": legend,
+        "bar_width": BAR_WIDTH,
+    }
 
 
 def _layered(trace: Trace) -> LayeredFlow:
     """The trace in the direction of its walk: the starting accounts, the intermediaries, and the ends."""
     roles = roles_in(trace)
-    party = {
-        key: Party(key, "member" if role in (START, "intermediary") else "payee")
-        for key, role in roles.items()
-    }
+    index = {key: at for at, key in enumerate(key for key in roles if roles[key] in (START, INTERMEDIARY))}
     near, far = ("target", "source") if trace.backward else ("source", "target")
     links: defaultdict[tuple[Party, Party], Link] = defaultdict(Link)
     for one, other, traced in zip(
         *(trace.transfers[name].tolist() for name in (near, far, "traced")), strict=True
     ):
-        link = links[party[str(one)], party[str(other)]]
+        link = links[Party(str(one)), Party(str(other), "member" if str(other) in index else "payee")]
         link.transfers += 1
         link.total += traced
 
     # Links back to a starting account are left out of the layering, so that it stays in the first layer.
-    index = {each: at for at, each in enumerate(each for each in party.values() if each.part == "member")}
-    onward = [(index[one], index[other]) for one, other in links if roles[other.key] == "intermediary"]
+    onward = [(index[one.key], index[other.key]) for one, other in links if roles[other.key] == INTERMEDIARY]
     members: defaultdict[int, list[Party]] = defaultdict(list)
-    for each, number in zip(index, layer_numbers(len(index), onward), strict=True):
-        members[number].append(each)
-    ends = [each for each in party.values() if each.part == "payee"]
-    layers = [layer for layer in (*(members[number] for number in sorted(members)), ends) if layer]
+    for key, number in zip(index, layer_numbers(len(index), onward), strict=True):
+        members[number].append(Party(key))
+    layers = [members[number] for number in sorted(members)]
 
-    main = trace.destinations().head(MAIN_DESTINATIONS)
-    alone = {party[str(key)] for key in main["account"][main["share"] >= MIN_NOTED_SHARE]}
-    alone |= set(layers[0] if len(layers[0]) <= _NAMED_STARTS else ())
-    named = trace.accounts.dropna(subset="name")
-    names = dict(zip(map(str, named["account"]), named["name"], strict=True))
-    return LayeredFlow(layers, dict(links), roles, names, frozenset(alone))
-
-
-def _label(node: Data, share: float, backward: bool) -> list[str]:
-    """A node's label, with the money that ends there in place of a role that its colour already shows."""
-    is_one, role = node["account"] is not None, node["role"]
-    if node["side"] == "bottom":
-        lines: list[str] = node["lines"][:-1] if is_one else node["lines"]
-        return lines + [f"{'adds' if backward else 'keeps'} {format_share(share)}"] * (
-            share >= MIN_NOTED_SHARE
-        )
-    money = f"{format_brief(node['kept'])} · {format_share(share)}"
-    if not is_one:
-        return [f"{len(node['accounts']):,} {role_plural(role)}", money]
-    name = label_lines(node["name"] or node["account"], _LIST_LINE_LENGTH)
-    return [*name, f"{money} · {role}" if role in SERVICE_ROLES.values() else money]
+    destinations = trace.destinations()
+    kept = dict(zip(map(str, destinations["account"]), destinations["kept"].tolist(), strict=True))
+    links.update({(Party(key), Party(key, "payee")): Link(0, kept[key]) for key in kept if key in index})
+    ends = [Party(key, "payee") for key in kept]
+    flow = LayeredFlow([*layers, ends] if ends else layers, dict(links), roles, names_in(trace))
+    main = ends[:MAIN_DESTINATIONS]
+    for layer in layers:
+        whole = sum(flow.money[party] for party in layer)
+        main += [party for party in layer if flow.money[party] > DOMINANT_SHARE * whole]
+    return replace(
+        flow, alone=frozenset(party for party in main if flow.money[party] >= MIN_MAIN_SHARE * trace.started)
+    )
 
 
-def _kind_of(node: Data) -> str:
-    if node["role"] in SERVICE_ROLES.values():
-        return "Service"
-    return "Start" if node["role"] == START else "On the way" if node["side"] == "bottom" else "Trail ends"
+def _end_label(node: Data, trace: Trace) -> list[str]:
+    """Who the money ended with, how much that is, and why unless it simply arrived there."""
+    role, parts = (
+        node["role"],
+        [format_brief(node["received"]), format_share(node["received"] / trace.started)],
+    )
+    if role in (START, INTERMEDIARY):
+        parts.append("added on the way" if trace.backward else "kept on the way")
+    if node["account"] is None:
+        return [f"{len(node['accounts']):,} {role_plural(role)}", " · ".join(parts)]
+    parts += [role] if role in SERVICE_ROLES.values() else []
+    return [*label_lines(node["name"] or node["account"], _LIST_LINE_LENGTH), " · ".join(parts)]
 
 
-def _mirror(drawing: Data) -> None:
-    """Swap left and right, and reverse the arrows. Each of the two flips a bend, so the bends stay."""
-    drawing["nodes"].reverse()
-    for node in drawing["nodes"]:
+def _mirror(nodes: list[Data], arrows: list[Data]) -> None:
+    """Swap left and right, and reverse the arrows."""
+    nodes.reverse()
+    for node in nodes:
         side = "left" if node["side"] == "right" else node["side"]
         node |= {"x": -node["x"], "side": side, "sent": node["received"], "received": node["sent"]}
-    for arrow in drawing["arrows"]:
+    for arrow in arrows:
         spot = arrow["amount_at"]
         arrow |= {
             "source": arrow["target"],
             "target": arrow["source"],
-            "amount_at": spot and [-spot[0], spot[1]],
+            "points": [(-x, y) for x, y in reversed(arrow["points"])],
+            "amount_at": spot and (-spot[0], spot[1]),
         }

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from fastapi import APIRouter, Request, Response
 
 from neoanom.store.accounts.details import shown_properties
+from neoanom.store.cases import reading
 from neoanom.store.page import search
 from neoanom.store.page.accounts import (
     Selection,
@@ -26,6 +27,7 @@ from neoanom.store.review import verdicts
 from neoanom.web.responses import error_response, json_response
 from neoanom.web.routes.parameters import (
     PAGE_SIZE,
+    AnyDatabase,
     Author,
     DecisionBody,
     PageNumber,
@@ -139,6 +141,7 @@ def get_account(request: Request, view: ScoredDatabase, key: str) -> Response:
         details
         | {
             "findings": [finding_summary(entry) | {"role": roles.get(entry.head.id)} for entry in entries],
+            "cases": [reading.summary(case) for case in reading.with_account(view.bolt, key)],
             "ranks": past_ranks(view, key, details["rank"]),
             "properties": properties(view, key, listed),
             "names": names_at_ends(view, details["transfers"], key),
@@ -146,6 +149,14 @@ def get_account(request: Request, view: ScoredDatabase, key: str) -> Response:
             "history": verdict_history(verdicts.of_account(view.bolt, key)),
         }
     )
+
+
+@router.get("/account/profile")
+def get_profile(view: AnyDatabase, key: str) -> Response:
+    """What is shown of an account in a trace, or with no run: its name, tags and mark as a service."""
+    (account,) = with_display_fields(view, [find_account(view, key) | {"account": key}])
+    history = verdict_history(verdicts.of_account(view.bolt, key, "service"))
+    return json_response(account | {"service_history": history, "names": _names([account])})
 
 
 @router.get("/account/counterparties")
@@ -183,7 +194,7 @@ def put_verdict(view: ScoredDatabase, body: AccountVerdictBody, author: Author) 
 
 
 @router.put("/account/service")
-def put_service_mark(view: ScoredDatabase, body: ServiceMarkBody, author: Author) -> Response:
+def put_service_mark(view: AnyDatabase, body: ServiceMarkBody, author: Author) -> Response:
     """Mark an account as a known service, or withdraw the mark."""
     return _decide(view, "service", body, author)
 

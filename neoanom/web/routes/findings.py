@@ -23,8 +23,10 @@ from neoanom.store.review.verdict_matching import QueueEntry
 from neoanom.store.runs.finding_contents import Contents
 from neoanom.web.responses import download_response, error_response, json_response
 from neoanom.web.routes.parameters import (
+    MAX_OPENINGS,
     PAGE_SIZE,
     Author,
+    Openings,
     PageNumber,
     ScoredDatabase,
     StatusFilter,
@@ -44,9 +46,6 @@ from neoanom.web.views.finding_details import (
     transfer_totals,
 )
 from neoanom.web.views.report import render_case_report
-
-MAX_OPENINGS = 40
-"""How often groups may be opened in one drawing. That adds over 300 nodes, more than a screen can show."""
 
 router = APIRouter(prefix="/api")
 
@@ -122,12 +121,9 @@ def get_finding(view: ScoredDatabase, id: str, limit: Annotated[int | None, Quer
 def get_drawing(
     view: ScoredDatabase,
     id: str,
-    opened: Annotated[list[str], Query(max_length=MAX_OPENINGS, default_factory=list)],
+    opened: Openings,
 ) -> Response:
-    """A finding drawn in layers, with similar accounts in groups.
-
-    `opened` has a group's id once for each time that the user opened the group.
-    """
+    """A finding drawn in layers, with similar accounts in groups."""
     return json_response(
         layered_drawing(view, entry_of(view, id), opened) | {"can_open": len(opened) < MAX_OPENINGS}
     )

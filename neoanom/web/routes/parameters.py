@@ -1,4 +1,4 @@
-"""The request parameters that the routes for accounts and for findings share. FastAPI validates them."""
+"""The request parameters that several routes share. FastAPI validates them."""
 
 from __future__ import annotations
 
@@ -15,7 +15,13 @@ PAGE_SIZE = 25
 """The rows on one page of a queue, which is the list of accounts or of findings to review."""
 MAX_NOTE_LENGTH = 4_000
 """The most characters in the note of a verdict."""
+MAX_TITLE_LENGTH = 254
+"""The most characters in a case's title or its assignee. A user's name can have as many."""
+MAX_OPENINGS = 40
+"""How often groups may be opened in one drawing. That adds over 300 nodes, more than a screen can show."""
 
+Openings = Annotated[list[str], Query(max_length=MAX_OPENINGS, default_factory=list)]
+"""The groups of a drawing that the user has opened: a group's id once for each time."""
 PageNumber = Annotated[int, Query(ge=1, le=10**8)]
 """Counted from 1. The upper bound keeps the number of rows to skip within Neo4j's integers."""
 StatusFilter = Literal["queue", "open", "suspicious", "cleared", "all"]
@@ -36,8 +42,16 @@ class VerdictBody(DecisionBody):
     verdict: Outcome
 
 
-def _require_run(request: Request) -> DatabaseView:
+def _view(request: Request) -> DatabaseView:
     view: DatabaseView = request.app.state.connection.view()
+    return view
+
+
+AnyDatabase = Annotated[DatabaseView, Depends(_view)]
+"""Gives a route the database connection, and the latest run if there is one."""
+
+
+def _require_run(view: AnyDatabase) -> DatabaseView:
     if view.run is None:
         raise NotFoundError("Nothing has been scored in this database yet: run `neoanom score`.")
     return view

@@ -22,7 +22,7 @@ from neoanom.store.page.findings import contents_of, entry_of
 from neoanom.store.page.session import DatabaseView
 from neoanom.store.page.transfer_table import Direction, TransferFilter, TransferTable
 from neoanom.web.responses import download_response, json_response
-from neoanom.web.routes.parameters import PageNumber, ScoredDatabase, searched_properties
+from neoanom.web.routes.parameters import AnyDatabase, PageNumber, ScoredDatabase, searched_properties
 from neoanom.web.views.display_fields import names_at_ends
 from neoanom.web.views.finding_details import transfer_totals
 
@@ -81,7 +81,7 @@ def add_subject(kind: str, load: Callable[..., TransferTable]) -> None:
 
     @router.get(f"/{kind}")
     def get_page(
-        view: ScoredDatabase,
+        view: AnyDatabase,
         whole: Annotated[TransferTable, Depends(load)],
         query: Annotated[TableQuery, Depends()],
         page: PageNumber = 1,
@@ -105,13 +105,15 @@ def add_subject(kind: str, load: Callable[..., TransferTable]) -> None:
                 "totals": table.totals(),
                 "counterparties": count,
                 "largest_counterparties": largest,
-                "names": names_at_ends(view, rows, *(each["account"] for each in largest)),
+                "names": names_at_ends(view, rows, *(each["account"] for each in largest))
+                if table.names is None
+                else table.names,
             }
         )
 
     @router.get(f"/{kind}.csv")
     def download(
-        view: ScoredDatabase,
+        view: AnyDatabase,
         whole: Annotated[TransferTable, Depends(load)],
         query: Annotated[TableQuery, Depends()],
     ) -> Response:
@@ -125,7 +127,7 @@ def find_by_id(view: ScoredDatabase, q: str = "") -> Response:
     return json_response(found | {"names": names_at_ends(view, found["transfers"])})
 
 
-def _of_account(view: ScoredDatabase, key: str) -> TransferTable:
+def _of_account(view: AnyDatabase, key: str) -> TransferTable:
     return transfer_table.of_account(view, key)
 
 
@@ -166,7 +168,9 @@ def _as_csv(view: DatabaseView, table: TransferTable) -> str:
     frame = frame.assign(time=pd.Series(times, frame.index, object))[
         [name for name in columns if name in frame]
     ]
-    if names := names_of(view.bolt, {*frame["source"], *frame["target"]}):
+    if names := (
+        names_of(view.bolt, {*frame["source"], *frame["target"]}) if table.names is None else table.names
+    ):
         for end in ("source", "target"):
             frame = frame.assign(**{f"{end}_name": [names.get(key, "") for key in frame[end]]})
     return csv_text(frame)

@@ -2,12 +2,13 @@
 // and handles the keyboard shortcuts.
 //
 // The page has three columns: queue/ is the list to work through, graph/ draws what is open, and panel/ gives
-// its details. table/ lists its transfers in place of the graph. widgets/ has the elements that they share,
-// and core/ has the requests, the URL, the accounts' names, the theme and formatting.
+// its details. table/ lists its transfers in place of the graph. trace/ and cases/ fill the same columns for a
+// trace and for cases. widgets/ has the elements that they share, and core/ has the requests, the URL, the
+// accounts' names, the theme and formatting.
 
 import { clearCache, get } from "./core/api.js";
 import { byId, setChildren } from "./core/dom.js";
-import { currentView, navigate, rootOf } from "./core/route.js";
+import { currentView, navigate, needsRun, rootOf } from "./core/route.js";
 import { session } from "./core/session.js";
 import { darkTheme } from "./core/theme.js";
 import { focusGraph } from "./graph/keyboard.js";
@@ -22,7 +23,7 @@ import { noRunMessage, outageMessage } from "./widgets/messages.js";
 /** How often to ask for the latest run: while one is shown, and while waiting for a run or for the server. */
 const POLL_SECONDS = { working: 20, waiting: 3 };
 const SHORTCUTS = {
-  "/": () => byId("filters").elements.q.focus(),
+  "/": () => byId("filters").elements.q?.focus(),
   j: () => openAdjacentRow(1),
   k: () => openAdjacentRow(-1),
   g: focusGraph,
@@ -37,19 +38,26 @@ let graphRoot = null;
 function draw() {
   if (!session.latest) return;
   const now = currentView();
-  if (location.pathname === "/") {
-    return navigate({ tab: session.latest.run.findings ? "findings" : "accounts" }, { replace: true });
+  const { run } = session.latest;
+  if (run && location.pathname === "/") {
+    return navigate({ tab: run.findings ? "findings" : "accounts" }, { replace: true });
   }
+  showTabs(session.latest, now.tab);
+  if (isWaitingForRun()) return setPageMessage("no run", noRunMessage());
+  setPageMessage("", null);
+  byId("columns").classList.toggle("tracing", now.tab === "trace");
+  byId("columns").classList.toggle("no-scores", !needsRun(now.tab));
   const opened = JSON.stringify(rootOf(now));
   if (opened !== graphRoot) clearCache();
   graphRoot = opened;
-  showTabs(session.latest.run, now.tab);
-  showQueue(now);
-  showDistribution(now);
+  if (now.tab !== "trace") showQueue(now);
+  if (needsRun(now.tab)) showDistribution(now);
   showStage(now);
   showTable(now);
   showPanel(now);
 }
+
+const isWaitingForRun = () => !session.latest.run && needsRun(currentView().tab);
 
 /**
  * Ask the server for the latest run. With `afresh` the page is redrawn from it. Otherwise a page that is in
@@ -67,11 +75,13 @@ async function pollRun(afresh) {
       error.status !== 401,
     );
   }
-  if (!latest.run) return waitWithMessage("no run", noRunMessage, true);
-  if (afresh || !session.latest) startWithRun(latest);
-  const newer = latest.run.id !== session.latest.run.id || latest.mixed !== session.latest.mixed;
+  // A queue cannot stay as it is if its run has been cleared, or if its first run has arrived.
+  const isQueueOutdated = needsRun(currentView().tab) && !latest.run !== !session.latest?.run;
+  if (afresh || !session.latest || isQueueOutdated) startWithRun(latest);
+  const isOther = latest.run?.id !== session.latest.run?.id || latest.mixed !== session.latest.mixed;
+  const newer = isOther && latest.run !== null;
   showNotices({ mixed: latest.mixed || session.latest.mixed, newer: newer && !latest.mixed });
-  schedulePoll(POLL_SECONDS.working);
+  schedulePoll(isWaitingForRun() ? POLL_SECONDS.waiting : POLL_SECONDS.working);
 }
 
 /** Draw the page anew from this response of /api/run. */
@@ -79,7 +89,6 @@ function startWithRun(latest) {
   session.latest = latest;
   session.refreshes += 1;
   clearCache();
-  setPageMessage("", null);
   showRun(latest.run, latest.user);
   draw();
 }
@@ -119,6 +128,7 @@ addEventListener("outage", ({ detail }) =>
 addEventListener("keydown", (event) => {
   const field = event.target.closest("input, textarea, select");
   if (event.key === "Escape") return field?.blur();
+  if (event.target.closest("dialog")) return;
   if (field || event.ctrlKey || event.metaKey || event.altKey || !session.latest) return;
   if (!Object.hasOwn(SHORTCUTS, event.key)) return;
   event.preventDefault();

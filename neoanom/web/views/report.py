@@ -1,4 +1,4 @@
-"""The case report: one HTML file with a finding's drawing, accounts, transfers and verdict.
+"""The report of one finding: an HTML file with its drawing, accounts, transfers and verdict.
 
 It has no script and loads nothing, so it can be mailed or archived. `report.html` is its template.
 """
@@ -6,17 +6,14 @@ It has no script and loads nothing, so it can be mailed or archived. `report.htm
 from __future__ import annotations
 
 from datetime import UTC, datetime
-from functools import cache
 from operator import itemgetter
 from typing import Any
-
-import jinja2
 
 from neoanom.store.page.session import DatabaseView
 from neoanom.store.review import verdicts
 from neoanom.version import __version__
 from neoanom.web.drawing.report_figure import layered_figure, simple_figure
-from neoanom.web.formats import format_amount, format_brief, format_time
+from neoanom.web.templates import template
 from neoanom.web.views import score_scale
 from neoanom.web.views.finding_details import keep_largest
 
@@ -36,7 +33,7 @@ def render_case_report(
     `finding` comes from `finding_details`, `shared` from `shared_by_members`, and `layers` from
     `layered_drawing` if the finding is drawn in layers. `author` is who saves the report.
     """
-    return _template().render(
+    return template("views/report.html").render(
         finding=finding,
         shared=shared,
         account_decisions=_decisions_in_force(view, [each["account"] for each in finding["accounts"]]),
@@ -50,19 +47,6 @@ def render_case_report(
         now=datetime.now(UTC).isoformat(),
         version=__version__,
     )
-
-
-@cache
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("neoanom.web.views", ""),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"amount": format_amount, "brief": format_brief, "moment": format_time}
-    return environment.get_template("report.html")
 
 
 def _decisions_in_force(view: DatabaseView, keys: list[str]) -> list[tuple[str, verdicts.Decision]]:

@@ -56,7 +56,7 @@ def test_a_later_copy_replaces_an_earlier_one_and_nothing_is_deleted(bolt, cyphe
     number = writing.open_case(bolt, "A case", "first", "second", FINDING)
     writing.add_item(bolt, number, replace(FINDING, accounts=["a", "c"], copy={"n": 2}), "second")
     assert [(item.number, item.copy) for item in reading.with_items(bolt, number)[1]] == [(2, {"n": 2})]
-    assert [reading.numbers_with_account(bolt, key) for key in "bc"] == [set(), {number}]
+    assert [len(reading.with_account(bolt, key)) for key in "bc"] == [0, 1]
     writing.remove_item(bolt, number, 2, "first")
     writing.add_item(bolt, number, NewItem(kind="note", title="It stays."), "first")
     for absent in ((number, 2), (number, 3), (9, 1)):
@@ -75,7 +75,7 @@ def test_a_later_copy_replaces_an_earlier_one_and_nothing_is_deleted(bolt, cyphe
     assert len(cypher("MATCH (item:AnomalyCaseItem) RETURN item")) == 3
 
     cypher("MATCH (one:AnomalyCase) SET one.formatVersion = 2")
-    for use in (lambda: reading.table(bolt), lambda: writing.add_item(bolt, number, FINDING, "first")):
+    for use in (lambda: reading.all_cases(bolt), lambda: writing.add_item(bolt, number, FINDING, "first")):
         with pytest.raises(InputError, match="later neoanom"):
             use()
 
@@ -85,5 +85,5 @@ def test_replacing_a_generated_network_deletes_only_the_cases_on_it(bolt, db, cy
     db.load_network(weighted_er(100, 0.02, 0.9, seed=1))
     writing.open_case(bolt, "On generated ones", "first", item=FINDING)
     db.load_network(weighted_er(100, 0.02, 0.9, seed=2), replace=True)
-    assert reading.table(bolt)["title"].tolist() == ["On real accounts that are gone"]
+    assert [case.title for case in reading.all_cases(bolt)] == ["On real accounts that are gone"]
     assert cypher("MATCH (item:AnomalyCaseItem) RETURN item.caseNumber AS number") == [{"number": 1}]

@@ -114,7 +114,7 @@ def test_every_account_of_a_long_chain_can_be_reached():
 def test_a_scheme_whose_accounts_were_deleted_draws_what_is_left():
     contents = Contents(paid([("a", "b"), ("b", "c")]), paid([("b", "out"), ("c", "out")]))
     assert sorted(labels(draw_scheme(LayeredFlow.of(["a", "c"], contents)))) == ["a", "c", "out outside"]
-    assert draw_scheme(LayeredFlow.of([], contents)) == {"nodes": [], "arrows": []}
+    assert draw_scheme(LayeredFlow.of([], contents)) == {"nodes": [], "arrows": [], "names": {}}
 
 
 def test_money_is_counted_once():

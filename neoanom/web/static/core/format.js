@@ -24,6 +24,9 @@ export const formatCount = numberFormat().format;
 export const countOf = (number, one, many = `${one}s`) =>
   `${formatCount(number)} ${number === 1 ? one : many}`;
 export const formatScore = (value) => (value === null ? "no score" : value.toFixed(value < 1 ? 3 : 2));
+/** A share as a percentage. One that would round to nothing is written as a bound. */
+export const formatShare = (share) =>
+  share > 0 && share < 0.0005 ? "<0.1%" : `${(100 * share).toFixed(1)}%`;
 export const capitalise = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** An amount in full: two decimals for whole cents or from 1,000 up, and else five significant digits. */

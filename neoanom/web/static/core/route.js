@@ -5,23 +5,28 @@
 import { h } from "./dom.js";
 
 /** The kinds of subject that the graph can start from. Each is a parameter, whose value names the subject. */
-const SUBJECTS = ["finding", "account"];
-/** The parameters that filter the queue: text, kind, verdict, scores, least amount, only new, page. */
-const FILTERS = ["q", "kind", "status", "low", "high", "amount", "new", "page"];
+const SUBJECTS = ["finding", "account", "case"];
+/** The tabs, each of which is a path. */
+const TABS = ["findings", "accounts", "trace", "cases"];
+/** The parameters that say where a trace starts: accounts, a finding's sources, or one transfer. */
+const TRACE_STARTS = ["of", "sources", "transfer", "payer", "payee", "sum", "moment", "unit"];
+/** All parameters of a trace. trace/requests.js gives them to the server. */
+export const TRACE_PARAMETERS = [...TRACE_STARTS, "backward", "rule", "since", "until", "through"];
+/** The parameters that filter the queue: text, kind, status, scores, amount, only new, assignee and page. */
+const FILTERS = ["q", "kind", "status", "low", "high", "amount", "new", "assignee", "page"];
 /** The parameters that filter, order and page the table of transfers. */
 const TABLE_FILTERS = ["direction", "start", "end", "min", "max", "party", "order", "sheet"];
-/** The parameters that have one value. Only `open` has several. */
-const SINGLE_VALUED = [...FILTERS, "sort", ...SUBJECTS, "focus", "from", "to", "show", ...TABLE_FILTERS];
+/** The parameters that say what the graph and the panel show. */
+const OPEN = [...SUBJECTS, ...TRACE_PARAMETERS, "item", "focus", "from", "to"];
+const PARAMETERS = [...FILTERS, "sort", ...OPEN, "show", ...TABLE_FILTERS, "open"];
+/** The parameters whose value is a list. Any other is text, or null if it is not set. */
+const LISTS = ["of", "through", "open"];
 
-const without = (names) => Object.fromEntries(names.map((name) => [name, null]));
+const without = (names) => Object.fromEntries(names.map((name) => [name, LISTS.includes(name) ? [] : null]));
 /** The changes to a view that show all rows of the table of transfers. */
 export const NO_TABLE_FILTERS = without(TABLE_FILTERS);
 /** The changes to a view that empty the graph and the panel. */
-export const NOTHING_OPEN = {
-  ...without([...SUBJECTS, "focus", "from", "to"]),
-  ...NO_TABLE_FILTERS,
-  open: [],
-};
+export const NOTHING_OPEN = without([...OPEN, ...TABLE_FILTERS, "open"]);
 /** The changes to a view that show the whole queue. */
 export const NO_FILTERS = without(FILTERS);
 
@@ -29,32 +34,49 @@ export const NO_FILTERS = without(FILTERS);
  * The current view. `tab` is the queue, with its filters and its `sort`. The graph starts from `finding` or
  * else `account`, and `open` lists the clicks that expanded it: accounts, or in a scheme the groups. The
  * panel shows the account `focus`, or the transfers `from` one account `to` another, or else what the graph
- * starts from. If `show` is "transfers", their table takes the place of the graph.
+ * starts from. If `show` is "transfers", their table takes the place of the graph. In the tab "trace" the graph
+ * is a trace, and in the tab "cases" it is one `item` of a `case`.
  */
 export function currentView() {
   const query = new URLSearchParams(location.search);
-  const singles = Object.fromEntries(SINGLE_VALUED.map((name) => [name, query.get(name)]));
-  return {
-    tab: location.pathname === "/accounts" ? "accounts" : "findings",
-    ...singles,
-    open: query.getAll("open"),
-  };
+  const values = PARAMETERS.map((name) => [
+    name,
+    LISTS.includes(name) ? query.getAll(name) : query.get(name),
+  ]);
+  const tab = TABS.find((each) => location.pathname === `/${each}`) ?? "findings";
+  return { tab, ...Object.fromEntries(values) };
 }
 
 /** The subject that the graph starts from, as its `kind` and `id`, or null if nothing is open. */
 export function rootOf(view) {
+  if (view.tab === "trace") {
+    const hasStart = pairsOf(view, TRACE_STARTS).length > 0;
+    return hasStart ? { kind: "trace", id: pairsOf(view, TRACE_PARAMETERS) } : null;
+  }
   const kind = SUBJECTS.find((each) => view[each] !== null);
   return kind ? { kind, id: view[kind] } : null;
 }
 
 /** The subject of the panel and of the table: the account in focus, or else what the graph starts from. */
-export const subjectOf = (view) => (view.focus === null ? rootOf(view) : { kind: "account", id: view.focus });
+export function subjectOf(view) {
+  if (view.focus === null) return rootOf(view);
+  return { kind: view.tab === "trace" ? "traced" : "account", id: view.focus };
+}
+
+/** Whether a tab lists the results of a run, and so has nothing to show without one. */
+export const needsRun = (tab) => tab === "findings" || tab === "accounts";
+
+/** The name and value of each of these parameters that is set. A list gives a pair for each item. */
+const pairsOf = (view, names) =>
+  names.flatMap((name) => [view[name] ?? []].flat().map((value) => [name, value]));
 
 /** The URL of the current view with these changes. */
 export function href(changes) {
   const next = { ...currentView(), ...changes };
-  const pairs = SINGLE_VALUED.filter((name) => next[name] !== null).map((name) => [name, next[name]]);
-  const query = String(new URLSearchParams([...pairs, ...next.open.map((key) => ["open", key])]));
+  // A finding or an account that is opened from a trace or a case is shown in its own tab.
+  const own = next.finding !== null ? "findings" : next.account !== null && "accounts";
+  if (own && !needsRun(next.tab)) Object.assign(next, NO_FILTERS, { tab: own });
+  const query = String(new URLSearchParams(pairsOf(next, PARAMETERS)));
   return `/${next.tab}${query && `?${query}`}`;
 }
 

@@ -108,8 +108,10 @@ function moveLabelInside(edge) {
 }
 
 export function fit() {
-  cy.resize().fit(undefined, MARGIN);
-  if (cy.zoom() > MAX_FIT_ZOOM) cy.zoom(MAX_FIT_ZOOM).center();
+  // Cytoscape takes a thick band to reach as far to the sides as it is thick.
+  const bounding = cy.elements().not(".band.onward");
+  cy.resize().fit(bounding, MARGIN);
+  if (cy.zoom() > MAX_FIT_ZOOM) cy.zoom(MAX_FIT_ZOOM).center(bounding);
 }
 
 export function zoomBy(factor) {
@@ -139,7 +141,7 @@ export const fullTitleOf = (node) => (node.account === null ? titleOf(node) : na
 
 /** Describe an account or a group in words, for the tooltip and for screen readers. */
 export function describeNode(node) {
-  if (node.account === null) return describeGroup(node);
+  if (!("score" in node)) return describeByMoney(node);
   const parts = [
     node.rank === null ? "no score" : `rank ${formatCount(node.rank)}, score ${formatScore(node.score)}`,
   ];
@@ -152,9 +154,11 @@ export function describeNode(node) {
   return parts.join(", ");
 }
 
-function describeGroup(group) {
+/** Describe a node that has no score: a group, or an account in the drawing of a trace or a case. */
+function describeByMoney(group) {
   const roles = Object.entries(group.roles).map(([role, count]) => `${role}: ${formatCount(count)}`);
   const parts = [
+    group.account !== null && group.role,
     group.is_outside && "not accused",
     group.layers > 1 && roles.join(", "),
     group.received > 0 && `received ${formatMoney({ amount: group.received })}`,
@@ -173,7 +177,8 @@ cy.on("mouseover", "node, edge", ({ target, renderedPosition: { x, y } }) => {
   const tip = byId("tip");
   if (node) setChildren(tip, h("strong", {}, userText(fullTitleOf(node))), h("div", {}, describeNode(node)));
   else {
-    const total = `${formatMoney({ amount: edge.total }, formatAmount)} in ${countOf(edge.transfers, "transfer")}`;
+    const how = edge.transfers ? `in ${countOf(edge.transfers, "transfer")}` : "is followed no further";
+    const total = `${formatMoney({ amount: edge.total }, formatAmount)} ${how}`;
     const [from, to] = edge.names ?? [edge.source, edge.target];
     setChildren(tip, h("strong", {}, total), h("div", {}, accountName(from), " → ", accountName(to)));
   }

@@ -26,30 +26,35 @@ export function drawLayers({ nodes, arrows }) {
       node.is_outside ? "outside" : "member",
     ],
   }));
-  const drawnArrows = arrows.map((arrow) => {
-    const [from, to] = [named.get(arrow.source), named.get(arrow.target)];
-    const names = [from, to].map((end) => end.account ?? end.lines.join(" "));
-    return {
-      data: {
-        source: arrow.source,
-        target: arrow.target,
-        // As in every graph, `edge` names its ends by account. An end that is a group has null.
-        edge: { ...arrow, source: from.account, target: to.account, names },
-        width: 1 + EXTRA_EDGE_WIDTH.sparse * Math.sqrt(arrow.total / heaviest),
-        bend: arrow.bend,
-        label: arrow.amount_at ? formatBrief(arrow.total) : "",
-      },
-      classes: ["layered", arrow.is_outside ? "other" : "member", arrow.is_faint ? "faint" : "prominent"],
-    };
-  });
+  const drawnArrows = arrows.map((arrow) => ({
+    data: {
+      ...edgeData(arrow, named),
+      width: 1 + EXTRA_EDGE_WIDTH.sparse * Math.sqrt(arrow.total / heaviest),
+      bend: arrow.bend,
+    },
+    classes: ["layered", arrow.is_outside ? "other" : "member", arrow.is_faint ? "faint" : "prominent"],
+  }));
   cy.elements().remove();
   cy.add({ nodes: drawnNodes, edges: drawnArrows });
   cy.edges().forEach(placeAmount);
   byId("tip").hidden = true;
 }
 
+/** The data that Cytoscape and the tooltip need of an arrow from the server. `named` has the nodes by id. */
+export function edgeData(arrow, named) {
+  const [from, to] = [named.get(arrow.source), named.get(arrow.target)];
+  const names = [from, to].map((end) => end.account ?? end.lines.join(" "));
+  return {
+    source: arrow.source,
+    target: arrow.target,
+    // As in every graph, `edge` names its ends by account. An end that is a group has null.
+    edge: { ...arrow, source: from.account, target: to.account, names },
+    label: arrow.amount_at ? formatBrief(arrow.total) : "",
+  };
+}
+
 /** Cytoscape puts a label at the middle of its edge, so it is moved from there to where there is room. */
-function placeAmount(drawn) {
+export function placeAmount(drawn) {
   const spot = drawn.data("edge").amount_at;
   if (!spot) return;
   const middle = drawn.midpoint();

@@ -1,19 +1,22 @@
-// The middle column of the page: the heading of the open finding or account, its graph, and the legend.
+// The middle column of the page: the heading of what is open, its graph, and the legend.
 
+import { caseStage } from "../cases/stage.js";
 import { apiUrl } from "../core/api.js";
 import { announce, byId, h, setChildren } from "../core/dom.js";
 import { countOf, formatCount } from "../core/format.js";
 import { nameOf } from "../core/names.js";
-import { currentView, navigate, rootOf, toBetween, toFocus } from "../core/route.js";
+import { currentView, navigate, needsRun, rootOf, toBetween, toFocus, toTable } from "../core/route.js";
 import { session } from "../core/session.js";
 import { accountBadges, accountKey, accountName, findingBadges, scoreDot } from "../widgets/badges.js";
 import { messageBox } from "../widgets/messages.js";
 import { showSwitch, viewSwitch } from "../table/switch.js";
+import { startForm, traceStage } from "../trace/stage.js";
 import { errorMessage, Pane } from "../widgets/pane.js";
 import { cy, drawGraph, fit, markFocus, zoomBy } from "./canvas.js";
 import { addNodeButtons } from "./keyboard.js";
 import { drawLayers } from "./layers.js";
 import { loadGraph } from "./model.js";
+import { drawSankey } from "./sankey.js";
 
 const pane = new Pane("heading");
 /** The factor by which one press of a zoom button enlarges the graph. */
@@ -26,6 +29,7 @@ let fitted = null;
 /**
  * For each kind of subject: how to `load` its graph from the view, and the `heading` and the window's `title`
  * for that graph. A graph has either maps of `nodes` and `edges`, or `layers` as the server draws them.
+ * If a kind has `failed`, that may give its own message for an error.
  */
 const STAGES = {
   finding: {
@@ -38,6 +42,8 @@ const STAGES = {
     heading: ({ nodes }, key) => accountHeading(nodes.get(key)),
     title: (_, key) => nameOf(key),
   },
+  trace: traceStage,
+  case: caseStage,
 };
 
 export function showStage(view) {
@@ -45,15 +51,17 @@ export function showStage(view) {
   markFocus(view);
   showSwitch(view);
   if (!root) {
+    const choose =
+      view.tab === "cases" ? "Choose a case in the list." : "Choose a finding or an account in the queue.";
     const hint = () =>
-      hideGraph(messageBox("Nothing is open", "Choose a finding or an account in the queue."));
-    return pane.show(null, async () => null, hint);
+      hideGraph(view.tab === "trace" ? startForm(null) : messageBox("Nothing is open", choose));
+    return pane.show(view.tab, async () => null, hint);
   }
   pane.show(
-    [root, view.open],
+    [root, view.open, view.item],
     () => STAGES[root.kind].load(view),
-    (loaded) => draw(loaded, root, view.open),
-    (error) => hideGraph(errorMessage(error)),
+    (loaded) => draw(loaded, root, view),
+    (error) => hideGraph(STAGES[root.kind].failed?.(error) || errorMessage(error)),
   );
 }
 
@@ -76,12 +84,12 @@ function hideGraph(message) {
 }
 
 /** Draw the graph, its buttons and its legend, and give back the heading. */
-function draw(loaded, root, open) {
+function draw(loaded, root, { open, item }) {
   graph = loaded;
   byId("stage").classList.remove("blank");
-  if (graph.layers) drawLayers(graph.layers);
+  if (graph.layers) ("bar_width" in graph.layers ? drawSankey : drawLayers)(graph.layers);
   else drawGraph(graph, root.kind === "account" ? root.id : null);
-  const subject = JSON.stringify([root, open]);
+  const subject = JSON.stringify([root, open, item]);
   if (subject !== fitted) fit();
   fitted = subject;
   markFocus(currentView());
@@ -155,17 +163,16 @@ function legend() {
   const statuses = new Set(nodes.map((node) => node.status));
   const hasGroups = nodes.some((node) => node.account === null);
   const groupHint = graph.layers?.can_open ? "Click a group to open it" : "No more groups can be opened";
-  const currency = graph.finding?.currency ?? session.latest.currency;
+  const currency = (graph.finding ?? graph.trace ?? graph.item)?.currency ?? session.latest.currency;
   const key = (mark, text) => h("span", {}, h("span", { class: `key ${mark}` }), text);
+  const colours = (bands) => bands.map((band) => h("span", {}, scoreDot(band.colour), band.label));
+  if (!nodes.length) return null;
   return [
-    h(
-      "span",
-      { class: "bands" },
-      "Score",
-      session.latest.bands.map((band) => h("span", {}, scoreDot(band.colour), band.label)),
-    ),
+    nodes.some((node) => "score" in node) &&
+      h("span", { class: "bands" }, "Score", colours(session.latest.bands)),
+    graph.layers?.legend && h("span", { class: "bands" }, colours(graph.layers.legend)),
     graph.finding && key("member", "In the finding"),
-    hasGroups && key("group", "Group"),
+    hasGroups && !graph.layers.legend && key("group", "Group"),
     nodes.some((node) => node.is_outside) && key("outside", "Outside, not accused"),
     statuses.has("suspicious") && key("suspicious", "Suspicious"),
     statuses.has("cleared") && key("cleared", "Cleared"),
@@ -178,5 +185,10 @@ function legend() {
 cy.on("tap", "node", ({ target }) => onNodeClick(target.data("node")));
 cy.on("tap", "edge", (event) => {
   const { source, target } = event.target.data("edge");
-  if (source !== null && target !== null) navigate(toBetween(source, target));
+  if (source === null || target === null) return;
+  if (source === target) return navigate(toFocus(source)); // a band for the money that an account kept
+  const isScored = needsRun(currentView().tab);
+  navigate(
+    isScored ? toBetween(source, target) : toTable({ focus: source, party: target, direction: "out" }),
+  );
 });

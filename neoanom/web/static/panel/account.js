@@ -1,5 +1,6 @@
 // An account's panel: why it has its score, the verdict, its transfers, and its rank over past runs.
 
+import { statusBadge, toCase } from "../cases/requests.js";
 import { h } from "../core/dom.js";
 import { capitalise, countOf, formatBrief, formatCount, formatMoney, formatScore } from "../core/format.js";
 import { link, rootOf, toAccount, toFinding, toTable } from "../core/route.js";
@@ -11,7 +12,9 @@ import {
   findingBadges,
   scoreDot,
   tagBadges,
+  userText,
 } from "../widgets/badges.js";
+import { accountActions } from "./actions.js";
 import { rankChart, timeline } from "./charts.js";
 import { backLink, figures, foldedList, section, transferList } from "./parts.js";
 import { serviceSection, verdictSection } from "./verdict.js";
@@ -75,6 +78,8 @@ export function accountPanel(account, view) {
     serviceSection(account),
     account.findings.length > 0 &&
       section("Findings", null, foldedList(account.findings, findingLink, { class: "members" })),
+    account.cases.length > 0 &&
+      section("Cases", null, foldedList(account.cases, caseLink, { class: "members" })),
     section("Rank over past runs", null, rankChart(account.ranks, run.accounts)),
     listed > 0 &&
       section(
@@ -114,6 +119,7 @@ function heading(account, view, run) {
         ],
         ["Score", h("span", { class: "score" }, formatScore(account.score), scoreDot(account.colour))],
       ),
+    accountActions(account.account),
   );
 }
 
@@ -151,6 +157,9 @@ function sharesTable(account) {
     Object.entries(account.shares).map(row),
   );
 }
+
+const caseLink = ({ number, title, status }) =>
+  link(toCase(number), { class: "member" }, userText(`${number}. ${title}`), statusBadge(status));
 
 function findingLink(each) {
   return link(

@@ -11,6 +11,7 @@ import {
 } from "../core/format.js";
 import { link, toBetween, toFinding, toFocus, toTable } from "../core/route.js";
 import { accountName, badge, scoreDot, tagBadges } from "../widgets/badges.js";
+import { findingActions } from "./actions.js";
 import { timeline } from "./charts.js";
 import { figures, foldedList, section, transferList } from "./parts.js";
 import { sharedSection } from "./shared.js";
@@ -60,6 +61,7 @@ export function findingPanel(finding) {
         ...(isWhole ? [["Transfers", link(toTable(), {}, formatCount(finding.count) + more)]] : []),
         ...(finding.last > finding.first ? [["Within", formatDuration(finding)]] : []),
       ),
+      isWhole && findingActions(finding),
     ),
     isWhole &&
       section(

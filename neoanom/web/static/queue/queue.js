@@ -1,5 +1,7 @@
-// The queue on the left: the list of findings or of accounts to review, one page at a time.
+// The queue on the left: the list of findings, accounts or cases to review, one page at a time.
 
+import { caseRow, showAssignees, showCaseFilters } from "../cases/list.js";
+import { toListedCase } from "../cases/requests.js";
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { capitalise, countOf, formatCount, formatMoney, formatPeriod, formatScore } from "../core/format.js";
@@ -22,18 +24,33 @@ import { missingIndexNote, transferMatches } from "./transfer_matches.js";
 const pane = new Pane("rows");
 /** The index of the open row. If a verdict has removed that row, it is the index of the one that followed. */
 let openIndex = 0;
+/** For each tab: how a `row` is drawn, the view's parameter that names the open one, and how to `open` one. */
+const QUEUES = {
+  findings: { row: findingRow, subject: "finding", open: toFinding },
+  accounts: { row: accountRow, subject: "account", open: toAccount },
+  cases: { row: caseRow, subject: "case", open: toListedCase },
+};
 
 export function showQueue(view) {
-  showFilters(view);
-  const { tab, q, kind, status, low, high, page } = view;
-  const filters =
-    tab === "findings"
-      ? { q, kind, status, page, sort: view.sort ?? "priority", min_amount: view.amount, new: view.new }
-      : { q, status, low, high, page };
+  const { tab, q, kind, status, low, high, assignee, page } = view;
+  (tab === "cases" ? showCaseFilters : showFilters)(view);
+  const filters = {
+    findings: {
+      q,
+      kind,
+      status,
+      page,
+      sort: view.sort ?? "priority",
+      min_amount: view.amount,
+      new: view.new,
+    },
+    accounts: { q, status, low, high, page },
+    cases: { q, status, assignee, page },
+  }[tab];
   pane
     .show(
       [tab, filters],
-      () => Promise.all([get(tab, filters), q && get("transfers/search", { q })]),
+      () => Promise.all([get(tab, filters), q && tab !== "cases" && get("transfers/search", { q })]),
       ([response, byId]) => draw(view, response, byId),
     )
     .then(markOpenRow);
@@ -41,6 +58,7 @@ export function showQueue(view) {
 
 /** Open the next row (`by` is 1) or the previous one (-1), and turn the page at either end. */
 export function openAdjacentRow(by) {
+  if (!pane.element.checkVisibility()) return;
   const rows = rowLinks();
   const isListed = rows[openIndex]?.hasAttribute("aria-current");
   const next = rows[isListed || by < 0 ? openIndex + by : openIndex];
@@ -55,12 +73,11 @@ const rowLinks = () => [...pane.element.querySelectorAll("a.row")];
 /** Highlight the row that is open. If nothing is open yet, open the first row. */
 function markOpenRow() {
   if (pane.element.hasAttribute("aria-busy")) return;
-  const { tab, finding, account } = currentView();
-  const rows = rowLinks();
-  const open = tab === "findings" ? finding : account;
-  if (!rootOf(currentView()) && rows.length) {
-    return navigate((tab === "findings" ? toFinding : toAccount)(rows[0].dataset.focus), { replace: true });
-  }
+  const view = currentView();
+  const [queue, rows] = [QUEUES[view.tab], rowLinks()];
+  if (!queue || !pane.element.checkVisibility()) return;
+  const open = view[queue.subject];
+  if (!rootOf(view) && rows.length) return navigate(queue.open(rows[0].dataset.focus), { replace: true });
   for (const row of rows) row.ariaCurrent = row.dataset.focus === open ? "true" : null;
   const found = rows.findIndex((row) => row.ariaCurrent);
   if (found >= 0) rows[(openIndex = found)].scrollIntoView({ block: "nearest" });
@@ -68,11 +85,12 @@ function markOpenRow() {
 
 function draw(view, response, byId) {
   if (response.kinds) showKinds(response.kinds, view.kind);
+  if (response.people) showAssignees(response.people, view.assignee);
   const exact = response.exact ?? [];
   const rest = [...response.rows, ...(response.unscored ?? [])].filter(
     (row) => !exact.some((each) => each.account === row.account),
   );
-  const rows = [...exact, ...rest].map(view.tab === "findings" ? findingRow : accountRow);
+  const rows = [...exact, ...rest].map(QUEUES[view.tab].row);
   const transfers = byId && view.page === null ? transferMatches(byId) : [];
   if (!rows.length) return transfers.length ? transfers : emptyMessage(view, response, byId);
   return [
@@ -154,6 +172,10 @@ function emptyMessage(view, { cleared }, byId) {
       link(NO_FILTERS, { class: "button" }, "Remove the filters"),
       byId?.needs_index && missingIndexNote(),
     );
+  }
+  if (view.tab === "cases") {
+    const closed = link({ status: "closed" }, { class: "button" }, "Show the closed ones");
+    return messageBox("No open case", "Press “Add to case” on a finding, a trace or an account.", closed);
   }
   if (cleared) {
     const sentence = `${countOf(cleared, view.tab.slice(0, -1))} cleared, and none left to look at.`;

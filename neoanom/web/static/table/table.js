@@ -4,7 +4,8 @@
 import { apiUrl, get } from "../core/api.js";
 import { byId, h } from "../core/dom.js";
 import { countOf, formatAmount, formatMoney, formatTime, SECONDS_PER_DAY } from "../core/format.js";
-import { link, NO_TABLE_FILTERS, subjectOf, toFocus } from "../core/route.js";
+import { link, NO_TABLE_FILTERS, rootOf, subjectOf, toFocus } from "../core/route.js";
+import { toTraceOfTransfer, traceIdentity } from "../trace/requests.js";
 import { accountKey, accountName, userText } from "../widgets/badges.js";
 import { messageBox } from "../widgets/messages.js";
 import { pager } from "../widgets/pager.js";
@@ -12,7 +13,13 @@ import { errorMessage, Pane } from "../widgets/pane.js";
 import { adaptTableFilters, DIRECTIONS, filterParameters, showTableFilters } from "./filters.js";
 
 /** For each kind of subject, the parameters that name it to /api/transfers/KIND, from its id and the view. */
-const PARAMETERS = { account: (key) => ({ key }), finding: (id) => ({ id }) };
+const PARAMETERS = {
+  account: (key) => ({ key }),
+  finding: (id) => ({ id }),
+  case: (number) => ({ number }),
+  trace: (_, view) => traceIdentity(view),
+  traced: async (key, view) => ({ ...(await traceIdentity(view)), key }),
+};
 /** What the accounts at the far end are called, when the table has only one direction. */
 const PARTIES = { in: ["payer"], out: ["payee"] };
 
@@ -23,11 +30,15 @@ export function showTable(view) {
   byId("table").hidden = !subject || view.show !== "transfers";
   if (byId("table").hidden) return;
   showTableFilters(view);
-  const parameters = { ...PARAMETERS[subject.kind](subject.id, view), ...filterParameters(view) };
+  const path = `transfers/${subject.kind}`;
+  async function load() {
+    const parameters = { ...(await PARAMETERS[subject.kind](subject.id, view)), ...filterParameters(view) };
+    return [await get(path, { ...parameters, page: view.sheet }), apiUrl(`${path}.csv`, parameters)];
+  }
   pane.show(
-    [subject.kind, parameters, view.sheet],
-    () => get(`transfers/${subject.kind}`, { ...parameters, page: view.sheet }),
-    (table) => draw(table, view, subject, apiUrl(`transfers/${subject.kind}.csv`, parameters)),
+    [subject, rootOf(view), filterParameters(view), view.sheet],
+    load,
+    ([table, csv]) => draw(table, view, subject, csv),
     (error) => (error.status === 400 ? nothingMatches(error.message) : errorMessage(error)),
   );
 }
@@ -36,7 +47,7 @@ function draw(table, view, subject, csv) {
   adaptTableFilters(view, table);
   if (!table.directions.length) return messageBox("No transfers", "");
   if (!table.rows.length) return nothingMatches("");
-  const own = subject.kind === "account" ? subject.id : null;
+  const own = ["account", "traced"].includes(subject.kind) ? subject.id : null;
   return [
     h(
       "div",
@@ -60,9 +71,10 @@ const nothingMatches = (sentence) =>
   );
 
 /** Money within a subject may pass several of its accounts, so its sum would mislead and is not shown. */
-function total({ direction, currency, transfers, total: amount }) {
+function total({ direction, currency, transfers, total: amount, traced = amount }) {
   const money = direction !== "within" && [
     h("b", {}, formatMoney({ amount, currency }, formatAmount)),
+    formatAmount(traced) !== formatAmount(amount) && ` (${formatAmount(traced)} traced)`,
     " in ",
   ];
   return h("span", {}, `${DIRECTIONS[direction]}: `, money, countOf(transfers, "transfer"));
@@ -86,6 +98,16 @@ function counterparties({ counterparties: count, largest_counterparties: largest
   );
 }
 
+const traceLinks = (transfer, unit) =>
+  [true, false].map((backward) => {
+    const title = `Trace this transfer ${backward ? "backwards" : "forwards"}`;
+    return link(
+      toTraceOfTransfer(transfer, unit, backward),
+      { title, "aria-label": title },
+      backward ? "←" : "→",
+    );
+  });
+
 /** With `own`, the key of the account whose table it is, only the other end of each transfer is named. */
 function rowsTable({ rows, time_unit: unit, has_traced: hasTraced }, own) {
   const toMinute = rows.some((each) => each.moment % SECONDS_PER_DAY);
@@ -103,8 +125,9 @@ function rowsTable({ rows, time_unit: unit, has_traced: hasTraced }, own) {
         ? [each.source, each.target].map(account)
         : account(each.source === own ? each.target : each.source),
       money(each.amount, each.currency),
-      hasTraced && money(each.traced, each.currency),
+      hasTraced && (each.traced === null ? h("td") : money(each.traced, each.currency)),
       h("td", { class: "id" }, userText(each.id)),
+      h("td", { class: "trace" }, each.amount > 0 && each.source !== each.target && traceLinks(each, unit)),
     );
   const heads = [
     [unit === "steps" ? "Time" : "Time, UTC", "when"],
@@ -113,6 +136,7 @@ function rowsTable({ rows, time_unit: unit, has_traced: hasTraced }, own) {
     ["Amount", "number"],
     ...(hasTraced ? [["Traced", "number"]] : []),
     ["Id", "id"],
+    ["Trace", "trace"],
   ];
   return h(
     "table",

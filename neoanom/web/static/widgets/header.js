@@ -1,4 +1,4 @@
-// The bar at the top: the queues' tabs, the run's details, the user, and notices about the whole page.
+// The bar at the top: the tabs, the run's details, the user, and notices about the whole page.
 
 import { send } from "../core/api.js";
 import { byId, h, setChildren } from "../core/dom.js";
@@ -15,7 +15,7 @@ const KEYS = [
   ["Arrows", "Move among its accounts"],
   ["Enter", "Open and expand an account or a group"],
   ["t", "Switch between the graph and the transfers"],
-  ["v", "Write a verdict"],
+  ["v", "Write a verdict, or a note on a case"],
 ];
 
 /** How the server knows the user, in words. */
@@ -25,22 +25,19 @@ const KNOWN_BY = {
   proxy: "The proxy in front of the page has signed you in.",
 };
 
-export function showTabs(run, current) {
+/** `latest` is the response of /api/run, or null if the page cannot be used. */
+export function showTabs(latest, current) {
   function tab(name, title) {
     const attributes = { "aria-current": name === current && "page", "data-focus": name };
-    const count = h("span", { class: "count" }, formatCount(run[name]));
+    const count = name in (latest.run ?? {}) && h("span", { class: "count" }, formatCount(latest.run[name]));
     return link({ ...NO_FILTERS, ...NOTHING_OPEN, tab: name }, attributes, title, count);
   }
-  setChildren(byId("tabs"), run && [tab("findings", "Findings"), tab("accounts", "Accounts")]);
+  const titles = { findings: "Findings", accounts: "Accounts", trace: "Trace", cases: "Cases" };
+  setChildren(byId("tabs"), latest && Object.entries(titles).map((each) => tab(...each)));
 }
 
 export function showRun(run, user) {
-  if (!run) return setChildren(byId("run"));
-  const warnings = h(
-    "ul",
-    {},
-    run.warnings.map((warning) => h("li", {}, withCode(warning))),
-  );
+  if (!user) return setChildren(byId("run"));
   const keys = h(
     "dl",
     { class: "keys" },
@@ -48,15 +45,26 @@ export function showRun(run, user) {
   );
   setChildren(
     byId("run"),
+    run && runDetails(run),
+    popover("keys", "Keys", keys),
+    popover("user", [h("span", { class: "quiet" }, "You: "), h("bdi", {}, user.name)], userDetails(user)),
+  );
+}
+
+function runDetails(run) {
+  const warnings = h(
+    "ul",
+    {},
+    run.warnings.map((warning) => h("li", {}, withCode(warning))),
+  );
+  return [
     h(
       "span",
       { title: run.id },
       `Run ${run.number} · ${formatIsoTime(run.finishedAt ?? run.startedAt)} · ${run.profile}`,
     ),
     run.warnings.length > 0 && popover("warnings", countOf(run.warnings.length, "warning"), warnings),
-    popover("keys", "Keys", keys),
-    popover("user", [h("span", { class: "quiet" }, "You: "), h("bdi", {}, user.name)], userDetails(user)),
-  );
+  ];
 }
 
 function userDetails({ name, known_by: knownBy }) {
@@ -66,7 +74,7 @@ function userDetails({ name, known_by: knownBy }) {
     h(
       "p",
       {},
-      "Your verdicts and marks are recorded under the name ",
+      "Your verdicts, marks and notes are recorded under the name ",
       h("bdi", { class: "author" }, name),
       ".",
     ),

@@ -20,7 +20,7 @@ export function noRunMessage() {
   return messageBox(
     "Nothing has been scored yet",
     sentence,
-    h("p", { class: "quiet" }, "The results will appear here."),
+    h("p", { class: "quiet" }, "The results will appear here. Traces and cases need no scores."),
   );
 }
 
