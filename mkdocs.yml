@@ -14,7 +14,7 @@ nav:
   - Home: index.md
   - tutorial.md
   - Your data: [files.md, layouts.md, your-graph.md, neo4j.md, accounts.md]
-  - Results: [findings.md, investigating.md, tracing.md, queries.md]
+  - Results: [findings.md, investigating.md, tracing.md, cases.md, queries.md]
   - Running it: [operations.md, deployment.md]
   - Measuring it: [generators.md, training.md, accuracy.md, benchmarks.md]
   - The paper: [method.md, features.md, reproduction.md]

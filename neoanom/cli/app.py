@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from neoanom.cli.commands import (
+    cases,
     clear,
     db,
     demo,
@@ -54,6 +55,7 @@ def neoanom(
 
 app.add_typer(db.app, name="db")
 app.add_typer(services.app, name="services")
+app.add_typer(cases.app, name="cases")
 app.command()(demo.demo)
 app.command()(inspect.inspect)
 app.command()(load.load)

@@ -8,6 +8,9 @@ import pandas as pd
 from neoanom.findings.finding import Finding, Transfer
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
+from neoanom.store.cases.records import NewItem
+from neoanom.store.cases.writing import open_case
+from neoanom.store.opening import open_bolt
 
 
 def ring(keys="abcd", **columns):
@@ -62,3 +65,9 @@ def everything(cypher):
     nodes = cypher("MATCH (n) RETURN labels(n) AS labels, properties(n) AS has ORDER BY elementId(n)")
     links = cypher("MATCH (a)-[r]->(b) RETURN a.id, type(r), properties(r), b.id ORDER BY elementId(r)")
     return nodes, links
+
+
+def open_case_on(keys, mapping=None):
+    """Open a case whose one item holds these accounts."""
+    with open_bolt(mapping=mapping) as bolt:
+        open_case(bolt, "A case", "analyst", item=NewItem(kind="finding", title="A ring", accounts=keys))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,8 @@ _DEFAULTS_FROM_RANKING = {"account": (0, "account"), "other": (1, "account"), "c
 """Parameters that default to a value from the top of the ranking, with the row and column that it is in."""
 _PATH_COLUMNS = ("path", "paths")
 """The columns that are only for drawing in Neo4j Browser."""
+_READS_DECISIONS = re.compile(r":Anomaly(?:Case|Verdict)")
+"""Matches a query about cases or marks. They belong to no run, so it also works before the first."""
 
 
 @dataclass(frozen=True)
@@ -64,9 +67,7 @@ def run(bolt: Bolt, name: str, given: dict[str, Any]) -> Answer:
     entry = query_library.entry(name)
     given = checked_parameters(entry, given)
 
-    def work(transaction: Transaction, latest: Row) -> Answer:
-        if entry.name == "latest_run":
-            return Answer(list(latest), [latest], {})
+    def answer(transaction: Transaction) -> Answer:
         parameters = _completed(transaction, entry, given)
         records = transaction.stream(query_library.query(entry.name), **parameters)
         columns = [column for column in records.keys() if column not in _PATH_COLUMNS]  # noqa: SIM118
@@ -76,7 +77,12 @@ def run(bolt: Bolt, name: str, given: dict[str, Any]) -> Answer:
             rows = [row | {"time": time} for row, time in zip(rows, times, strict=True)]
         return Answer(columns, rows, parameters)
 
-    return results.read_from_one_run(bolt, work)
+    def from_run(transaction: Transaction, latest: Row) -> Answer:
+        return Answer(list(latest), [latest], {}) if entry.name == "latest_run" else answer(transaction)
+
+    if _READS_DECISIONS.search(query_library.query(entry.name)):
+        return bolt.read(answer)
+    return results.read_from_one_run(bolt, from_run)
 
 
 def _number(name: str, value: Any) -> int:

@@ -9,7 +9,7 @@ import neoanom
 from neoanom import InputError
 from neoanom.store.connection import query_library
 from neoanom.store.mapping.graph_mapping import Mapping
-from tests.store.builders import everything, ring
+from tests.store.builders import everything, open_case_on, ring
 from tests.store.models import MODELS, RING, build, transfers
 
 
@@ -37,7 +37,9 @@ def test_a_model_through_score_explain_the_library_and_clear(model, expected, cy
     assert explained["transfers"][0]["time"] == "2025-04-11T00:00:00Z"
 
     cypher("MATCH (a) WHERE a.anomalyRank <= 6 SET a.anomalyCommunity = 0")  # quick makes none
+    open_case_on(RING)
     with neoanom.connect() as db:
+        db.mark_services(RING[-1])
         answers = {each.name: db.query(each.name) for each in query_library.entries()}
         answers["precision"] = db.query("precision", label="anomalyRank")
         assert [name for name, rows in answers.items() if not rows] == []
@@ -46,6 +48,8 @@ def test_a_model_through_score_explain_the_library_and_clear(model, expected, cy
         assert {(row["source"], row["target"]) for row in answers["community_subgraph"]} >= {tuple(RING[:2])}
         with pytest.raises(InputError, match="a graph of your own"):
             db.load(ring())
+    assert cli("clear", "--yes").code == 0
+    cypher("MATCH (decided:AnomalyVerdict|AnomalyCase|AnomalyCaseItem) DELETE decided")  # clear keeps these
     assert cli("clear", "--yes").code == 0
     assert everything(cypher) == before
 

@@ -10,7 +10,7 @@ import neoanom
 from neoanom import InputError
 from neoanom.findings.finding import Transfer
 from neoanom.store.connection import query_library
-from tests.store.builders import finding, ring, scores
+from tests.store.builders import finding, open_case_on, ring, scores
 from tests.store.models import transfers
 
 SMALL = pd.DataFrame(
@@ -191,6 +191,7 @@ def test_each_query_runs_as_shown_and_starts_from_an_index(mapping, cypher, serv
             cypher("MATCH (a:Account) SET a.plantedAnomaly = true")
         db.publish(scores(keys, [finding(keys[first : first + 3]) for first in range(0, 297, 3)]))
         db.mark_services(keys[0])
+        open_case_on(keys, mapping)
         cypher("CALL db.prepareForReplanning()")
         for entry in query_library.entries():
             rows, summary, _ = server.driver.execute_query(f"PROFILE {entry.runnable_text(db.mapping, {})}")
