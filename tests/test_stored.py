@@ -7,6 +7,8 @@ import pytest
 
 import neoanom
 from neoanom.core.config import configured
+from neoanom.store.accounts.details import AccountDetails, details_of, shown_properties
+from neoanom.store.opening import open_bolt
 from tests.store.models import RING
 
 STORED = Path(__file__).parent / "stored"
@@ -67,6 +69,23 @@ def test_a_stored_scheme_opens_whole(cypher):
         assert db.query("finding_accounts", finding=scheme["id"])[-1]["account"] == "exchange"
         assert db.load(folder / "transfers.csv").added == 0
         assert db.extract().currency == scheme["currency"] == "EUR"
+
+
+def test_stored_names_tags_and_properties_are_shown(cypher):
+    restore(cypher, STORED / "1-names")
+    with open_bolt() as bolt:
+        assert shown_properties(bolt).others == ("country",)
+        assert details_of(bolt, ["thief", "exchange"]) == {
+            "thief": AccountDetails("Drained wallet", ["reported", "new"]),
+            "exchange": AccountDetails("Harbour Exchange"),
+        }
+
+
+def test_a_saved_trace_opens_whole():
+    saved = json.loads((STORED / "1-trace" / "trace.json").read_text("utf-8"))
+    trace = neoanom.Trace.from_dict(saved)
+    assert trace.to_dict() == saved
+    assert dict(trace.destinations()[["account", "kept"]].to_numpy()) == {"exchange": 900, "mule": 100}
 
 
 @every_format
