@@ -11,8 +11,10 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from neoanom.core.durations import WindowLength
 from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
+from neoanom.files.batches.source import to_source
 from neoanom.files.convert import to_graph
 from neoanom.files.options import ReadOptions
 from neoanom.files.reading.read_transfers import read_transfers
@@ -20,6 +22,7 @@ from neoanom.findings.finding import Transfer
 from neoanom.graph import TransactionGraph, usable_rows
 from neoanom.scoring.result import Scores
 from neoanom.settings import Profile, Settings
+from neoanom.slices.run import score_in_slices
 from neoanom.store.extract.window import Moment, Window
 from neoanom.synthetic import planting
 from neoanom.synthetic.network import Network
@@ -68,6 +71,7 @@ def score(
     blank_features: bool = False,
     scheduler: str | None = None,
     memory_gb: float | None = None,
+    slice: str | float | None = None,
     services: Iterable[Any] = (),
     progress: Progress = silent,
     **reading: Any,
@@ -101,9 +105,13 @@ def score(
         22 to 32 accounts.
     scheduler : str, optional
         The address of a Dask scheduler. Its workers then draw the random graphs and test the communities.
+        With `slice`, they score whole slices instead.
     memory_gb : float, optional
         Refuse a run that is estimated to need more gigabytes than this. By default, the limit is the
         memory that the machine has free.
+    slice : str or float, optional
+        Score overlapping slices of time of this length, such as "90d" or a number of steps, and join their
+        scores and findings. Large Parquet and CSV files are then read in batches.
     services : list of keys, optional
         Accounts that are known to be services, such as exchanges. No finding has one as a member.
     progress : Progress, optional
@@ -150,7 +158,12 @@ def score(
         blank_features=blank_features,
         scheduler=scheduler,
         memory_gb=memory_gb,
+        slice=None if slice is None else str(slice),
     )
+    if settings.slice is not None:
+        length = WindowLength.parse(settings.slice, "--slice")
+        with to_source(transfers, ReadOptions(**reading), length, progress) as source:
+            return score_in_slices(source, settings, progress, services=frozenset(keys_as_text(services)))
     from neoanom.scoring.pipeline import score_graph  # slow to import, and `trace` does not need it
 
     graph = to_graph(transfers, ReadOptions(**reading))

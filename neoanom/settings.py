@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Literal, get_args
 
+from neoanom.core.durations import WindowLength
 from neoanom.errors import InputError
 
 Profile = Literal["quick", "standard", "paper"]
@@ -37,9 +38,13 @@ class Settings:
         22 to 32 accounts.
     scheduler : str, optional
         The address of a Dask scheduler. Its workers then draw the random graphs and test the communities.
+        With `slice`, they score whole slices instead.
     memory_gb : float, optional
         Refuse a run that is estimated to need more gigabytes than this. By default, the limit is the
         memory that the machine has free.
+    slice : str, optional
+        Score overlapping slices of time of this length, such as "90d" or a number of steps, and join their
+        scores and findings. By default, all transfers are scored together.
 
     Examples
     --------
@@ -57,6 +62,7 @@ class Settings:
     blank_features: bool = False
     scheduler: str | None = None
     memory_gb: float | None = None
+    slice: str | None = None
 
     def __post_init__(self) -> None:
         if self.profile not in get_args(Profile):
@@ -67,6 +73,9 @@ class Settings:
             raise InputError(f"jobs is {self.jobs!r}: give 1 or more, or leave it out to use every core.")
         if self.memory_gb is not None and not (isinstance(self.memory_gb, Real) and self.memory_gb > 0):
             raise InputError(f"memory_gb is {self.memory_gb!r}: give a number of gigabytes above 0.")
+        if self.slice is not None:
+            object.__setattr__(self, "slice", str(self.slice))  # a number of steps may be given as a number
+            WindowLength.parse(self.slice, "--slice")
 
 
 def _is_whole(value: object) -> bool:

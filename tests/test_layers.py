@@ -18,6 +18,7 @@ LAYERS = [
     {"features", "flows", "synthetic"},
     {"findings"},
     {"scoring", "tracing"},
+    {"slices"},
     {"files", "localdb"},
     {"store", "evaluation", "api"},
     {"schedule", "web"},

@@ -26,7 +26,7 @@ Scheduler = Annotated[
     typer.Option(
         "--scheduler",
         metavar="ADDRESS",
-        help="Compute the null model's random replicas on this Dask cluster.",
+        help="Compute the null model's random replicas, or whole slices, on this Dask cluster.",
     ),
 ]
 MemoryGb = Annotated[
@@ -45,6 +45,14 @@ SlidingWindow = Annotated[
     str | None,
     typer.Option(
         "--window", metavar="TIME", help="Score only the latest transfers: 30d, 12h, or a number of steps."
+    ),
+]
+SliceLength = Annotated[
+    str | None,
+    typer.Option(
+        "--slice",
+        metavar="TIME",
+        help="Score overlapping slices of this length, and join them: 90d, or steps.",
     ),
 ]
 Replace = Annotated[bool, typer.Option("--replace", help="First delete a network that `generate` wrote.")]

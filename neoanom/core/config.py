@@ -50,6 +50,12 @@ SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
         "blank_features": (bool, None),
         "scheduler": (str, "NEOANOM_SCHEDULER"),
         "memory_gb": (float, "NEOANOM_MEMORY_GB"),
+        "slice": (str, "NEOANOM_SLICE"),
+    },
+    "slices": {
+        "cache": (str, "NEOANOM_SLICE_CACHE"),
+        "keep": (bool, None),
+        "full_check": (str, "NEOANOM_FULL_CHECK"),
     },
     "publish": {
         "keep_runs": (int, "NEOANOM_KEEP_RUNS"),
@@ -82,7 +88,7 @@ SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
 }
 """The settings in each section of the file: each one's type, and its environment variable if it has one."""
 
-_PATH_SETTINGS = {"home", "jars", "model"}
+_PATH_SETTINGS = {"cache", "home", "jars", "model"}
 """The settings that name a file or folder. A relative path starts at the folder of the settings file."""
 _SECRET_SETTINGS = {"password", "token", "tokens", "proxy_secret"}
 """The settings whose values no message repeats."""

@@ -29,7 +29,7 @@ def parse_seconds(text: str, flag: str) -> float:
 
 @dataclass(frozen=True)
 class WindowLength:
-    """The length of a sliding window over the transfers, as given with `--window`."""
+    """The length of a window over the transfers, as given with `--window` or `--slice`."""
 
     text: str
     """As the user wrote it."""
@@ -37,10 +37,20 @@ class WindowLength:
     """In seconds, or in steps if `in_steps` is true."""
     in_steps: bool
     """Whether the window is for data whose times are step numbers, not dates."""
+    flag: str = "--window"
+    """The option that error messages name."""
 
     @classmethod
-    def parse(cls, text: str) -> "WindowLength":
+    def parse(cls, text: str, flag: str = "--window") -> "WindowLength":
         """Parse a duration such as `30d`, or a number without a unit, which counts steps."""
         if re.fullmatch(_NUMBER, text) and float(text) > 0:
-            return cls(text, float(text), True)
-        return cls(text, parse_seconds(text, "--window"), False)
+            return cls(text, float(text), True, flag)
+        return cls(text, parse_seconds(text, flag), False, flag)
+
+    def require_unit(self, *, in_steps: bool) -> None:
+        """Refuse a length in steps for transfers with dates, and the reverse."""
+        if self.in_steps != in_steps:
+            kind, example = ("dates", "30d") if self.in_steps else ("step numbers", "30")
+            raise InputError(
+                f"The transfers' times are {kind}, and {self.flag} is {self.text}: give one like {example}."
+            )

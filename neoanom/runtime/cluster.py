@@ -6,7 +6,7 @@ import pickle
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -27,6 +27,8 @@ WORKER_WAIT_SECONDS = 60.0
 
 _MIN_SHARED_BYTES = 1 << 16
 """An argument whose pickle is at least this large is sent to the cluster once, and shared by its tasks."""
+_LARGE_TASKS_PER_THREAD = 2
+"""How many large tasks the cluster holds for each of its threads: one that runs, and one to follow it."""
 _VERSIONED_PACKAGES = ("neoanom", "numpy", "scipy", "numba")
 """The packages whose version can change a score. Each worker must have the same versions as this machine."""
 
@@ -77,6 +79,20 @@ class _Cluster(Workers):
             raise InputError(f"The Dask worker {lacking[0]} has no neoanom: install it on every worker.")
         return cls(threads, progress, client=client)
 
+    def run_large(self, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
+        """Keep every thread of the cluster busy, with few enough tasks waiting that none of them piles up."""
+        versions, waiting = _versions(), deque[Any]()
+        for place, task in enumerate(tasks):
+            with _sending_large_tasks():
+                packed = pickle.dumps(task)
+                waiting.append(
+                    self.client.submit(_run_on_worker, versions, packed, priority=-place, pure=False)
+                )
+            while len(waiting) > _LARGE_TASKS_PER_THREAD * _wait_for_threads(self.client):
+                yield pickle.loads(self._wait_for(waiting.popleft()))
+        while waiting:
+            yield pickle.loads(self._wait_for(waiting.popleft()))
+
     def _results(self, tasks: Sequence[Callable[[], _Result]], interpreted: int) -> Iterator[_Result]:
         """Submit all tasks, and yield their results in order. `interpreted` matters only to local threads."""
         versions = _versions()
@@ -95,8 +111,7 @@ class _Cluster(Workers):
                 return packed
             return shared.setdefault(id(part), submit(bytes, packed))
 
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")  # Dask's advice is to scatter: see above
+        with _sending_large_tasks():
             # Earlier tasks get a higher priority, since their results are needed first.
             waiting = deque(
                 submit(_run_on_worker, versions, *map(pack, _function_and_arguments(task)), priority=-place)
@@ -114,6 +129,14 @@ class _Cluster(Workers):
             except TimeoutError:
                 _wait_for_threads(self.client)
         return future.result()
+
+
+@contextmanager
+def _sending_large_tasks() -> Iterator[None]:
+    """Silence Dask's advice to scatter large data, which would then not survive the death of a worker."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        yield
 
 
 def _wait_for_threads(client: Any) -> int:

@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -63,6 +63,14 @@ class Workers:
             done += size
             self.progress(stage, done, total)
             yield result
+
+    def run_large(self, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
+        """Run tasks that each need much memory, and yield their results in order.
+
+        On this machine they run one after the other, and use the cores themselves. A task is not taken from
+        `tasks` until it is nearly due, so it may hold large data.
+        """
+        return map(call, tasks)
 
     def _results(self, tasks: _Tasks[_Result], interpreted: int) -> Iterator[_Result]:
         """Run the tasks and yield their results in order. The Dask cluster overrides this."""

@@ -88,7 +88,7 @@ def silence_resource_tracker() -> None:
 def _describe_exit(code: int) -> str:
     """The message for a child that ended with no outcome. A negative code is the number of a signal."""
     if code < 0:
-        return f"The run was killed by signal {-code}: if memory ran out, use --profile quick or --window."
+        return f"The run was killed by signal {-code}: if memory ran out, use --slice or --profile quick."
     return f"The run's process ended early, with the code {code}."
 
 

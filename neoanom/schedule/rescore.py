@@ -7,6 +7,8 @@ fingerprint is the same.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
 
 import pandas as pd
 
@@ -18,9 +20,10 @@ from neoanom.store import rescoring
 from neoanom.store.connection.bolt import Row, UnavailableError
 from neoanom.store.connection.login import NoServerError
 from neoanom.store.database import Database, connect
-from neoanom.store.extract.sliding_window import EmptyWindowError, slide
+from neoanom.store.extract.sliding_window import EmptyWindowError
+from neoanom.store.extract.window import Window
 from neoanom.store.publish.publishing import OvertakenError
-from neoanom.store.runs import history, run_nodes
+from neoanom.store.runs import history
 
 _EMPTY_WINDOW_FINGERPRINT = "empty window"
 """The fingerprint of a run whose time window held no transfers."""
@@ -48,8 +51,10 @@ def rescore(job: Job, report: Callable[[Event], None], before_publishing: Callab
 
 
 def _check_settings(job: Job) -> Outcome:
-    """Raise if the number of runs to keep is invalid, or the model file cannot be read."""
+    """Raise if a setting of the history or the cache is invalid, or the model file cannot be read."""
     history.runs_to_keep()  # called only for its check
+    if job.settings.slice:
+        rescoring.cache_settings()
     if job.settings.model:
         from neoanom.scoring.forest.model import load_forest
 
@@ -64,29 +69,21 @@ def _score_and_publish(
         return Outcome("waiting", "The database has no transfers yet.")
     # Refuses, before the long work, a run that would lack memory or could not be published.
     rescoring.check_ahead(db, job.settings, whole=job.window is None, writing=True)
-    window_text = job.window.text if job.window else None
-    graph, since, empty_window = db.extract(), None, None
-    try:
-        if job.window:
-            graph, since = slide(graph, job.window)
-        fingerprint = run_nodes.fingerprint(graph, job.settings, window_text)
-    except EmptyWindowError as error:
-        if db.latest_run() is None:  # there are no outdated scores to remove
-            return Outcome("waiting", str(error))
-        fingerprint, empty_window = _EMPTY_WINDOW_FINGERPRINT, str(error)
-    if run := rescoring.run_with_fingerprint(db, fingerprint):
-        return Outcome("skipped", f"Skipped: nothing has changed since run {run['id']}.", _run_facts(run))
-    if empty_window:
-        scores = _empty_scores(job.settings, empty_window)
-    else:
-        # Imported here, so that a skipped run does not spend time on loading the compiled code.
-        from neoanom.scoring.pipeline import score_graph
-
-        scores = score_graph(graph, job.settings)
-    del graph  # frees its memory before publishing
+    request, read_at = rescoring.Request(job.settings, job.window or Window()), rescoring.server_time(db)
+    with ExitStack() as stack:
+        try:
+            prepared = stack.enter_context(rescoring.prepare(db, request))
+        except EmptyWindowError as error:
+            if db.latest_run() is None:  # there are no outdated scores to remove
+                return Outcome("waiting", str(error))
+            empty = partial(_empty_scores, job.settings, str(error))
+            prepared = rescoring.Prepared(_EMPTY_WINDOW_FINGERPRINT, request.context(Window()), empty)
+        if run := rescoring.run_with_fingerprint(db, prepared.fingerprint):
+            message = f"Skipped: nothing has changed since run {run['id']}."
+            return Outcome("skipped", message, _run_facts(run, prepared))
+        scores = prepared.scores()
     before_publishing()
-    # The run records its range of times. A sliding window has no end, and an empty one no start either.
-    run = db.publish(scores, fingerprint=fingerprint, since=since, until=None, window=window_text)
+    run = rescoring.publish(db, scores, prepared, read_at)
     for warning in run["warnings"]:
         report(Event("warning", warning, "warning"))
     for finding in rescoring.new_findings(db, run):
@@ -96,15 +93,17 @@ def _score_and_publish(
         f"Published run {run['id']}: {run['accounts']:,} accounts, {run['counts']['transfers']:,} transfers, "
         f"{run['findings']:,} findings, {run['newFindings']:,} of them new."
     )
-    return Outcome("published", message, _run_facts(run) | {"new_findings": run["newFindings"]})
+    return Outcome("published", message, _run_facts(run, prepared) | {"new_findings": run["newFindings"]})
 
 
-def _run_facts(run: Row) -> Row:
+def _run_facts(run: Row, prepared: rescoring.Prepared) -> Row:
     sizes = {
         "accounts": run["accounts"],
         "transfers": run["counts"]["transfers"],
         "findings": run["findings"],
     }
+    if sliced := prepared.slices:
+        sizes |= {"slices": len(sliced.slices), "slices_read": sliced.read, "slices_scored": sliced.scored}
     return {"run": run["id"], **sizes}
 
 

@@ -32,7 +32,14 @@ from neoanom.settings import Settings
 
 
 def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress = silent) -> Scores:
-    """Score every account of the graph. Equal scores are ranked by account key, as text."""
+    """Score every account of the graph, as one whole. Equal scores are ranked by account key, as text."""
+    return score_and_search(graph, replace(settings, slice=None), progress)[0]
+
+
+def score_and_search(
+    graph: TransactionGraph, settings: Settings, progress: Progress = silent
+) -> tuple[Scores, SearchResult]:
+    """What `score_graph` gives, and the result of the search, from which slices are joined."""
     if not len(graph.source):
         cause = graph.describe_skipped() or "Load some first, or check the columns and the time range."
         raise InputError(f"There are no transfers to score. {cause}")
@@ -96,7 +103,7 @@ def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress 
     }
     warnings = [graph.describe_skipped()] if graph.skipped else []
     warnings += features.warnings + found.warnings + (model_warnings(model, settings) if model else [])
-    return Scores(accounts, table, extra, shares, findings, settings, counts, warnings, timings)
+    return Scores(accounts, table, extra, shares, findings, settings, counts, warnings, timings), found
 
 
 def _features_and_findings(

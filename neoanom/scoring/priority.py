@@ -10,19 +10,24 @@ from neoanom.findings.search import SearchResult
 
 
 def with_priorities(found: SearchResult, structure_score: Floats) -> list[Finding]:
-    """The findings, in the same order, each with a priority from 0 to 100: its evidence times its money.
+    """The findings, in the same order, each with its `priority_of`."""
+    amounts = found.ranked.graph.amount
+    usual, total = float(np.median(amounts)), float(amounts.sum())
+    return [
+        replace(
+            each, priority=priority_of(structure_score[sorted(raw.accounts)], each.amount or 0, usual, total)
+        )
+        for raw, each in zip(found.raw_findings, found.findings, strict=True)
+    ]
+
+
+def priority_of(structure_score: Floats, amount: float, usual: float, total: float) -> float:
+    """A finding's priority from 0 to 100: its evidence times its money.
 
     The evidence is the mean chance that its accounts launder, from the part of their score that structures
-    give. The money counts by its order of magnitude: 0 for far less than the graph's median transfer, and 1
-    for the sum of all its transfers. So dust comes last, however unlikely its pattern is.
+    give. The money counts by its order of magnitude: 0 for far less than the `usual` (median) transfer, and 1
+    for the `total` of all transfers. So dust comes last, however unlikely its pattern is.
     """
-    amounts = found.ranked.graph.amount
-    usual = float(np.median(amounts))
-    most = np.log1p(amounts.sum() / usual)
     chance = -np.expm1(-structure_score)
-    findings = []
-    for raw, finding in zip(found.raw_findings, found.findings, strict=True):
-        money = min(np.log1p((finding.amount or 0) / usual) / most, 1)
-        priority = 100 * chance[sorted(raw.accounts)].mean() * money
-        findings.append(replace(finding, priority=round(float(priority), 3)))
-    return findings
+    money = min(np.log1p(amount / usual) / np.log1p(total / usual), 1)
+    return round(float(100 * chance.mean() * money), 3)

@@ -45,7 +45,8 @@ class Scores:
         The settings of the run.
     counts : dict of str to int
         The numbers of `accounts`, `transfers`, `pairs` (of sender and receiver), `communities` and
-        `findings`. Transfers that were left out are counted under `skipped_<reason>`.
+        `findings`. Transfers that were left out are counted under `skipped_<reason>`. A run in slices has
+        `slices` in place of `pairs`.
     warnings : list of str
         What was left out, was cut short or did not converge.
     timings : dict of str to float

@@ -3,14 +3,41 @@
 Each function here is called with a `Database` as its first argument: see `takes_database`.
 """
 
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from neoanom.core.config import configured
+from neoanom.core.durations import WindowLength, parse_seconds
+from neoanom.core.progress import Progress, silent
+from neoanom.localdb.home import Home
+from neoanom.scoring.fingerprint import digest_of, effective_settings, fingerprint
 from neoanom.settings import Settings
+from neoanom.slices.cache import open_cache
+from neoanom.slices.run import SlicedRun
 from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.database import takes_database
-from neoanom.store.extract import columns
+from neoanom.store.extract import columns, extraction
+from neoanom.store.extract.sliding_window import latest_window
+from neoanom.store.extract.surveyed_graph import SurveyedGraph, source_for_window
+from neoanom.store.extract.time_index import ensure_time_index
+from neoanom.store.extract.window import Window
 from neoanom.store.publish import clear, publishing
 from neoanom.store.runs import run_nodes
 
+if TYPE_CHECKING:
+    from neoanom.scoring.result import Scores
+
+_FULL_CHECK = "7d"
+"""How long a cached slice is trusted on its checksum alone, unless `full_check` says otherwise. Under a
+nightly schedule, one run in seven then reads everything."""
 _NEW_FINDINGS = """
 MATCH (finding:AnomalyFinding {scope: 'Account.anomaly'})
 WHERE finding.rank >= 1 AND finding.firstRun = $run
@@ -24,6 +51,100 @@ RETURN finding.id AS id, finding.rank AS rank, finding.kind AS kind,
 """
 
 
+@dataclass(frozen=True)
+class Request:
+    """What is to be scored, and how."""
+
+    settings: Settings
+    window: Window | WindowLength = field(default_factory=Window)
+    """A fixed range of times, or the length of one that ends at present."""
+    services: frozenset[str] = frozenset()
+    """Known services, in addition to those that are marked in the graph."""
+    with_features: bool = False
+    """Whether a run in slices keeps the features, which take more memory than all else."""
+
+    def context(self, chosen: Window) -> Row:
+        """What a run records among its settings, given the range of times that `window` came to."""
+        length = self.window.text if isinstance(self.window, WindowLength) else None
+        return {"since": chosen.since, "until": chosen.until, "window": length}
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A run whose fingerprint is known, so that it can be skipped if the graph has its results already."""
+
+    fingerprint: str
+    context: Row
+    """See `Request.context`."""
+    scores: Callable[[], Scores]
+    """Does the rest of the work. It may be called once."""
+    slices: SlicedRun | None = None
+
+
+@takes_database
+def server_time(bolt: Bolt) -> datetime:
+    """The time on the server's clock, which `publish` needs from before `prepare`."""
+    return run_nodes.server_time(bolt)
+
+
+@takes_database
+@contextmanager
+def prepare(bolt: Bolt, request: Request, progress: Progress = silent) -> Iterator[Prepared]:
+    """Read the transfers that are to be scored. In a run in slices, score those that are not cached too."""
+    settings, window = request.settings, request.window
+    if settings.slice is None:
+        yield _prepare_whole(bolt, request, progress)
+        return
+    root, full_check_seconds = cache_settings()
+    source = SurveyedGraph(bolt, progress, WindowLength.parse(settings.slice, "--slice"))
+    name = digest_of(source.database_id, bolt.mapping.settings(), effective_settings(settings), window)
+    chosen = window if isinstance(window, Window) else latest_window(source, window)
+    with open_cache(root, name) as cache:
+        run = SlicedRun(
+            source, settings, cache, progress, limits=chosen.limits(source), services=request.services
+        )
+        run.update(full_check_seconds)
+        context = request.context(chosen)
+        scores = partial(run.join, with_features=request.with_features)
+        yield Prepared(digest_of(run.fingerprint, context["window"]), context, scores, run)
+
+
+def _prepare_whole(bolt: Bolt, request: Request, progress: Progress) -> Prepared:
+    window = request.window
+    if isinstance(window, Window) and window.time_range is None:
+        graph = extraction.extract(bolt, None, progress)
+    else:
+        source = source_for_window(bolt, progress)
+        window = window if isinstance(window, Window) else latest_window(source, window)
+        graph = window.read(source)
+    # Scoring takes the graph out of this list, so that its memory is free before the results are written.
+    held, context = [replace(graph, services=graph.services | request.services)], request.context(window)
+
+    def scores() -> Scores:
+        from neoanom.scoring.pipeline import score_graph  # slow to import, and a skipped run does not need it
+
+        return score_graph(held.pop(), request.settings, progress)
+
+    return Prepared(fingerprint(held[0], request.settings, context["window"]), context, scores)
+
+
+def cache_settings() -> tuple[Path | None, float]:
+    """The folder for cached slices, or None to keep none, and the seconds between full checks of a slice."""
+    given = configured("slices")
+    folder = given.get("cache", Home.configured().root / "slices")
+    seconds = parse_seconds(given.get("full_check", _FULL_CHECK), "full_check under [slices]")
+    return Path(folder).expanduser() if given.get("keep", True) else None, seconds
+
+
+@takes_database
+def publish(bolt: Bolt, scores: Scores, run: Prepared, read_at: datetime, progress: Progress = silent) -> Row:
+    """Do `Database.publish` for a run whose `prepare` began at the `server_time` `read_at`."""
+    context = run.context | ({"graph": graph} if (graph := bolt.mapping.settings()) else {})
+    return publishing.publish(
+        bolt, scores, context, {"readAt": read_at, "fingerprint": run.fingerprint}, progress
+    )
+
+
 @takes_database
 def is_empty(bolt: Bolt) -> bool:
     """Whether the database has no relationship at all, so that no mapping could find a transfer."""
@@ -35,16 +156,18 @@ def check_ahead(bolt: Bolt, settings: Settings, *, whole: bool, writing: bool) -
     """Refuse, before the long work starts, a run that would lack memory or could not be published.
 
     `whole` says that no time range limits the transfers, so that their number is known in advance.
-    `writing` says that the scores will be published.
+    `writing` says that the scores will be published. A run in slices then gets its index.
     """
     from neoanom.scoring.memory_estimate import require_memory
 
-    if whole and not (bolt.mapping.filter or bolt.mapping.only_currency):
+    if whole and not (settings.slice or bolt.mapping.filter or bolt.mapping.only_currency):
         transfers = columns.count_transfers(bolt)
         # Only accounts with a transfer are scored, and each transfer has two accounts.
         require_memory(settings, min(columns.count_accounts(bolt), 2 * transfers), transfers)
     if writing:
         publishing.require_unused_properties(bolt)
+        if settings.slice:
+            ensure_time_index(bolt)
 
 
 @takes_database

@@ -2,10 +2,12 @@
 
 import json
 import os
+import pickle
 import socket
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,11 +16,17 @@ from distributed import Client
 from pandas.testing import assert_frame_equal
 
 import neoanom
+from neoanom.core.durations import WindowLength
 from neoanom.core.progress import silent
 from neoanom.errors import InputError, NeoanomError
 from neoanom.runtime import cluster
 from neoanom.settings import Settings
+from neoanom.slices.run import score_in_slices
+from neoanom.slices.source import GraphInMemory
+from neoanom.store.extract.surveyed_graph import SurveyedGraph
+from neoanom.store.opening import open_bolt
 from neoanom.synthetic.er import weighted_er
+from tests.slices.ledgers import assert_same, with_ring
 
 
 class Dask:
@@ -76,6 +84,35 @@ def test_a_cluster_gives_the_local_scores_although_a_worker_is_killed_midway(das
         monkeypatch.setattr(np, "__version__", "1.0")
         with pytest.raises(InputError, match=r"has numpy .* this machine has 1\.0"):
             list(workers.run("", [os.getpid]))
+
+
+def test_workers_read_and_score_slices_with_their_own_login_although_one_is_killed(
+    db, dask, server, monkeypatch
+):
+    db.load(with_ring())
+    local = score_in_slices(GraphInMemory(db.extract()), settings := Settings(profile="quick", slice="20d"))
+    settings = replace(settings, scheduler=dask.address)
+    victim, _ = dask.workers(2)
+
+    def kill_one(stage, done, total):
+        if stage == "Scoring slices" and done == 1:
+            victim.kill()
+
+    with open_bolt() as bolt:
+        source = SurveyedGraph(bolt, silent, WindowLength.parse("20d"))
+        monkeypatch.setattr(source, "read", None)  # this process reads nothing
+        assert_same(score_in_slices(source, settings, kill_one), local)
+        assert victim.poll() is not None
+        reader = source.reader_for_cluster(0, np.inf)
+    assert not any(secret.encode() in pickle.dumps(reader) for secret in (server.password, server.uri))
+    assert_same(score_in_slices(GraphInMemory(db.extract()), settings), local)
+
+    with pytest.raises(InputError, match=r"A Dask worker cannot read .* another database"):
+        reader.func(*reader.args[:-1], "the id of another")
+    monkeypatch.setenv("NEO4J_DATABASE", "absent")
+    with pytest.raises(InputError, match=r"A Dask worker cannot read .* NEO4J_DATABASE"):
+        reader()
+    db.clear()
 
 
 def test_a_cluster_that_loses_every_worker_or_its_scheduler_ends_the_run_with_advice(dask, monkeypatch):

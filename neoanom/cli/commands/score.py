@@ -19,6 +19,7 @@ from neoanom.cli.options import (
     ProfileName,
     Scheduler,
     Seed,
+    SliceLength,
     SlidingWindow,
     settings_from,
 )
@@ -29,7 +30,9 @@ from neoanom.errors import InputError
 from neoanom.files.options import ReadOptions
 
 if TYPE_CHECKING:
+    from neoanom.core.progress import Progress
     from neoanom.scoring.result import Scores
+    from neoanom.store.rescoring import Request
 
 _ACCOUNTS_SHOWN = 10
 """How many of the top accounts the table at the end lists."""
@@ -63,6 +66,7 @@ def score(
         str | None, typer.Option("--until", metavar="TIME", help="Only transfers before this date or step.")
     ] = None,
     window: SlidingWindow = None,
+    slice_length: SliceLength = None,
     services: Annotated[
         Path | None,
         typer.Option(
@@ -89,6 +93,7 @@ def score(
         model=model,
         scheduler=scheduler,
         memory_gb=memory_gb,
+        slice=slice_length,
     )
     if features and output is None and style == "table":
         raise InputError("--features adds columns to the output: give -o OUT, --csv or --json too.")
@@ -100,31 +105,21 @@ def score(
     _check_output_paths(files or [], output, findings)
     from neoanom.files.output.tables import write_findings, write_table
     from neoanom.files.reading.accounts import read_key_list
-    from neoanom.scoring.pipeline import score_graph
-    from neoanom.store.extract.sliding_window import slide
+    from neoanom.store import rescoring
+    from neoanom.store.database import connect
     from neoanom.store.extract.window import Window
 
-    fixed_window = Window(since, until)
     known_services = frozenset(read_key_list(services) if services else ())
+    request = rescoring.Request(settings, span or Window(since, until), known_services, features)
     with progress_bars() as progress, note_compilation(), ExitStack() as stack:
         if files:
-            db, graph = None, fixed_window.apply(read_files(files, reading).graph())
+            db, scores = None, _score_files(files, reading, request, progress)
         else:
-            from neoanom.store import rescoring
-            from neoanom.store.database import connect
-            from neoanom.store.runs import run_nodes
-
             db = stack.enter_context(connect(progress=progress, finish=not no_write))
             rescoring.check_ahead(db, settings, whole=not (since or until or span), writing=not no_write)
-            graph = db.extract(since=since, until=until)
-        if span:
-            graph, since = slide(graph, span)
-        if known_services:
-            graph = replace(graph, services=graph.services | known_services)
-        scores = score_graph(graph, settings, progress)
-        # With the fingerprint of these transfers and settings, `neoanom watch` can skip an identical run.
-        fingerprint = run_nodes.fingerprint(graph, settings, window) if db and not no_write else None
-        del graph  # frees its memory before the results are written
+            read_at = rescoring.server_time(db)
+            prepared = stack.enter_context(rescoring.prepare(db, request, progress))
+            scores = prepared.scores()
         table = scores.accounts
         if features:
             table = table.join(scores.features.reset_index(drop=True))
@@ -132,8 +127,7 @@ def score(
             write_table(table, output)
         if findings:
             write_findings(scores.findings, findings)
-        context = {"since": since, "until": until, "window": window}
-        run = db.publish(scores, fingerprint=fingerprint, **context) if db and not no_write else None
+        run = rescoring.publish(db, scores, prepared, read_at, progress) if db and not no_write else None
 
     warn(*(run["warnings"] if run else scores.warnings))
     destinations = [str(path) for path in (output, findings) if path] + (
@@ -144,6 +138,35 @@ def score(
         + (f"Written to {' and '.join(destinations)}." if destinations else "Nothing was written.")
     )
     print_accounts(scores.accounts.head(_ACCOUNTS_SHOWN) if style == "table" else table, style)
+
+
+def _score_files(files: list[Path], reading: ReadOptions, request: Request, progress: Progress) -> Scores:
+    """Score files whole or, if the request says so, in slices."""
+    from neoanom.files.batches.source import open_files
+    from neoanom.scoring.pipeline import score_graph
+    from neoanom.slices.run import score_in_slices
+    from neoanom.slices.source import GraphInMemory
+    from neoanom.store.extract.sliding_window import latest_window
+
+    settings, window = request.settings, request.window
+    if settings.slice is None:
+        graph = read_files(files, reading).graph()
+        window = latest_window(GraphInMemory(graph), window) if isinstance(window, WindowLength) else window
+        graph = window.apply(graph)
+        return score_graph(replace(graph, services=request.services), settings, progress)
+    with open_files(files, reading, WindowLength.parse(settings.slice, "--slice"), progress) as opened:
+        for guess in opened.notes:
+            note(guess)
+        warn(*opened.warnings)
+        window = latest_window(opened.source, window) if isinstance(window, WindowLength) else window
+        return score_in_slices(
+            opened.source,
+            settings,
+            progress,
+            limits=window.limits(opened.source),
+            services=request.services,
+            with_features=request.with_features,
+        )
 
 
 def _check_output_paths(files: list[Path], output: Path | None, findings: Path | None) -> None:
@@ -163,7 +186,8 @@ def _check_output_paths(files: list[Path], output: Path | None, findings: Path |
 
 def _summary(scores: Scores) -> str:
     counts = scores.counts
+    slices = f", in {counts['slices']:,} slices," if counts.get("slices", 1) > 1 else ""
     return (
-        f"Scored {counts['accounts']:,} accounts on {counts['transfers']:,} transfers in "
+        f"Scored {counts['accounts']:,} accounts on {counts['transfers']:,} transfers{slices} in "
         f"{sum(scores.timings.values()):.1f} s. Findings: {len(scores.findings):,}."
     )

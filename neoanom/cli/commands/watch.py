@@ -12,6 +12,7 @@ from neoanom.cli.options import (
     ProfileName,
     Scheduler,
     Seed,
+    SliceLength,
     SlidingWindow,
     settings_from,
 )
@@ -36,6 +37,7 @@ def watch(
         ),
     ] = None,
     window: SlidingWindow = None,
+    slice_length: SliceLength = None,
     log_format: Annotated[
         str | None, typer.Option("--log-format", metavar="FORMAT", help="text (the default) or json.")
     ] = None,
@@ -66,6 +68,7 @@ def watch(
         model=model,
         scheduler=scheduler,
         memory_gb=memory_gb,
+        slice=slice_length,
     )
     given = configured("watch", timezone=timezone, window=window, log_format=log_format, listen=listen)
     if every is None and cron is None:  # if either flag is given, neoanom.toml's schedule is ignored

@@ -9,7 +9,7 @@ import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +42,7 @@ _SNIFF_BYTES = 4096
 """How much of the start of a file is searched for those characters."""
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 """A zip archive that contains one of these files is a workbook: .xlsx, .xlsb or .ods."""
-_UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+_UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.LZMAFile,
     b"\x28\xb5\x2f\xfd": lambda stream: pa.CompressedInputStream(stream, "zstd"),
@@ -92,6 +92,18 @@ def read_content(path: str | Path) -> bytes:
         raise
     except UNPACKING_ERRORS as error:
         raise InputError(f"{name} is damaged, locked or cut short ({error}): get a new copy.") from error
+
+
+def stream_content(path: Path, chunk_bytes: int) -> Iterator[bytes]:
+    """The bytes of a file in chunks, decompressed unless it is a zip archive. Any size is allowed."""
+    with path.open("rb") as file:
+        start, packed, size = file.peek(), path.stat().st_size, 0
+        unpacker = next((each for magic, each in _UNPACKERS.items() if start.startswith(magic)), None)
+        stream = unpacker(file) if unpacker else file
+        while chunk := stream.read(chunk_bytes):
+            size += len(chunk)
+            limits.check_size(str(path), min(size, limits.MAX_FILE_BYTES), packed)
+            yield chunk
 
 
 def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:

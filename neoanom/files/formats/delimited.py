@@ -5,6 +5,7 @@ too few fields, are read one by one in Python. The result is the same as if Pyth
 """
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -75,6 +76,14 @@ class Delimited(Grid):
             body.columns[at] = pa.concat_arrays([*table[str(at)].chunks, column]).take(kept)
         body.lines = lines[kept]
         return body
+
+    def with_rows(self, text: bytes) -> "Delimited":
+        """A table with this one's header and sample, and other rows. Their lines count from `first_line`."""
+        limits.check_lines(self.name, text)
+        table = copy(self)
+        table._text, table.warnings = b"\n" * (self.first_line - 1) + text.rstrip(b"\r\n"), []
+        vars(table).pop("_line_starts", None)
+        return table
 
     def row_texts(self, lines: set[int]) -> dict[int, str]:
         return {line: csv_line(self._row(line), self.separator) for line in lines}

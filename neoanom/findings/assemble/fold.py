@@ -81,7 +81,7 @@ def _joined(unnamed: list[RawFinding], accounts: int) -> list[RawFinding]:
     schemes_of: defaultdict[int, list[RawFinding]] = defaultdict(list)
     for new in unnamed:
         related = [
-            old for old, shared in _overlapping(new, schemes_of) if _are_one(old, new, shared, accounts)
+            old for old, shared in _overlapping(new, schemes_of) if are_one_scheme(old, new, shared, accounts)
         ]
         schemes.append(new)
         strongest, *others = sorted([*related, new], key=lambda raw: -raw.evidence)
@@ -95,7 +95,7 @@ def _joined(unnamed: list[RawFinding], accounts: int) -> list[RawFinding]:
     return schemes
 
 
-def _are_one(old: RawFinding, new: RawFinding, shared: int, accounts: int) -> bool:
+def are_one_scheme(old: RawFinding, new: RawFinding, shared: int, accounts: int) -> bool:
     """Whether two schemes with `shared` accounts in common are one.
 
     They are if those are half of the smaller. Two flows need share far fewer, since a scheme comes apart

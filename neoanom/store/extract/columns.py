@@ -37,7 +37,7 @@ from neoanom.store.mapping import stored_values
 from neoanom.store.mapping.quoting import quote
 
 _Result = TypeVar("_Result")
-_READERS = 2
+READERS = 2
 """How many threads read at once, so that the server can prepare a batch while another is being parsed."""
 _NO_KEY = -1
 """The code of an account whose key is missing or unusable."""
@@ -47,7 +47,7 @@ _TEXT = pa.large_string()
 _ROW_LENGTH = 20_000
 """About how many transfers or accounts one row holds: enough to make the cost for each row negligible."""
 
-_IN_BATCHES = """
+IN_BATCHES = """
 MATCH (a:Account) WHERE %(selection)s
 WITH collect(a) AS accounts
 UNWIND range(0, size(accounts) - 1, $size) AS first
@@ -123,6 +123,11 @@ def count_accounts(bolt: Bolt) -> int:
     return sum(run_verbatim(bolt, count)[0][0] for count in counts)
 
 
+def has_currency_property(bolt: Bolt) -> bool:
+    """Whether anything in the database has ever had the property in which transfers state their currency."""
+    return bool(bolt.value(_IS_PROPERTY, name=bolt.mapping.currency))
+
+
 def sample_time(bolt: Bolt) -> Any:
     """One stored time, to show of what type times are. None if the first 1,000 transfers have no time."""
     return bolt.value(
@@ -161,15 +166,15 @@ class _Reader:
         self.total = count_transfers(bolt)
         accounts = count_accounts(bolt)
         self.senders_per_row = max(1, _ROW_LENGTH * accounts // max(self.total, accounts, 1))
-        self.currencies = _CURRENCIES if bolt.value(_IS_PROPERTY, name=bolt.mapping.currency) else "[]"
+        self.currencies = _CURRENCIES if has_currency_property(bolt) else "[]"
         # The code of each pair of a node id and a key. The threads share it, under `lock`.
         self.codes: dict[tuple[int, Any], int] = {}
-        self.done = [0] * _READERS
+        self.done = [0] * READERS
         self.lock = threading.Lock()
 
     def run(self) -> StoredTransfers:
-        with ThreadPoolExecutor(_READERS) as pool:
-            shares = pool.map(self.bolt.read, [partial(self._transfers, each) for each in range(_READERS)])
+        with ThreadPoolExecutor(READERS) as pool:
+            shares = pool.map(self.bolt.read, [partial(self._transfers, each) for each in range(READERS)])
             *arrays, ids, currencies = zip(_EMPTY_BATCH, *itertools.chain(*shares), strict=True)
         self.progress("Reading transfers", self.total, self.total)
         source, target, amounts, times = map(np.concatenate, arrays)
@@ -201,8 +206,8 @@ class _Reader:
             place = np.searchsorted(nodes, asked)
             return np.where(nodes[place] == asked, codes[place], np.int32(_NOT_SELECTED))
 
-        query = _IN_BATCHES % {
-            "selection": f"{self.selection} AND id(a) % {_READERS} = {share}",
+        query = IN_BATCHES % {
+            "selection": f"{self.selection} AND id(a) % {READERS} = {share}",
             "columns": _TRANSFERS % (EPOCH_SECONDS if self.epoch else "t.time", self.currencies),
         }
         batches, self.done[share] = [], 0
@@ -220,7 +225,7 @@ class _Reader:
         A last id that is larger than any real one keeps every result of `searchsorted` inside the arrays.
         """
         nodes, codes = [np.iinfo(np.int64).max], [_NOT_SELECTED]
-        query = _IN_BATCHES % {"selection": self.selection, "columns": _ACCOUNTS}
+        query = IN_BATCHES % {"selection": self.selection, "columns": _ACCOUNTS}
         for record in transaction.stream(query, size=_ROW_LENGTH, **self.parameters):
             nodes += record[0][0]
             with self.lock:

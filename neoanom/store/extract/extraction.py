@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from neoanom.core.progress import Progress
 from neoanom.errors import InputError
@@ -29,8 +30,8 @@ def extract(bolt: Bolt, community: int | None, progress: Progress) -> Transactio
     bolt = replace(bolt, mapping=replace(mapping, only_currency=None))
     if community is None:
         stored = read_stored(bolt, "true", progress)
-        _require_transfers(bolt, stored)
-        for warning in _warnings_about_ends(bolt, stored):
+        require_transfers(bolt, has_transfers=len(stored.source) > 0, has_keys=bool(stored.keys))
+        for warning in warnings_about_ends(bolt, len(stored.source), stored.leaving):
             log.warning(warning)
     else:
         stored = read_stored(bolt, "a.anomalyCommunity = $community", progress, community=int(community))
@@ -42,7 +43,7 @@ def extract(bolt: Bolt, community: int | None, progress: Progress) -> Transactio
     for warning in stored.warnings:
         log.warning(warning)
     graph, notes = in_one_currency(stored, mapping)
-    if not _has_currencies(stored, mapping):
+    if not has_currencies(stored.currency, mapping):
         notes += checks.unmapped_currency_warnings(bolt)
     for note in notes:
         log.warning(note)
@@ -53,7 +54,7 @@ def in_one_currency(stored: StoredTransfers, mapping: Mapping) -> tuple[Transact
     """The graph of stored transfers with their amounts converted, and notes on what that did."""
     columns: list[Any] = [stored.source, stored.target, stored.amount, stored.time]
     ids, currency, notes = stored.ids, None, list[str]()
-    if _has_currencies(stored, mapping):
+    if has_currencies(stored.currency, mapping):
         rates, currency, notes = exchange_rates.rates_of_transfers(stored.currency, mapping)
         columns[2], kept = stored.amount * rates, ~np.isnan(rates)
         columns, ids = [column[kept] for column in columns], ids.filter(kept)
@@ -63,26 +64,30 @@ def in_one_currency(stored: StoredTransfers, mapping: Mapping) -> tuple[Transact
     return graph, notes
 
 
-def _has_currencies(stored: StoredTransfers, mapping: Mapping) -> bool:
-    return stored.currency.null_count < len(stored.currency) or bool(mapping.rates or mapping.only_currency)
+def has_currencies(currency: pa.Array, mapping: Mapping) -> bool:
+    """Whether a transfer states a currency, or the mapping expects them to."""
+    return currency.null_count < len(currency) or bool(mapping.rates or mapping.only_currency)
 
 
-def _warnings_about_ends(bolt: Bolt, stored: StoredTransfers) -> list[str]:
-    """Warn of transfers that do not go from exactly one account to exactly one account."""
+def warnings_about_ends(bolt: Bolt, between_accounts: int, leaving: int) -> list[str]:
+    """Warn of transfers that do not go from exactly one account to exactly one account.
+
+    The numbers count the transfers between accounts, and those from an account to another kind of node.
+    """
     if bolt.mapping.transaction:
         return (
             []
-            if len(stored.source) == checks.count_all_transfers(bolt)
+            if between_accounts == checks.count_all_transfers(bolt)
             else checks.transaction_node_warnings(bolt)
         )
-    left_out = f"Transfers left out for not going to {either(bolt.mapping.labels)} nodes: {stored.leaving:,}."
-    return [left_out] if stored.leaving else []
+    left_out = f"Transfers left out for not going to {either(bolt.mapping.labels)} nodes: {leaving:,}."
+    return [left_out] if leaving else []
 
 
-def _require_transfers(bolt: Bolt, stored: StoredTransfers) -> None:
+def require_transfers(bolt: Bolt, *, has_transfers: bool, has_keys: bool) -> None:
     """If no usable transfer was read, raise an error that says if the data or the mapping is at fault."""
     mapping = bolt.mapping
-    if not len(stored.source):
+    if not has_transfers:
         if mapping.filter and bolt.value("MATCH (a:Account)-[:TRANSFER]->(b:Account) RETURN true LIMIT 1"):
             raise InputError(f"No transfer passes the filter {mapping.filter}: change it under [graph].")
         if not (types := bolt.value("MATCH ()-[r]->() WITH r LIMIT 10000 RETURN collect(DISTINCT type(r))")):
@@ -91,7 +96,7 @@ def _require_transfers(bolt: Bolt, stored: StoredTransfers) -> None:
             f"The database has no {mapping.describe()}, but it has {', '.join(sorted(types)[:5])} "
             f"relationships: describe them {_WHERE_TO_FIX}"
         )
-    if not stored.keys:
+    if not has_keys:
         raise InputError(
             f"No {either(mapping.labels)} node has the property {either(mapping.key)}: "
             f"name their key {_WHERE_TO_FIX}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from neoanom.core.durations import WindowLength
 from neoanom.errors import InputError
-from neoanom.graph import TransactionGraph
+from neoanom.slices.source import Source
 from neoanom.store.extract.window import Window
 
 
@@ -15,31 +15,30 @@ class EmptyWindowError(InputError):
     """Every transfer is older than the start of the window."""
 
 
-def slide(graph: TransactionGraph, span: WindowLength) -> tuple[TransactionGraph, str | None]:
-    """Keep the transfers of the last `span`, and give the start of that window as text too.
+def latest_window(source: Source, span: WindowLength) -> Window:
+    """The window of the last `span`, whose start is text.
 
     A window over dates ends at the present moment. A window over step numbers ends at the latest step.
     """
-    if not len(graph.source):
-        return graph, None
-    if graph.time is None:
+    overview = source.overview
+    if overview.is_empty:
+        return Window()
+    if not len(overview.first):
         raise InputError("The transfers have no times, so --window cannot choose among them.")
-    if span.in_steps != (graph.time_unit == "steps"):
-        kind, example = ("dates", "30d") if span.in_steps else ("step numbers", "30")
-        raise InputError(
-            f"The transfers' times are {kind}, and --window is {span.text}: give one like {example}."
-        )
-    newest = float(np.nanmax(graph.time))
+    span.require_unit(in_steps=overview.time_unit == "steps")
+    newest = float(overview.last.max())
     if span.in_steps:
-        since = repr(float(graph.time[graph.time > newest - span.length].min()))
-    else:
-        first = int(time.time() - span.length)
-        if newest < first:
-            raise EmptyWindowError(
-                f"No transfer is in the last {span.text}: the newest is of {_iso(newest)}."
-            )
-        since = _iso(first)
-    return Window(since).apply(graph), since
+        return Window(repr(_first_time_after(source, newest - span.length)))
+    if newest < (first := int(time.time() - span.length)):
+        raise EmptyWindowError(f"No transfer is in the last {span.text}: the newest is of {_iso(newest)}.")
+    return Window(_iso(first))
+
+
+def _first_time_after(source: Source, moment: float) -> float:
+    start = float(np.nextafter(moment, np.inf))
+    known = float(source.overview.known_times(start, np.inf).min())
+    earlier = source.read(start, known).time if source.overview.overlapping(start, known).any() else None
+    return known if earlier is None else float(earlier.min())
 
 
 def _iso(seconds: float) -> str:

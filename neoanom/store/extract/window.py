@@ -13,6 +13,7 @@ import numpy as np
 from neoanom.errors import InputError
 from neoanom.files.values.times import parse_time
 from neoanom.graph import TimeUnit, TransactionGraph
+from neoanom.slices.source import GraphInMemory, Source
 
 log = logging.getLogger(__name__)
 
@@ -55,30 +56,28 @@ class Window:
         first = -np.inf if self.since is None else _in_unit(self.since, unit)
         return first, np.inf if self.until is None else _in_unit(self.until, unit)
 
-    def apply(self, graph: TransactionGraph) -> TransactionGraph:
-        """The transfers in the window. Those with no time are left out, and counted in a warning."""
-        if self.time_range is None or not len(graph.source):
-            return graph
-        if graph.time is None:
+    def limits(self, source: Source) -> tuple[float, float]:
+        """The `bounds` for a source's transfers. A window that holds none of them is refused."""
+        overview = source.overview
+        if self.time_range is None or overview.is_empty:
+            return -np.inf, np.inf
+        if not len(overview.first):
             raise InputError("The transfers have no times, so --since and --until cannot choose among them.")
-        first, end = self.bounds(graph.time_unit)
-        inside = (first <= graph.time) & (graph.time < end)
-        if not inside.any():
-            span = [_shown(each, graph.time_unit) for each in np.nanquantile(graph.time, [0, 1])]
+        if not source.has_transfers(*(bounds := self.bounds(overview.time_unit))):
+            span = [_shown(each, overview.time_unit) for each in (overview.first.min(), overview.last.max())]
             raise InputError(f"No transfer is in that time range: they run from {span[0]} to {span[1]}.")
-        if timeless := int(np.isnan(graph.time).sum()):
-            log.warning(f"Transfers left out of the time range for having no time: {timeless:,}.")
-        kept = TransactionGraph.from_codes(
-            graph.accounts,
-            graph.source[inside],
-            graph.target[inside],
-            graph.amount[inside],
-            graph.time[inside],
-            time_unit=graph.time_unit,
-            ids=None if graph.ids is None else graph.ids.filter(inside),
-            currency=graph.currency,
-        )
-        return replace(kept, skipped=dict(graph.skipped), services=graph.services)
+        return bounds
+
+    def read(self, source: Source) -> TransactionGraph:
+        """A source's transfers in the window. Those with no time are left out, and counted in a warning."""
+        overview, kept = source.overview, source.read(*self.limits(source))
+        if overview.timeless:
+            log.warning(f"Transfers left out of the time range for having no time: {overview.timeless:,}.")
+        return replace(kept, skipped=dict(overview.skipped), services=overview.services)
+
+    def apply(self, graph: TransactionGraph) -> TransactionGraph:
+        """Do `read` on a graph. A window that holds all times leaves it as it is."""
+        return graph if self.time_range is None else self.read(GraphInMemory(graph))
 
 
 def _in_unit(moment: Moment, unit: TimeUnit) -> float:

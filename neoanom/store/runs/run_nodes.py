@@ -1,21 +1,17 @@
 """The (:AnomalyRun) node, which records one scoring run: its settings, its status, its counts and times."""
 
-import hashlib
 import json
 import secrets
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from neoanom.errors import InputError
-from neoanom.settings import Settings
 from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.version import __version__
 
 if TYPE_CHECKING:
-    from neoanom.graph import TransactionGraph
     from neoanom.scoring.result import Scores
 
 FORMAT_VERSION = 1
@@ -26,10 +22,6 @@ ID_PATTERN = "[0-9]{8}T[0-9]{6}Z-[0-9a-f]{6}"
 _JSON_PROPERTIES = ("settings", "counts", "timings")
 """The properties that hold a dict as JSON text."""
 _TIMES = ("startedAt", "readAt", "finishedAt")
-_WITHOUT_EFFECT = ("jobs", "scheduler", "memory_gb")
-"""The settings that decide how the work is done, but do not change the scores."""
-_IDS_PER_UPDATE = 1_000_000
-"""How many transfer ids are hashed at a time, which limits the memory that their text takes."""
 _KEPT = """
 MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
 RETURN properties(run) AS run ORDER BY run.number DESC
@@ -74,23 +66,6 @@ def server_time(bolt: Bolt) -> datetime:
 def count_scored_accounts(bolt: Bolt, run: Row) -> int:
     """How many accounts carry this run's scores now."""
     return bolt.value("MATCH (a:Account) WHERE a.anomalyRun = $run RETURN count(a)", run=run["id"])
-
-
-def fingerprint(graph: "TransactionGraph", settings: Settings, window: str | None = None) -> str:
-    """A digest of all that scores depend on: transfers, known services, settings, model and release."""
-    relevant = {name: value for name, value in asdict(settings).items() if name not in _WITHOUT_EFFECT}
-    about = [__version__, relevant, window, graph.time_unit, graph.skipped, graph.accounts.tolist()]
-    digest = hashlib.sha256(as_json([*about, graph.currency, sorted(graph.services)]).encode())
-    if settings.model and Path(settings.model).is_file():
-        digest.update(Path(settings.model).read_bytes())
-    for column in (graph.source, graph.target, graph.amount, graph.time):
-        if column is not None:
-            digest.update(column.tobytes())
-    if graph.ids is not None:
-        for first in range(0, len(graph.ids), _IDS_PER_UPDATE):
-            ids = graph.ids[first : first + _IDS_PER_UPDATE].fill_null("").to_pylist()
-            digest.update("\0".join(ids).encode())
-    return digest.hexdigest()[:32]
 
 
 def _as_python_values(run: Row) -> Row:

@@ -1,0 +1,5 @@
+"""Reading files that are larger than memory, for `--slice`.
+
+`splitting` divides a file into batches of rows, `parsing` reads them all in one way, `by_period` sorts them
+by time into temporary files, and `source` chooses between that and reading the files whole.
+"""
