@@ -13,7 +13,7 @@ theme:
 nav:
   - Home: index.md
   - tutorial.md
-  - Your data: [files.md, layouts.md, your-graph.md, neo4j.md, accounts.md]
+  - Your data: [files.md, layouts.md, your-graph.md, neo4j.md, loads.md, accounts.md]
   - Results: [findings.md, investigating.md, tracing.md, cases.md, queries.md]
   - Running it: [operations.md, slices.md, deployment.md]
   - Measuring it: [generators.md, training.md, accuracy.md, benchmarks.md]

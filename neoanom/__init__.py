@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from neoanom.store.database import Database, connect
     from neoanom.store.extract.window import Moment
     from neoanom.store.load.loading import Loaded
+    from neoanom.store.load.unloading import Unloaded
     from neoanom.store.mapping.graph_mapping import Mapping
     from neoanom.store.mapping.graph_model import Names
     from neoanom.store.publish.clear import Cleared
@@ -71,6 +72,7 @@ __all__ = [
     "Transfer",
     "Transfers",
     "TransfersLike",
+    "Unloaded",
     "__version__",
     "connect",
     "normalise_key",
@@ -111,6 +113,7 @@ _MODULE_OF = {
     "connect": "store.database",
     "Moment": "store.extract.window",
     "Loaded": "store.load.loading",
+    "Unloaded": "store.load.unloading",
     "Mapping": "store.mapping.graph_mapping",
     "Names": "store.mapping.graph_model",
     "Cleared": "store.publish.clear",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import pandas as pd
@@ -18,6 +19,7 @@ from neoanom.files.batches.source import to_source
 from neoanom.files.convert import to_graph
 from neoanom.files.options import ReadOptions
 from neoanom.files.reading.read_transfers import read_transfers
+from neoanom.files.values.spellings import as_spelled_in
 from neoanom.findings.finding import Transfer
 from neoanom.graph import TransactionGraph, usable_rows
 from neoanom.scoring.result import Scores
@@ -168,7 +170,7 @@ def score(
 
     graph = to_graph(transfers, ReadOptions(**reading))
     if known := keys_as_text(services):
-        graph = replace(graph, services=graph.services | known)
+        graph = replace(graph, services=graph.services | set(as_spelled_in(graph.accounts, known).values()))
     return score_graph(graph, settings, progress)
 
 
@@ -254,6 +256,7 @@ def trace(
         max_hops=max_hops,
     )
     graph = to_graph(transfers, ReadOptions(**reading))
+    request = request.respelled(partial(as_spelled_in, graph.accounts))
     return follow(GraphSource(graph), replace(request, stop_at={*request.stop_at, *graph.services}))
 
 

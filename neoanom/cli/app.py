@@ -16,6 +16,7 @@ from neoanom.cli.commands import (
     generate,
     inspect,
     load,
+    loads,
     query,
     runs,
     score,
@@ -59,6 +60,8 @@ app.add_typer(cases.app, name="cases")
 app.command()(demo.demo)
 app.command()(inspect.inspect)
 app.command()(load.load)
+app.command()(loads.loads)
+app.command()(loads.unload)
 app.command()(generate.generate)
 app.command()(score.score)
 app.command()(top.top)

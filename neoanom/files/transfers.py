@@ -59,6 +59,11 @@ class Transfers:
     references : pyarrow.Array of str or None
         The id that the file gives each transfer, or null. That of a statement's row is not used in `ids`,
         because the other party's bank gives the same transfer another.
+    cancellations : pandas.DataFrame or None
+        The rows that were left out as reversed, with which a load cancels transfers that are stored already:
+        `source`, `target`, `amount` (without its sign), `time`, `seen_by`, `id` and `is_reversal`. A row is a
+        transfer that was undone, or else a reversal whose original is not in the files. A reversal's `id` is
+        that of the original, if it names one.
     as_first_released : callable
         Gives what neoanom's first release made of the same files, as a list of DataFrames, which is empty if
         it made the same. There is one for the same options, and for statements one for the options that its
@@ -94,6 +99,7 @@ class Transfers:
     has_own_id: Bools | None = None
     seen_by: Ints | None = None
     references: pa.Array | None = None
+    cancellations: pd.DataFrame | None = None
     as_first_released: Callable[[], list[pd.DataFrame]] = list
 
     def __len__(self) -> int:

@@ -20,6 +20,8 @@ NODES = "nodes.csv"
 """The name of the file of accounts, which the caller writes into the import folder."""
 RELATIONSHIPS = "relationships.csv"
 """The name of the file of transfers."""
+RECORDS = "records.csv"
+"""The name of the file of (:AnomalyLoad) nodes, which record the loads."""
 
 _HEAP_MB = 1_024
 """The importer's Java heap. It keeps most of its data outside the heap."""
@@ -48,16 +50,17 @@ def import_folder(home: Home) -> Iterator[Path]:
 
 
 def build(folder: Path, label: str, kind: str, *, multiline: bool) -> Path:
-    """Import the files NODES and RELATIONSHIPS in `folder`, and return the new database's data folder.
+    """Import NODES, RECORDS and RELATIONSHIPS from `folder`, and return the new database's data folder.
 
-    The nodes must be numbered from 0. They get the label `label`, and the relationships the type `kind`.
-    `multiline` says whether any field contains a line break.
+    The nodes must be numbered from 0, the accounts first. These get the label `label`, and the
+    relationships the type `kind`. `multiline` says whether any field contains a line break.
     """
     (folder / "conf").mkdir()
     (folder / "conf" / "neo4j.conf").touch()
     command = [*java.command(_HEAP_MB), "org.neo4j.cli.AdminTool"]
     command += ["database", "import", "full", "neo4j", *_OPTIONS, *["--multiline-fields=true"] * multiline]
-    command += [f"--nodes={label}={NODES}", f"--relationships={kind}={RELATIONSHIPS}"]
+    command += [f"--nodes={label}={NODES}", f"--nodes=AnomalyLoad={RECORDS}"]
+    command += [f"--relationships={kind}={RELATIONSHIPS}"]
     folders = {"NEO4J_HOME": str(folder), "NEO4J_CONF": str(folder / "conf")}
     ran = subprocess.run(
         command,

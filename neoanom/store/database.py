@@ -23,14 +23,16 @@ from neoanom.files.table import TypedTable
 from neoanom.files.transfers import Transfers
 from neoanom.graph import TransactionGraph
 from neoanom.store.accounts.loading import LoadedAccounts, load_accounts
+from neoanom.store.connection.account_keys import as_spelled_in_graph, spelled_as_in_graph
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.connection.query_library import NO_LIMIT
 from neoanom.store.extract import extraction
 from neoanom.store.extract.surveyed_graph import source_for_window
 from neoanom.store.extract.window import Moment, Window
 from neoanom.store.inspect import recognition
-from neoanom.store.load import loading
+from neoanom.store.load import loading, records, unloading
 from neoanom.store.load.loading import Loaded
+from neoanom.store.load.unloading import Unloaded
 from neoanom.store.mapping.graph_mapping import Mapping, graph_settings
 from neoanom.store.opening import open_bolt
 from neoanom.store.publish import clear, publishing
@@ -168,10 +170,20 @@ class Database:
         """Where the accounts and transfers are: as you set it, or as it was recognised on connecting."""
         return self._bolt.mapping
 
-    def load(self, transfers: Any, *, replace: bool = False, **reading: Any) -> Loaded:
+    def load(
+        self,
+        transfers: Any,
+        *,
+        replace: bool = False,
+        correct: bool = False,
+        keep_both: bool = False,
+        **reading: Any,
+    ) -> Loaded:
         """Add transfers to the graph, with any accounts that are new.
 
-        A transfer that is stored already is not added again, so a load can safely be repeated.
+        A transfer that is stored already is not added again, so a load can safely be repeated. Each load is
+        recorded, and `unload` takes it back. A file that was loaded before and is now read in another way is
+        refused, and so is a conflict: a row whose id is stored with other content.
 
         Parameters
         ----------
@@ -180,6 +192,10 @@ class Database:
         replace : bool, default False
             Whether to delete first a generated network that is in the database. Your own data is never
             deleted.
+        correct : bool, default False
+            Whether a row in conflict replaces the stored transfer.
+        keep_both : bool, default False
+            Whether a row in conflict is added as another transfer.
         **reading
             How to read the table, as in `neoanom.score`. For example, `source="payer"` names a column.
 
@@ -198,9 +214,64 @@ class Database:
         (2, 0, 2)
         """
         recognition.require_loadable(self.mapping, self._configured_mapping)
-        return loading.load(
-            self._bolt, _as_transfers(transfers, ReadOptions(**reading)), replace, self._progress
-        )
+        on_conflict = loading.choose_on_conflict(correct, keep_both)
+        read = _as_transfers(transfers, ReadOptions(**reading))
+        return loading.load(self._bolt, read, replace, on_conflict, self._progress)
+
+    def loads(self, *, unloaded: bool = False) -> list[dict[str, Any]]:
+        """List the loads of transfers into this mapping's graph, oldest first.
+
+        Parameters
+        ----------
+        unloaded : bool, default False
+            Whether to list the loads that were taken back too.
+
+        Returns
+        -------
+        list of dict
+            Each has its number in `load`; `by`, `started_at` and `finished_at`; the counts `transfers`,
+            `added`, `present`, `corrected`, `cancelled` and `left_out`; and `files`, each with its `name`,
+            `digest` and `reading`. `status` is "complete" or "unloaded", or else "loading" or "unloading" if
+            that is under way or was interrupted.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> with neoanom.connect() as db:
+        ...     loaded = db.load(pd.DataFrame({"source": ["a"], "target": ["b"], "amount": [100]}))
+        ...     [(each["load"], each["status"], each["added"]) for each in db.loads()]
+        [(1, 'complete', 1)]
+        """
+        own = records.of_mapping(self._bolt, records.read_all(self._bolt), unloaded=unloaded)
+        return list(map(records.as_listed, own))
+
+    def unload(self, load: int) -> Unloaded:
+        """Take back a load. Transfers that another load holds too, or that no recorded load wrote, stay.
+
+        What the load corrected or cancelled is put back. An account that a load created is deleted if it has
+        no transfer left and nothing of your own, along with its scores and its findings. Verdicts stay.
+
+        Parameters
+        ----------
+        load : int
+            The load's number, from `loads` or `Loaded.load`.
+
+        Returns
+        -------
+        Unloaded
+            How much was deleted and put back.
+
+        Examples
+        --------
+        >>> import neoanom, pandas as pd
+        >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
+        >>> with neoanom.connect() as db:
+        ...     first, second = db.load(transfers[:1]), db.load(transfers)
+        ...     db.unload(second.load)
+        Unloaded(removed=1, restored=0, accounts=1, total=1)
+        """
+        recognition.require_loadable(self.mapping, self._configured_mapping)
+        return unloading.unload(self._bolt, load, self._progress)
 
     def load_accounts(self, accounts: Any, *, account_column: str | None = None) -> LoadedAccounts:
         """Give accounts their names, tags and other properties, from a table with a row for each account.
@@ -494,7 +565,8 @@ class Database:
         Parameters
         ----------
         account : str or number
-            The account's key. A key that is stored as a number may be given as text too.
+            The account's key. A key that is stored as a number may be given as text too, and an IBAN or an
+            address in any spelling.
         limit : int, default 12
             How many of the account's largest transfers to include.
         sort : {"chance", "priority"}, default "chance"
@@ -516,7 +588,9 @@ class Database:
         >>> explanation.received["total"], explanation.sent["total"]
         (100.0, 90.0)
         """
-        return results.explain(self._bolt, account, _checked_limit(limit), sort)
+        return results.explain(
+            self._bolt, spelled_as_in_graph(self._bolt, account), _checked_limit(limit), sort
+        )
 
     def trace(
         self,
@@ -621,7 +695,8 @@ class Database:
         ...     db.mark_services("b", note="An exchange"), db.trace("a").accounts["end"].tolist()
         (1, [None, 'known_service'])
         """
-        keys = services.known_keys(self._bolt, keys_as_text(accounts))
+        spelled = as_spelled_in_graph(self._bolt, keys_as_text(accounts))
+        keys = services.known_keys(self._bolt, set(spelled.values()))
         return services.mark(self._bolt, keys, is_service, note, by or system_user())
 
     def services(self) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """What a user asks of a trace."""
 
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from neoanom.errors import InputError
@@ -33,6 +33,18 @@ class TraceRequest:
         for name, limit in (("accounts", self.max_accounts), ("hops", self.max_hops)):
             if limit < 1:
                 raise InputError(f"The limit on {name} is {limit}: give 1 or more.")
+
+    def respelled(self, spell: Callable[[Collection[str]], dict[str, str]]) -> "TraceRequest":
+        """The request with its accounts as the data spells them. `spell` gives that for each of some keys."""
+        transfer = self.transfer
+        ends = [str(transfer.source), str(transfer.target)] if isinstance(transfer, Transfer) else []
+        spelled = spell({*self.accounts, *self.stop_at, *self.through, *ends})
+        if isinstance(transfer, Transfer):
+            transfer = replace(transfer, source=spelled[ends[0]], target=spelled[ends[1]])
+        accounts, stop_at, through = (
+            frozenset(spelled[key] for key in keys) for keys in (self.accounts, self.stop_at, self.through)
+        )
+        return replace(self, accounts=accounts, stop_at=stop_at, through=through, transfer=transfer)
 
 
 def keys_as_text(accounts: Any) -> frozenset[str]:

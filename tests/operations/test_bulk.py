@@ -35,6 +35,8 @@ def contents(bolt):
         "SHOW INDEXES YIELD type, entityType, labelsOrTypes, properties, owningConstraint, state "
         "ORDER BY entityType, labelsOrTypes"
     )
+    for row in nodes:
+        row["has"] = {name: value for name, value in row["has"].items() if not name.endswith("edAt")}
     return [repr(row | {"has": sorted(row["has"].items())}) for row in nodes + links], indexes
 
 
@@ -75,6 +77,23 @@ def test_the_importer_gives_the_same_graph_as_bolt(home, bolt, monkeypatch):
         stages, again = load(frame)
         assert (again.added, again.present, "Importing" in stages) == (0, 12, False)
         assert db.publish(scores(KEYS))["warnings"] == ["cut short"]
+
+
+def test_an_import_after_an_unload_keeps_the_records_and_notes_statements_and_names(bolt, tmp_path):
+    header = "date,account,counterparty,counterparty_name,amount,reference\n"
+    (own := tmp_path / "a.csv").write_text(
+        header + "".join(f"2025-03-14,A,B,Shop,-4,r;{n}\n" for n in "12345")
+    )
+    (other := tmp_path / "b.csv").write_text(header + "2025-03-16,B,A,,4,s1\n2025-03-17,B,C,,-1,s2\n")
+    with connect() as db:
+        db.unload(db.load(ring("ab")).load)
+        earlier = db.loads(unloaded=True)
+        stages, loaded = load(own)
+        assert ("Restarting Neo4j" in stages, loaded.load) == (True, 2)
+        assert (db.loads(unloaded=True)[:1], db.loads()[0]["status"]) == (earlier, "complete")
+        assert db.trace("A").accounts["name"].tolist() == [None, "Shop"]
+        assert (db.load(own).added, db.load(other).added) == (0, 1)
+        assert db.unload(2).total == 2
 
 
 def test_what_is_written_during_an_import_is_never_lost(bolt):

@@ -35,12 +35,22 @@ def load(
         typer.Option("--account-column", metavar="COLUMN", help="The keys in the table of accounts."),
     ] = None,
     replace: Replace = False,
+    correct: Annotated[
+        bool,
+        typer.Option(
+            "--correct", help="Replace stored transfers whose id the files have with other content."
+        ),
+    ] = False,
+    keep_both: Annotated[
+        bool, typer.Option("--keep-both", help="Add such rows as other transfers, and leave the stored ones.")
+    ] = False,
     *,
     reading: ReadOptions,
 ) -> None:
     """Load transfers, or accounts' names, into Neo4j. Loading them again adds nothing.
 
-    Columns and formats are detected where they are unambiguous, and what was detected is printed.
+    Columns and formats are detected where they are unambiguous, and what was detected is printed. Each load
+    of transfers is recorded: see `neoanom loads` and `neoanom unload`.
     """
     if not files and accounts is None:
         raise InputError("There is nothing to load: give files of transfers, or --accounts FILE.")
@@ -53,8 +63,12 @@ def load(
     with progress_bars() as progress, connect(progress=progress) as db:
         if files:
             transfers = read_files(files, reading)
-            messages.append(_describe_transfers(db.load(transfers, replace=replace)))
-            warn(transfers.graph().describe_skipped())
+            loaded = db.load(transfers, replace=replace, correct=correct, keep_both=keep_both)
+            messages.append(_describe_transfers(loaded))
+            if len(transfers):
+                warn(transfers.graph().describe_skipped())
+            if loaded.load is not None:
+                note(f"This is load {loaded.load}, which `neoanom unload {loaded.load}` takes back.")
         if account_table is not None:
             for each in account_table.notes:
                 note(each)
@@ -66,7 +80,9 @@ def _describe_transfers(loaded: Loaded) -> str:
     present = f" {loaded.present:,} were there already." if loaded.present else ""
     others = loaded.total > loaded.added + loaded.present
     total = f" With those from before, the database now holds {loaded.total:,}." if others else ""
-    return f"Loaded {loaded.added:,} transfers among {loaded.accounts:,} accounts.{present}{total}"
+    removals = {"corrected": loaded.corrected, "cancelled by a reversal": loaded.cancelled}
+    removed = "".join(f" Stored transfers {how}: {count:,}." for how, count in removals.items() if count)
+    return f"Loaded {loaded.added:,} transfers among {loaded.accounts:,} accounts.{present}{removed}{total}"
 
 
 def _describe_accounts(loaded: LoadedAccounts) -> str:

@@ -120,8 +120,10 @@ def trace(
     }
     if files:
         from neoanom import api
+        from neoanom.tracing.result import with_names
 
-        result = api.trace(read_files(files, reading).graph(), accounts, **arguments)
+        transfers = read_files(files, reading)
+        result = with_names(api.trace(transfers.graph(), accounts, **arguments), transfers.names)
     else:
         from neoanom.store.database import connect
 

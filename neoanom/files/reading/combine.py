@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from neoanom.core.arrays import Bools
@@ -21,6 +22,7 @@ from neoanom.files.reading.tokens import with_tokens
 from neoanom.files.screening import mints, reversals, statements
 from neoanom.files.screening.reasons import REASONS
 from neoanom.files.transfers import Transfers
+from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.graph import TimeUnit
 
 _RECORDED_OPTIONS = ("only_currency", "time_format", "completed", "encoding", "sheet")
@@ -37,16 +39,18 @@ def combine(
     unit = _time_unit(parts)
     rows = CodedRows([part.rows for part in parts], respell)
     left_out: Counter[str] = sum((Counter(part.left_out) for part in parts), Counter())
-    keep = _screen(rows, parts, unit, options, left_out, warnings)
+    keep, cancellations = _screen(rows, parts, unit, options, left_out, warnings)
     if reasons := [f"{count:,} {REASONS[reason]}" for reason, count in left_out.items()]:
         warnings.append(f"Transfers left out: {'; '.join(reasons)}.")
-    if not keep.any():
+    # A file of nothing but reversed transfers can still be loaded, to cancel the stored ones.
+    if not keep.any() and cancellations is None:
         raise InputError(f"{parts[0].name} has no transfer that took place. {warnings[-1]} See --status.")
     unchanged = keep.all() and not rows.respelled and not any(part.table for part in parts)
     rows.keep(keep)
 
-    currency, token_notes = with_tokens(rows, parts, options)
-    rate, base, notes = conversion_factors(currency, options)
+    converting = options if keep.any() else ReadOptions()
+    currency, token_notes = with_tokens(rows, parts, converting)
+    rate, base, notes = conversion_factors(currency, converting)
     if (other := np.isnan(rate)).any():
         left_out["other_currency"] = int(other.sum())
         rows.keep(~other)
@@ -83,6 +87,7 @@ def combine(
         has_own_id=cells.to_bools(own_ids.is_valid()),
         seen_by=rows.numbers("seen_by") if rows.has("seen_by") else None,
         references=references,
+        cancellations=cancellations,
         as_first_released=list
         if unchanged
         else partial(as_first_released, parts, options, rows.file, rows.numbers("line")),
@@ -96,9 +101,9 @@ def _screen(
     options: ReadOptions,
     left_out: Counter[str],
     warnings: list[str],
-) -> Bools:
-    """Which rows are kept. The others are counted in `left_out`."""
-    keep = np.ones(len(rows.amount), bool)
+) -> tuple[Bools, pd.DataFrame | None]:
+    """Which rows are kept, and `Transfers.cancellations`. The other rows are counted in `left_out`."""
+    keep, cancellations = np.ones(len(rows.amount), bool), None
 
     def leave_out(reason: str, among_kept: Bools) -> None:
         if count := int(among_kept.sum()):
@@ -120,10 +125,29 @@ def _screen(
             alike = len(formats) == 1 and all(each == columns[0] for each in columns)
             leave_out("repeated", statements.in_overlapping_exports(frame[keep], alike or unit == "steps"))
         if cancels:
-            leave_out("reversed", reversals.cancelled(frame[keep], warnings))
+            gone, undone, alone = reversals.cancelled(frame[keep], warnings)
+            if gone.any():
+                listed = frame[keep].assign(is_reversal=alone)[undone | alone]
+                cancellations = _cancellations(rows, listed, options)
+            leave_out("reversed", gone)
         if rows.has("seen_by"):
             leave_out("repeated", statements.seen_from_both_sides(frame[keep], unit != "steps"))
-    return keep
+    return keep, cancellations
+
+
+def _cancellations(rows: CodedRows, listed: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """Some of `rows.to_frame()` as `Transfers.cancellations`. Amounts are converted where a rate is given."""
+    rates = {} if options.rates is None else read_rates(options.rates)
+    listed = listed.assign(currency=rows.currency.take(listed.index.to_numpy()).to_pylist())
+    if options.only_currency is not None:
+        listed = listed[listed["currency"] == currency_name(options.only_currency)]
+    keys = [*rows.accounts.to_pylist(), None]  # the last is for the position -1 of a missing account
+    return listed[["time", "seen_by", "is_reversal"]].assign(
+        source=[keys[at] for at in listed["sender"]],
+        target=[keys[at] for at in listed["receiver"]],
+        amount=listed["amount"].abs() * [rates.get(currency, 1.0) for currency in listed["currency"]],
+        id=listed["reverses"].where(listed["is_reversal"], listed["id"]),
+    )
 
 
 def _time_unit(parts: list[ParsedTable]) -> TimeUnit | None:

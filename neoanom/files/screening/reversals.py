@@ -12,8 +12,8 @@ REVERSED, REVERSAL, MAYBE_REVERSAL = 1, 2, 3
 """The marks of a row: it was undone; it undoes another; or it names another row without saying why."""
 
 
-def cancelled(rows: pd.DataFrame, warnings: list[str]) -> Bools:
-    """Which rows are reversed transfers or their reversals.
+def cancelled(rows: pd.DataFrame, warnings: list[str]) -> tuple[Bools, Bools, Bools]:
+    """Which rows are left out; which of those were undone; and which are reversals that found no original.
 
     `rows` has `sender`, `receiver`, `amount`, `time`, `file`, `seen_by`, `id`, one of the marks above in
     `reversal`, and in `reverses` the id that a row names. A reversal that names none cancels the latest
@@ -29,7 +29,7 @@ def cancelled(rows: pd.DataFrame, warnings: list[str]) -> Bools:
         by_content[frozenset((row.sender, row.receiver)), row.size].append(row)
 
     undone: set[int] = set()
-    alone = partial = 0
+    is_undone, alone, partial = gone.copy(), np.zeros(len(rows), bool), 0
     for row in reversals.itertuples():
         named = [] if pd.isna(row.reverses) else [each for each in by_id[row.reverses] if each.at != row.at]
         alike = by_content[frozenset((row.sender, row.receiver)), row.size]
@@ -50,21 +50,18 @@ def cancelled(rows: pd.DataFrame, warnings: list[str]) -> Bools:
                 ),
             )
             undone.add(original.at)
-            gone[[row.at, original.at]] = True
+            gone[[row.at, original.at]] = is_undone[original.at] = True
         elif row.reversal == REVERSAL and named and all(each.size != row.size for each in named):
             partial += 1
         elif row.reversal == REVERSAL:
-            gone[row.at] = True
-            alone += 1
-    if alone:
-        warnings.append(
-            f"{alone:,} reversals undo a transfer that is not in these files, so that one is not cancelled."
-        )
+            gone[row.at] = alone[row.at] = True
+    if alone.any():
+        warnings.append(f"{alone.sum():,} reversals undo a transfer that is not in these files.")
     if partial:
         warnings.append(
             f"{partial:,} reversals differ in amount from the transfer that they name. Both are kept."
         )
-    return gone
+    return gone, is_undone, alone
 
 
 def _runs_back(row: Any, original: Any) -> bool:

@@ -8,9 +8,10 @@ from typing import Any
 from neoanom.core.progress import Progress
 from neoanom.errors import InputError
 from neoanom.files.reading.accounts import AccountTable
-from neoanom.store.accounts import details
+from neoanom.files.values.spellings import identities
+from neoanom.store.accounts import details, party_names
 from neoanom.store.connection import indexes
-from neoanom.store.connection.account_keys import existing_keys, keys_as_stored
+from neoanom.store.connection.account_keys import keys_as_stored, stored_spellings
 from neoanom.store.connection.batches import write_in_batches
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.mapping.graph_mapping import RESULTS, Mapping
@@ -61,21 +62,22 @@ def load_accounts(
     columns = _columns(bolt.mapping, table)
     with lease.hold(bolt, loading=True) as holder:
         indexes.ensure_key_indexes(holder, loading=True)
-        stored = existing_keys(holder, table.keys)
+        stored = stored_spellings(holder, table.keys)
         missing = [key for key in table.keys if key not in stored]
         if may_create and missing:
-            new = keys_as_stored(holder, missing)
+            new = keys_as_stored(holder, identities(missing))
             write_in_batches(
                 len(new), lambda part: holder.change(_CREATE, keys=new[part]), "Writing accounts", progress
             )
-            stored |= dict(zip(missing, new, strict=True))
+            stored |= {key: [spelling] for key, spelling in zip(missing, new, strict=True)}
         details.record_loaded(holder, list(columns))
         for name, values in columns.items():
-            rows = [[stored[key], value] for key, value in values.items() if key in stored]
+            rows = [[each, value] for key, value in values.items() for each in stored.get(key, ())]
             _set_property(holder, name, rows, progress)
         changed_marks = 0
         for state in (True, False):
-            keys = [key for key, value in table.is_service.items() if value == state and key in stored]
+            listed_keys = [key for key, value in table.is_service.items() if value == state]
+            keys = [str(each) for key in listed_keys for each in stored.get(key, ())]
             changed_marks += services.mark(holder, keys, state, "From a file of accounts.", by)
     unknown = [] if may_create else missing
     return LoadedAccounts(len(table.keys) - len(missing), len(missing) - len(unknown), unknown, changed_marks)
@@ -108,6 +110,8 @@ def _columns(mapping: Mapping, table: AccountTable) -> dict[str, dict[str, Any]]
 def _set_property(bolt: Bolt, name: str, rows: list[list[Any]], progress: Progress) -> None:
     # The user's name for the property is added after the fitting, which must not rewrite it.
     query = f"{bolt.mapping.fit(_ROWS)} SET a.{quote(name)} = row[1]"
+    if name == party_names.name_property(bolt.mapping):
+        query += f" {party_names.FORGET_ORIGIN}"
 
     def write(part: slice) -> None:
         bolt.write(lambda transaction: transaction.verbatim(query, rows=rows[part]).consume())

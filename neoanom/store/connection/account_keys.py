@@ -1,19 +1,29 @@
-"""Matching account keys that are given as text with keys that a graph may store as numbers.
+"""Matching account keys that are given as text with the keys that a graph stores.
 
-A key from a file or the command line is text, such as "42". A user's graph may hold that account as 42.
+A key from a file or the command line is text, such as "42". A user's graph may hold that account as 42. It
+may also spell a key in another way, such as an IBAN with spaces: see `files/values/spellings.py`.
 """
 
 import re
 from collections.abc import Collection, Iterable
 from typing import Any
 
+from neoanom.files.values.spellings import spellings_among, with_other_spellings
 from neoanom.store.connection.batches import BATCH_SIZE
-from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.bolt import Bolt, Transaction
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 """An integer with no leading zero and at most 19 digits, as many as a 64-bit integer in Neo4j can have."""
 _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
 _EXISTING = "UNWIND $keys AS key MATCH (a:Account {id: key}) RETURN collect(a.id)"
+# Finds every spelling of the keys, and perhaps a few other keys, which `spellings_among` then rejects.
+_SIMILAR = """
+MATCH (a:Account) WITH a.id AS key, toLower(last(split(toStringOrNull(a.id), ':'))) AS text
+WHERE replace(replace(replace(text, ' ', ''), '-', ''), $no_break_space, '') IN $compact
+RETURN collect(key)
+"""
+KEYS_PER_SCAN = 200_000
+"""How many values one scan of the graph looks for. They take tens of megabytes of the server's memory."""
 
 
 def possible_stored_values(key: Any) -> list[Any]:
@@ -31,13 +41,43 @@ def all_spellings(keys: Iterable[Any]) -> list[Any]:
     return [spelling for key in keys for spelling in possible_stored_values(key)]
 
 
-def existing_keys(bolt: Bolt, keys: Collection[Any]) -> dict[str, Any]:
+def existing_keys(bolt: Bolt | Transaction, keys: Collection[Any]) -> dict[str, Any]:
     """The stored key of each of these accounts that is in the graph, by its key as text."""
     listed, found = list(keys), {}
     for first in range(0, len(listed), BATCH_SIZE):
         stored = bolt.value(_EXISTING, keys=all_spellings(listed[first : first + BATCH_SIZE]))
         found.update({str(key): key for key in stored})
     return found
+
+
+def stored_spellings(bolt: Bolt | Transaction, keys: Collection[str]) -> dict[str, list[Any]]:
+    """All stored keys that spell each of these, the closest first. A key that has none is left out.
+
+    If any key can be spelled in several ways, this reads the keys of all accounts.
+    """
+    compact = [key.lower() for key in with_other_spellings(keys)]
+    candidates = set(existing_keys(bolt, keys).values())
+    for first in range(0, len(compact), KEYS_PER_SCAN):
+        part = compact[first : first + KEYS_PER_SCAN]
+        candidates.update(bolt.value(_SIMILAR, compact=part, no_break_space="\xa0"))
+    return spellings_among(keys, candidates)
+
+
+def as_spelled_in_graph(bolt: Bolt | Transaction, keys: Collection[str]) -> dict[str, str]:
+    """Each key as the graph spells it, or unchanged if it is not there. Use it on keys that a user gives.
+
+    A key that is stored as given, or in its standard spelling, is found through the index.
+    """
+    if not (standard := with_other_spellings(keys)):
+        return {key: key for key in keys}
+    found = spellings_among(keys, existing_keys(bolt, {*keys, *standard}).values())
+    found |= stored_spellings(bolt, [key for key in keys if key not in found])
+    return {key: str(found.get(key, [key])[0]) for key in keys}
+
+
+def spelled_as_in_graph(bolt: Bolt | Transaction, key: Any) -> Any:
+    """`as_spelled_in_graph` for a single key, which stays as it is if it is a number."""
+    return as_spelled_in_graph(bolt, [key])[key] if isinstance(key, str) else key
 
 
 def keys_as_stored(bolt: Bolt, keys: list[Any]) -> list[Any]:

@@ -1,50 +1,42 @@
 """Writing transfers into the graph, so that each is stored once however often it is loaded.
 
-A load holds the lease, so no other neoanom writes meanwhile. It reads the stored transfers among its
-accounts, and creates those that are missing. That is quicker than a MERGE for each transfer, needs no
-constraint on a user's relationships, and finds a conflict before anything is written.
+A load holds the lease, so no other neoanom writes meanwhile. It compares its transfers with the stored ones,
+and creates those that are missing. That is quicker than a MERGE for each transfer, needs no constraint on a
+user's relationships, and finds a conflict before anything is written.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+import logging
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
 from neoanom.core.progress import Progress
-from neoanom.errors import NeoanomError
+from neoanom.errors import InputError
 from neoanom.files.convert import from_network
+from neoanom.store.accounts import party_names
 from neoanom.store.connection import indexes
-from neoanom.store.connection.account_keys import keys_as_stored
 from neoanom.store.connection.batches import write_in_batches
-from neoanom.store.connection.bolt import Bolt, Transaction
+from neoanom.store.connection.bolt import Bolt, Row
 from neoanom.store.extract.columns import count_transfers
-from neoanom.store.load import bulk, generated
-from neoanom.store.load.new_transfers import are_new, as_rows, check_units, stored_times
+from neoanom.store.load import bulk, generated, records, unloading, writing
+from neoanom.store.load.compare import plan as plans
+from neoanom.store.load.compare import repeats
+from neoanom.store.load.rows import as_rows, check_units
 from neoanom.store.runs import lease
 
 if TYPE_CHECKING:
     from neoanom.files.transfers import Transfers
     from neoanom.synthetic.network import Network
 
+log = logging.getLogger(__name__)
 
-_MERGE_ACCOUNTS = "UNWIND $keys AS key MERGE (:Account {id: key})"
 _CREATE_PLANTED = """
 UNWIND range(0, size($keys) - 1) AS i
 CREATE (:Account {id: $keys[i], plantedAnomaly: size($kinds[i]) > 0, plantedKinds: $kinds[i]})
 """
-_CREATE_TRANSFERS = """
-UNWIND range(0, size($source) - 1) AS i
-MATCH (a:Account {id: $source[i]})
-MATCH (b:Account {id: $target[i]})
-CREATE (a)-[t:TRANSFER]->(b)
-SET t.id = $id[i], t.amount /* as stored */ = $amount[i], t.time = %s, t.currency = $currency
-RETURN count(*)
-"""
-_DATETIME = "CASE WHEN $time[i] IS NOT NULL THEN datetime.fromepoch($time[i], $nanosecond[i]) END"
 
 
 @dataclass(frozen=True)
@@ -61,6 +53,13 @@ class Loaded:
         How many of the given transfers were in the graph already.
     total : int
         How many transfers the graph holds after the load, from this load and any other.
+    load : int or None
+        The load's number, which `Database.unload` takes. If the files were loaded before, it is that load's.
+        None for a generated network, and if several earlier loads have the files between them.
+    corrected : int
+        How many stored transfers were replaced or removed as corrections.
+    cancelled : int
+        How many stored transfers were removed because the files show them as reversed.
 
     Examples
     --------
@@ -68,28 +67,38 @@ class Loaded:
     >>> transfers = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "amount": [100, 90]})
     >>> with neoanom.connect() as db:
     ...     db.load(transfers)
-    Loaded(accounts=3, added=2, present=0, total=2)
+    Loaded(accounts=3, added=2, present=0, total=2, load=1, corrected=0, cancelled=0)
     """
 
     accounts: int
     added: int
     present: int
     total: int
+    load: int | None = field(default=None, compare=False)
+    corrected: int = 0
+    cancelled: int = 0
 
 
-def load(bolt: Bolt, transfers: Transfers, replace: bool, progress: Progress) -> Loaded:
+def choose_on_conflict(correct: bool, keep_both: bool) -> plans.OnConflict:
+    """What to do with a row whose id is stored with other content, given the two flags that decide it."""
+    if correct and keep_both:
+        raise InputError("--correct and --keep-both exclude each other: give one.")
+    return "correct" if correct else "keep_both" if keep_both else "refuse"
+
+
+def load(
+    bolt: Bolt, transfers: Transfers, replace: bool, on_conflict: plans.OnConflict, progress: Progress
+) -> Loaded:
     """Add the transfers that are not there yet. Those without a usable amount are stored as they are."""
     if bulk.is_suitable(bolt, transfers):
         with lease.hold(bolt, loading=True) as holder:
             generated.delete_if_allowed(holder, replace, progress)
             check_units(holder, transfers)
-        if imported := bulk.load(bolt, transfers, progress):
-            indexes.ensure_lock_constraint(bolt, loading=True)
-            indexes.ensure_key_indexes(bolt, loading=True, imported=True)
-            return Loaded(*imported, 0, count_transfers(bolt))
+        if record := bulk.load(bolt, transfers, progress):
+            return _finish_import(bolt, transfers, record, progress)
     with lease.hold(bolt, loading=True) as bolt:
         generated.delete_if_allowed(bolt, replace, progress)
-        return _add_new_transfers(bolt, transfers, progress)
+        return _load_over_bolt(bolt, transfers, on_conflict, progress)
 
 
 def load_network(bolt: Bolt, network: Network, replace: bool, disposable: bool, progress: Progress) -> Loaded:
@@ -106,58 +115,69 @@ def load_network(bolt: Bolt, network: Network, replace: bool, disposable: bool, 
             bolt.change(_CREATE_PLANTED, keys=texts[part], kinds=kinds[part])
 
         write_in_batches(len(keys), write, "Writing planted labels", progress)
-        loaded = _add_new_transfers(bolt, from_network(network), progress)
-        generated.mark(bolt, len(network.source), disposable=disposable)
-    return loaded
-
-
-def _add_new_transfers(bolt: Bolt, transfers: Transfers, progress: Progress) -> Loaded:
-    check_units(bolt, transfers)
-    indexes.ensure_key_indexes(bolt, loading=True)
-    names, rows = as_rows(transfers)
-    keys = keys_as_stored(bolt, names)
-    new = rows[are_new(bolt, keys, rows, progress)] if count_transfers(bolt) else rows
-    if len(new):
-        needed = [keys[code] for code in np.union1d(new["source"], new["target"])]
-        write_in_batches(
-            len(needed),
-            lambda part: bolt.change(_MERGE_ACCOUNTS, keys=needed[part]),
-            "Writing accounts",
-            progress,
+        transfers = from_network(network)
+        named, rows, currency = (
+            transfers.accounts.to_pylist(),
+            as_rows(transfers),
+            check_units(bolt, transfers),
         )
-        _create_transfers(bolt, np.array(keys, object), new, transfers, progress)
-    return Loaded(len(keys), len(new), len(rows) - len(new), count_transfers(bolt))
+        writing.create(bolt, None, named, rows, transfers.time_unit, currency, progress)
+        generated.mark(bolt, len(network.source), disposable=disposable)
+        return Loaded(len(named), len(rows), 0, count_transfers(bolt))
 
 
-def _create_transfers(
-    bolt: Bolt, keys: Any, rows: pd.DataFrame, transfers: Transfers, progress: Progress
-) -> None:
-    dated = transfers.time_unit == "seconds"
-    times = stored_times(rows["time"].to_numpy(), transfers.time_unit)
-    query = _CREATE_TRANSFERS % (_DATETIME if dated else "$time[i]")
-
-    def write(part: slice) -> None:
-        batch = rows.iloc[part]
-        columns = {end: keys[batch[end].to_numpy()].tolist() for end in ("source", "target")}
-        columns |= {name: pa.array(batch[name], from_pandas=True).to_pylist() for name in ("id", "amount")}
-        columns |= _time_columns(times[part], dated)
-
-        def work(transaction: Transaction) -> None:
-            if transaction.value(query, currency=transfers.currency, **columns) != len(batch):
-                raise NeoanomError(
-                    "The load stopped at an account that was deleted meanwhile, or whose key is on two "
-                    "nodes: merge such nodes, then load again to add the remaining transfers."
-                )
-
-        bolt.write(work)
-
-    write_in_batches(len(rows), write, "Writing transfers", progress)
+def _finish_import(bolt: Bolt, transfers: Transfers, record: Row, progress: Progress) -> Loaded:
+    with lease.hold(bolt, loading=True) as bolt:
+        indexes.ensure_key_indexes(bolt, loading=True, imported=True)
+        # Nobody holds the lease during an import, so another command may have finished or unloaded it.
+        if any(
+            each["number"] == record["number"] and each["status"] == "loading"
+            for each in records.read_all(bolt)
+        ):
+            _finish(bolt, record, [list(each) for each in transfers.names.items()], progress)
+        return Loaded(len(transfers.accounts), record["added"], 0, count_transfers(bolt), record["number"])
 
 
-def _time_columns(times: pa.Array, dated: bool) -> dict[str, list[Any]]:
-    """The query's parameters for the times. Dates go as whole seconds and nanoseconds: quick and exact."""
-    if not dated:
-        return {"time": times.to_pylist()}
-    whole, micros = np.divmod(times.cast(pa.int64()).fill_null(0).to_numpy(), 10**6)
-    missing = times.is_null().to_numpy(zero_copy_only=False)
-    return {"time": pa.array(whole, mask=missing).to_pylist(), "nanosecond": (1000 * micros).tolist()}
+def _load_over_bolt(
+    bolt: Bolt, transfers: Transfers, on_conflict: plans.OnConflict, progress: Progress
+) -> Loaded:
+    currency = check_units(bolt, transfers)
+    indexes.ensure_key_indexes(bolt, loading=True)
+    all_records = records.read_all(bolt)
+    earlier, fresh = records.of_mapping(bolt, all_records), records.new(bolt, all_records, transfers)
+    same = repeats.load_of_same_files(fresh, earlier)
+    number = (same or fresh)["number"]
+    _warn_of_interrupted([each for each in earlier if each is not same])
+    plan = plans.make(bolt, transfers, fresh | {"number": number}, earlier, on_conflict, progress)
+    writing.require_removable(bolt, plan)
+
+    counts = {"added": len(plan.new), "present": plan.present}
+    removals = {why: int((plan.removing["why"] == why).sum()) for why in ("corrected", "cancelled")}
+    is_repeat = not plan.changes_transfers and repeats.are_all_loaded(fresh, earlier)
+    is_resumed = same is not None and same["status"] != "complete"
+    if is_resumed or not is_repeat:
+        record = same or fresh | counts | removals | {"transfers": len(plan.new) + plan.present}
+        if same and not is_resumed:
+            record |= {why: same[why] + count for why, count in removals.items()}
+        record |= {"status": "loading", "unloadedBy": None}
+        records.save(bolt, record)
+        writing.change_stored(bolt, number, plan, progress)
+        writing.create(bolt, number, plan.keys, plan.new, transfers.time_unit, currency, progress)
+        ends = [plan.keys[code] for code in np.union1d(plan.removing["source"], plan.removing["target"])]
+        # An interrupted attempt may have removed transfers of any account.
+        unloading.delete_bare_accounts(bolt, None if is_resumed else ends)
+        _finish(bolt, record, plan.names, progress)
+    elif same is None:
+        number = repeats.load_with_all_files(fresh, earlier)
+    return Loaded(len(transfers.accounts), **counts, total=count_transfers(bolt), load=number, **removals)
+
+
+def _finish(bolt: Bolt, record: Row, names: list[list[str]], progress: Progress) -> None:
+    party_names.give(bolt, record["number"], names, progress)
+    records.save(bolt, record | {"status": "complete", "finishedAt": records.now()})
+
+
+def _warn_of_interrupted(others: list[Row]) -> None:
+    for record in others:
+        if record["status"] != "complete":
+            log.warning(records.advice_on_unfinished(record["number"], record["status"]))

@@ -8,6 +8,7 @@ from typing import Any
 
 from neoanom.errors import InputError
 from neoanom.store.connection import query_library
+from neoanom.store.connection.account_keys import spelled_as_in_graph
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.mapping.stored_values import plain_times
 from neoanom.store.query import results
@@ -50,13 +51,13 @@ def with_defaults(bolt: Bolt, entry: query_library.Entry, given: dict[str, Any])
 
 
 def _completed(transaction: Transaction, entry: query_library.Entry, given: dict[str, Any]) -> dict[str, Any]:
-    """Add the defaults of the missing parameters, and convert account keys to their stored type."""
+    """Add the defaults of the missing parameters, and give account keys as they are stored."""
     values = entry.defaults | given
     top = transaction.rows(query_library.query("top_accounts"), limit=2)
     for name in values.keys() & _DEFAULTS_FROM_RANKING:
         place, column = _DEFAULTS_FROM_RANKING[name]
         if name in given and column == "account":
-            values[name] = results.stored_key(transaction, given[name])
+            values[name] = results.stored_key(transaction, spelled_as_in_graph(transaction, given[name]))
         elif name not in given and place < len(top) and top[place][column] is not None:
             values[name] = top[place][column]
     return values

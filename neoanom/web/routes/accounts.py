@@ -9,6 +9,7 @@ from fastapi import APIRouter, Request, Response
 
 from neoanom.store.accounts.details import shown_properties
 from neoanom.store.cases import reading
+from neoanom.store.connection.account_keys import spelled_as_in_graph
 from neoanom.store.page import search
 from neoanom.store.page.accounts import (
     Selection,
@@ -88,7 +89,7 @@ def list_accounts(
     first = (page - 1) * PAGE_SIZE
     rows = list_ranked(view, selection, first, PAGE_SIZE + 1)  # one extra shows whether a next page exists
     more = len(rows) > PAGE_SIZE
-    exact = by_key(view, [q, q.strip()]).values() if q and page == 1 else []
+    exact = by_key(view, [q, spelled_as_in_graph(view.bolt, text)]).values() if q and page == 1 else []
     is_unbounded = not more and low is None and high is None
     unscored = search.unscored_accounts(view, text, searched) if is_unbounded else []
     unscored = [key for key in unscored if key not in without and (only is None or key in only)]

@@ -13,6 +13,7 @@ import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
 from neoanom.files.output.tables import csv_text
+from neoanom.files.values.spellings import as_spelled_in
 from neoanom.store.accounts.details import details_of, names_of
 from neoanom.store.page import search
 from neoanom.store.page.findings import contents_of, contents_of_each, entry_of
@@ -232,6 +233,7 @@ def _search(
     lower, ids = text.lower(), search.findings_with_transfer(view, text)
     accounts = search.accounts_among(view, members, text, properties)
     accounts |= {key for key in members if lower in key.lower()}
+    accounts |= set(as_spelled_in(members, [text]).values())
     return [
         entry
         for entry in entries

@@ -19,8 +19,8 @@ def test_the_default_model(db, cypher):
     rows = cypher("MATCH (a:Account)-[t:TRANSFER]->(b:Account) RETURN a.id, b.id, t{.*} AS t ORDER BY a.id")
     assert rows[0]["t"].pop("time").to_native() == datetime(2025, 3, 4, 9, 30, 0, 250_000, UTC)
     assert rows == [
-        {"a.id": "007", "b.id": "NA", "t": {"id": "x", "amount": 100.0}},
-        {"a.id": "NA", "b.id": "007", "t": {"id": "y", "amount": 101.0}},
+        {"a.id": "007", "b.id": "NA", "t": {"id": "x", "amount": 100.0, "neoanomLoads": [1]}},
+        {"a.id": "NA", "b.id": "007", "t": {"id": "y", "amount": 101.0, "neoanomLoads": [1]}},
     ]
 
 
@@ -98,7 +98,8 @@ def test_loads_at_the_same_time_give_each_transfer_once(db, cypher):
     with ThreadPoolExecutor(3) as pool:
         added = [loaded.added for loaded in pool.map(db.load, [transfers] * 3)]
     assert sorted(added) == [0, 0, 500]
-    assert cypher("MATCH (n) RETURN count(n) AS n") == cypher(COUNT) == [{"n": 500}]
+    assert cypher("MATCH (n:!AnomalyLoad) RETURN count(n) AS n") == cypher(COUNT) == [{"n": 500}]
+    assert len(db.loads()) == 1
 
 
 def test_a_changed_amount_is_refused_before_anything_is_written(db, cypher):
@@ -112,7 +113,7 @@ def test_a_changed_amount_is_refused_before_anything_is_written(db, cypher):
 def test_files_that_each_number_their_rows_both_load(db, caplog):
     db.load(ring("ab", id=["1", "2"], time=["2025-01-01", "2025-01-02"]))
     assert db.load(ring("abc", id=["1", "2", "3"], time=["2025-02-01"] * 3)).total == 5
-    assert "but another time: 1." in caplog.text
+    assert "with the id of a stored one: 2." in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -156,7 +157,7 @@ def test_generated_and_own_accounts_never_mix(db, cypher):
         with pytest.raises(InputError, match="--replace"):
             attempt()
     db.load(ring(), replace=True)
-    assert cypher("MATCH (n) RETURN count(n) AS n") == cypher(COUNT) == [{"n": 4}]
+    assert cypher("MATCH (n:!AnomalyLoad) RETURN count(n) AS n") == cypher(COUNT) == [{"n": 4}]
     before = everything(cypher)
     with pytest.raises(InputError, match="4 accounts of your own"):
         db.load_network(network, replace=True)

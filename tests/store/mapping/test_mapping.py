@@ -83,7 +83,7 @@ def test_names_that_look_like_cypher_are_quoted_in_every_operation(cypher):
         "RETURN labels(a) AS labels, type(t) AS type, keys(t) AS keys"
     )
     assert (row["labels"], row["type"]) == ([AWKWARD["label"]], AWKWARD["type"])
-    assert set(row["keys"]) == {AWKWARD["id"], AWKWARD["amount"], AWKWARD["time"]}
+    assert set(row["keys"]) == {AWKWARD["id"], AWKWARD["amount"], AWKWARD["time"], "neoanomLoads"}
     assert cypher("MATCH (a:Account) RETURN a") == [{"a": {"id": "a"}}]
 
 

@@ -1,0 +1,1 @@
+"""Compare the transfers of a load with the stored ones. Nothing here writes. `plan` runs the steps."""

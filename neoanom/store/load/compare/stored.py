@@ -1,0 +1,145 @@
+"""Reading the stored transfers with which a load is compared, including those that a load has removed."""
+
+from __future__ import annotations
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from neoanom.core.progress import Progress
+from neoanom.store.connection.account_keys import KEYS_PER_SCAN, all_spellings
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.extract import columns
+from neoanom.store.load import removed
+from neoanom.store.load.compare.accounts import Accounts
+from neoanom.store.load.records import Sighting
+from neoanom.store.load.rows import TEXT, comparable, table, texts
+from neoanom.store.mapping import stored_values
+
+_TRANSFERS_PER_QUERY = 20_000
+"""About how many transfers one query reads: enough to make the cost of each query negligible."""
+_READERS = 2
+"""How many queries run at once, so that the server can prepare one result while another is being parsed."""
+
+# Each property comes as one list, which is far quicker than a row for each transfer. collect() drops nulls,
+# so each null gets a stand-in value.
+_COLUMNS = """
+RETURN [collect(coalesce(a.id, false)), collect(coalesce(b.id, false)),
+        collect(coalesce(t.amount /* as stored */, NaN)), collect(coalesce(%s, NaN)),
+        collect(coalesce(toStringOrNull(t.id), '')), collect(elementId(t)),
+        collect(reduce(text = '', load IN coalesce(t.neoanomLoads, []) | text + toString(load) + ' ')),
+        collect(reduce(text = '', sighting IN coalesce(t.neoanomSightings, []) | text + sighting + ','))]
+"""
+_SENT_BY = "UNWIND $keys AS key MATCH (a:Account {id: key}) MATCH (a)-[t:TRANSFER]->(b:Account)"
+_WITH_IDS = "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE t.id IN $keys"
+_REMOVED = f"{removed.MATCH} RETURN elementId(copy) AS element, properties(copy) AS has"
+
+
+def sent_by(bolt: Bolt, accounts: Accounts, keys: list[Any], progress: Progress) -> pd.DataFrame:
+    """The transfers that these accounts sent, and all that loads have removed.
+
+    Besides the columns of `rows.comparable`, the table has:
+
+    - `element`: Neo4j's own id of the transfer, or of the node that stands for a removed one.
+    - `loads` and `sightings`: texts for `loads_in` and `sightings_in`. Either is "" if there are none.
+    - `reason`, `removed_by` and `reversed_at`: see `removed.py`. `reason` is "" unless it is removed.
+    """
+    total = columns.count_transfers(bolt)
+    size = max(1, _TRANSFERS_PER_QUERY * columns.count_accounts(bolt) // max(total, 1))
+    size = min(size, _TRANSFERS_PER_QUERY)
+    live = _read(bolt, accounts, _SENT_BY, keys if total else [], size, progress)
+    return pd.concat([live, _read_removed(bolt, accounts)], ignore_index=True)
+
+
+def with_ids(bolt: Bolt, accounts: Accounts, ids: list[str], progress: Progress) -> pd.DataFrame:
+    """The transfers that have one of these ids, whatever their accounts. The table is as in `sent_by`."""
+    return _read(bolt, accounts, _WITH_IDS, all_spellings(ids), KEYS_PER_SCAN, progress)
+
+
+def loads_in(text: str) -> set[int]:
+    """The numbers in a cell of `loads` or `removed_by`."""
+    return set(map(int, text.split()))
+
+
+def are_held_by(loads: pd.Series, load: int) -> pd.Series:
+    """Which cells of `loads` have this number."""
+    return loads.isin([text for text in loads.unique() if load in loads_in(text)])
+
+
+def sightings_in(stored: pd.DataFrame) -> pd.DataFrame:
+    """A row for each sighting of these transfers, with the fields of `Sighting` and the transfer's index."""
+    cells = stored["sightings"][stored["sightings"] != ""]
+    listed = [(at, each) for at, text in cells.items() for each in json.loads(f"[{text.rstrip(',')}]")]
+    index = pd.Index([at for at, _ in listed], dtype=np.int64)
+    frame = pd.DataFrame([each for _, each in listed], index, list(Sighting._fields))
+    return frame.astype({"load": int, "side": int, "time": float, "style": TEXT, "reference": TEXT})
+
+
+def _read(
+    bolt: Bolt, accounts: Accounts, match: str, keys: list[Any], size: int, progress: Progress
+) -> pd.DataFrame:
+    """The transfers that `match` finds, when it is given `size` of the `keys` at a time."""
+
+    def read(epoch: bool) -> pd.DataFrame:
+        query = match + _COLUMNS % (columns.EPOCH_SECONDS if epoch else "t.time")
+        parts = []
+        with ThreadPoolExecutor(_READERS) as pool:
+            for first in range(0, len(keys), size * _READERS):
+                progress("Reading transfers", first, len(keys))
+                batches = [keys[first + size * each : first + size * (each + 1)] for each in range(_READERS)]
+                results = pool.map(lambda some: bolt.value(query, keys=some), filter(None, batches))
+                parts += [_as_arrays(accounts, lists) for lists in results]
+        progress("Reading transfers", len(keys), len(keys))
+        return _as_table(bolt, accounts, parts, epoch)
+
+    return columns.with_fastest_times(bolt, read) if keys else _as_table(bolt, accounts, [], False)
+
+
+def _read_removed(bolt: Bolt, accounts: Accounts) -> pd.DataFrame:
+    mapping = bolt.mapping
+    rows = bolt.rows(_REMOVED, pattern=mapping.describe())
+
+    def each(name: str, default: Any) -> list[Any]:
+        return [row["has"].get(name, default) for row in rows]
+
+    def joined(name: str, separator: str) -> list[str]:
+        return [separator.join(map(str, values)) for values in each(name, [])]
+
+    lists = [each("neoanomSource", None), each("neoanomTarget", None)]
+    lists += [each(mapping.amount, np.nan), each(mapping.time, np.nan), list(map(str, each(mapping.id, "")))]
+    lists += [[row["element"] for row in rows], joined("neoanomLoads", " "), joined("neoanomSightings", ",")]
+    return _as_table(bolt, accounts, [_as_arrays(accounts, lists)], False).assign(
+        reason=texts(each("neoanomReason", "")),
+        removed_by=texts(joined("neoanomRemovedBy", " ")),
+        reversed_at=np.array(each("neoanomReversedAt", np.nan), float),
+    )
+
+
+def _as_arrays(accounts: Accounts, lists: list[list[Any]]) -> list[Any]:
+    """The lists of `_COLUMNS` as arrays, which take a fraction of the memory."""
+    return [
+        *map(accounts.codes_of_stored, lists[:2]),
+        *map(stored_values.as_array, lists[2:4]),
+        *(pa.array(each, pa.large_string()) for each in lists[4:]),
+    ]
+
+
+def _as_table(bolt: Bolt, accounts: Accounts, parts: list[list[Any]], epoch: bool) -> pd.DataFrame:
+    arrays = list(zip(_as_arrays(accounts, [[]] * 8), *parts, strict=True))
+    source, target, amount, time = map(np.concatenate, arrays[:4])
+    ids, elements, loads, sightings = map(pa.concat_arrays, arrays[4:])
+    amount = stored_values.read_amounts(amount, bolt.mapping)[0]
+    time, unit, _ = stored_values.read_times(time, bolt.mapping, epoch=epoch)
+    nothing = texts(pa.repeat(pa.scalar("", pa.large_string()), len(ids)))
+    return comparable(table(source, target, ids, time, amount), unit).assign(
+        element=texts(elements),
+        loads=texts(loads),
+        sightings=texts(sightings),
+        reason=nothing,
+        removed_by=nothing,
+        reversed_at=np.nan,
+    )
