@@ -69,12 +69,13 @@ def open_case(bolt: Bolt, title: str, by: str, assignee: str = "", item: NewItem
     indexes.ensure_case_constraints(bolt)
 
     def work(transaction: Transaction) -> int:
+        now = _now()
         properties = {"title": title, "status": "open", "assignee": "", "history": [], "itemsAdded": 0}
-        properties |= {"openedBy": by, "openedAt": _now(), "formatVersion": FORMAT_VERSION}
+        properties |= {"openedBy": by, "openedAt": now, "formatVersion": FORMAT_VERSION}
         number: int | None = None
         while number is None:
             number = transaction.value(_TAKE_NEXT_NUMBER, properties=properties, label=bolt.mapping.label)
-        editor = _Editor(transaction, number, by)
+        editor = _Editor(transaction, number, by, now)
         editor.record("opened", title)
         if assignee:
             editor.record("assignee", assignee, assignee=assignee)
@@ -114,7 +115,7 @@ def set_fields(bolt: Bolt, number: int, revision: int, fields: Mapping[Field, st
 def _edit(bolt: Bolt, number: int, by: str, change: Callable[[_Editor, Case], None]) -> None:
     def work(transaction: Transaction) -> None:
         transaction.value(_LOCK, number=number)
-        change(_Editor(transaction, number, by), read_case(transaction, number))
+        change(_Editor(transaction, number, by, _now()), read_case(transaction, number))
 
     bolt.write(work)
 
@@ -122,8 +123,8 @@ def _edit(bolt: Bolt, number: int, by: str, change: Callable[[_Editor, Case], No
 class _Editor:
     """Changes one case, whose lock the transaction holds, in the name of one person."""
 
-    def __init__(self, transaction: Transaction, number: int, by: str) -> None:
-        self._transaction, self._number, self._by, self._now = transaction, number, by, _now()
+    def __init__(self, transaction: Transaction, number: int, by: str, now: datetime) -> None:
+        self._transaction, self._number, self._by, self._now = transaction, number, by, now
 
     def record(self, action: Action, text: str, **properties: str) -> None:
         """Add an entry to the history, and set these properties of the case."""
@@ -142,10 +143,8 @@ class _Editor:
             self.record("noted", "")
         else:
             same = {name: properties[name] for name in ("kind", "subject", "copy")}
-            earlier, is_equal = self._transaction.value(_EARLIER_COPY, number=self._number, **same) or (
-                0,
-                False,
-            )
+            found = self._transaction.value(_EARLIER_COPY, number=self._number, **same)
+            earlier, is_equal = found or (0, False)
             if is_equal:
                 return
             if earlier:

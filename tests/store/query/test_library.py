@@ -231,7 +231,7 @@ def test_the_command(small, cli, cypher, monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("tops", "choose from account_findings"),
+        ("tops", "choose from account_cases, account_findings"),
         ("page/accounts", "no query"),
         ("top_accounts size=3", "it takes limit"),
         ("top_accounts limit=-1", "whole number"),
