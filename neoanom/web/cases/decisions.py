@@ -5,7 +5,8 @@ Verdicts are read as they are now and not copied, so that a report has those giv
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from operator import attrgetter
 
@@ -16,7 +17,7 @@ from neoanom.store.connection.bolt import Bolt
 from neoanom.store.review import verdict_matching, verdicts
 from neoanom.store.review.verdicts import Verdict
 from neoanom.web.cases.evidence import Evidence
-from neoanom.web.cases.narrative import account_in_words
+from neoanom.web.cases.narrative import account_in_words, listed
 
 _VERDICT_WORDS = {
     "suspicious": "judged {} suspicious",
@@ -73,13 +74,25 @@ class Decisions:
         entries = [Entry(each.at, each.by, each.in_words) for each in case.history]
         titles = {each.item.number: each.item.title for each in evidence}
         for number, verdict in self.findings.items():
-            entries += _entries(verdict, _VERDICT_WORDS, f"the finding “{titles[number]}”")
+            entries += _entries([(f"the finding “{titles[number]}”", verdict)], _VERDICT_WORDS)
         for words, by_key in ((_VERDICT_WORDS, self.accounts), (_MARK_WORDS, self.marks)):
-            for key, verdict in sorted(by_key.items()):
-                entries += _entries(verdict, words, account_in_words(key, names))
+            entries += _entries(
+                [(account_in_words(key, names), by_key[key]) for key in sorted(by_key)], words
+            )
         return sorted(entries, key=attrgetter("at"))
 
 
-def _entries(verdict: Verdict, words: Mapping[str, str], subject: str) -> Iterator[Entry]:
-    for each in verdict.history:
-        yield Entry(each.at, each.by, Markup(words[each.verdict]).format(subject), each.note)
+def _entries(judged: list[tuple[str, Verdict]], words: Mapping[str, str]) -> list[Entry]:
+    """The decisions on these subjects. One that was made on several at once, as from a file, is one entry."""
+    subjects_of: defaultdict[tuple[str, int, str | None, str, str], list[str]] = defaultdict(list)
+    for subject, verdict in judged:
+        for turn, each in enumerate(verdict.history):
+            subjects_of[each.at, turn, each.by, each.verdict, each.note].append(subject)
+    return [
+        Entry(at, by, Markup(words[outcome]).format(_each_of(subjects)), note)
+        for (at, _, by, outcome, note), subjects in sorted(subjects_of.items(), key=lambda item: item[0][:2])
+    ]
+
+
+def _each_of(subjects: list[str]) -> Markup:
+    return Markup("each of " * (len(subjects) > 1)) + listed(subjects)

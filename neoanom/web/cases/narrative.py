@@ -8,10 +8,11 @@ Sentences are HTML. `Markup.format` escapes what is put into them, so a name sta
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Literal
 
 from markupsafe import Markup
@@ -29,6 +30,8 @@ LONG_PAUSE = 0.1
 """A time without transfers ends a period if it lasts at least this share of the whole flow."""
 _NAMED = 3
 """How many accounts a sentence names. The tables of the report have the others."""
+_MIN_NAMED_SHARE = 0.1
+"""A paragraph says with whom its money ended only from this share on, so as not to list mules' fees."""
 _WHOLE = 1 - 1e-9
 """A transfer counts in full from this share on, which allows for rounding."""
 
@@ -60,7 +63,7 @@ class Narrator:
         )
 
     def chronology(self) -> list[Markup]:
-        """The paragraphs of the narrative, by the time at which each starts."""
+        """The paragraphs of the narrative, by the time at which half of the money of each has moved."""
         transfers = self._flow.transfers
         if len(transfers) <= MAX_TOLD_SINGLY:
             return [self._transfer(each) for each in transfers]
@@ -69,8 +72,14 @@ class Narrator:
             rows_of: defaultdict[Phase, list[int]] = defaultdict(list)
             for row in period:
                 rows_of[self._phase(row)].append(row)
-            paragraphs += [self._paragraph(phase, rows) for phase, rows in rows_of.items()]
+            phases = sorted(rows_of, key=lambda phase: self._median(rows_of[phase]))
+            paragraphs += [self._paragraph(phase, rows_of[phase]) for phase in phases]
         return paragraphs
+
+    def _median(self, rows: list[int]) -> int:
+        """The row by which half of these transfers' money has moved. A small early one does not shift it."""
+        moved = list(accumulate(self._flow.transfers[row].counted for row in rows))
+        return rows[bisect_left(moved, moved[-1] / 2)]
 
     def _periods(self) -> list[range]:
         moments = [each.moment or 0 if self._has_times else 0 for each in self._flow.transfers]
@@ -97,7 +106,7 @@ class Narrator:
     def _paragraph(self, phase: Phase, rows: list[int]) -> Markup:
         transfers = [self._flow.transfers[row] for row in rows]
         if len(transfers) == 1:
-            return self._transfer(transfers[0])
+            return Markup(" ").join([self._transfer(transfers[0]), *self._ended(rows, transfers[0].counted)])
         counted = [each.counted for each in transfers]
         payers, payees = (
             sums_by((getattr(each, end) for each in transfers), counted) for end in ("source", "target")
@@ -114,19 +123,26 @@ class Narrator:
             ", with each unit counted once" * is_repeated,
         )
         sentences = [self._dated(transfers, opening)]
-        if (whole := sum(each.amount for each in transfers)) * _WHOLE > sum(counted):
-            sentences.append(
-                Markup("That is the traced money in transfers that add up to {}.").format(self._money(whole))
-            )
         if phase == "enters" and len(payers) > 1:
             sentences.append(Markup("It came from {}.").format(self._shares(payers)))
-        if phase == "ends":
-            if len(payees) > 1:
-                sentences.append(Markup("It went to {}.").format(self._shares(payees)))
-            sentences.append(Markup("Most or all of each of these transfers is followed no further."))
+        sentences += self._ended(rows, amount)
+        if (whole := sum(each.amount for each in transfers)) * _WHOLE > sum(counted):
+            in_full = Markup("The transfers also carried other money, and their full amounts add up to {}.")
+            sentences.append(in_full.format(self._money(whole)))
         largest = max(transfers, key=lambda each: each.counted)
         told = Markup("The largest: {}").format(self._transfer(largest, capitalised=False))
         return Markup(" ").join([*sentences, told])
+
+    def _ended(self, rows: list[int], amount: float) -> list[Markup]:
+        """How much of a paragraph's `amount` goes no further. Over all paragraphs, that is the flow's."""
+        ended = sums_by((self._flow.transfers[row].target for row in rows), self._flow.ending[rows].tolist())
+        if not (total := sum(ended.values())):
+            return []
+        part = "This money" if total >= _WHOLE * amount else f"Of this money, {self._money(total)}"
+        sentences = [Markup("{} is followed no further.").format(part)]
+        if len(rows) > 1 and total >= _MIN_NAMED_SHARE * amount:
+            sentences.append(Markup("It ended with {}.").format(self._shares(ended)))
+        return sentences
 
     def _transfer(self, transfer: CaseTransfer, *, capitalised: bool = True) -> Markup:
         is_part = transfer.counted < _WHOLE * transfer.amount

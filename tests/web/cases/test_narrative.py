@@ -125,3 +125,12 @@ def test_thirty_thousand_transfers_are_told_in_a_page_with_none_left_out():
     )
     assert len(paragraphs) <= 3 * MAX_PERIODS
     assert all("900,000.00 EUR" in each for each in paragraphs)
+
+
+def test_the_narrative_says_where_every_unit_ended_even_after_one_transfer():
+    rows = [("thief", "exchange", 5000, 1), *fan("thief", ("mule", 10), 100, 1)]
+    rows += [(row[1], "casino", 99, 2) for row in rows[1:]]
+    _, paid, passed_on = told(traced(frame(rows), "thief"))
+    assert "Of this money, 5,010.00 is followed no further. It ended with exchange (5,000.00)," in paid
+    assert "passed 990.00 on to casino" in passed_on
+    assert "This money is followed no further. It ended with casino." in passed_on

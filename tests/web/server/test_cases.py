@@ -45,7 +45,7 @@ def test_a_case_keeps_what_it_gathered_through_clear_and_the_loss_of_its_account
         post(api, "case/items", number=1, item=item).raise_for_status()
     api.judge_finding("scheme", "suspicious", "It is all passed on.")
     api.judge_account("m1-0", "cleared", "A victim too.")
-    scheme_db.mark_services("exchange", by="the lead", note="Its own site lists it.")
+    scheme_db.mark_services(["exchange", "victim"], by="the lead", note="Its own site lists it.")
     assert [each["number"] for each in api.get("account", key="r2")["cases"]] == [1]
 
     def everything():
@@ -76,7 +76,7 @@ def test_a_case_keeps_what_it_gathered_through_clear_and_the_loss_of_its_account
     for decision in (
         "judged the finding “Scheme of 12 accounts” suspicious: It is all passed on.",
         "cleared m1-0: A victim too.",
-        "the lead marked exchange as a known service: Its own site lists it.",
+        "the lead marked each of exchange and victim as a known service: Its own site lists it.",
     ):
         assert decision in report["decisions"]
 
