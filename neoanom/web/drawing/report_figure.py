@@ -105,7 +105,12 @@ def layered_figure(layers: dict[str, Any]) -> dict[str, Any]:
 
 def sankey_figure(drawing: dict[str, Any]) -> dict[str, Any]:
     """The view `box`, `nodes` and `arrows` for a trace. See `sankey.py`."""
-    points = [point for arrow in drawing["arrows"] for point in arrow["points"]]
+    points = [
+        (x, y + side * arrow["width"] / 2)
+        for arrow in drawing["arrows"]
+        for x, y in arrow["points"]
+        for side in (-1, 1)
+    ]
     nodes, arrows = [], []
     for node in drawing["nodes"]:
         x, half = node["x"] + _SIDE_LABEL_ROOM.get(node["side"], 0), node["height"] / 2

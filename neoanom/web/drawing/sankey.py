@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from itertools import pairwise
+from statistics import fmean
 from typing import Any
 
 from neoanom.web.drawing.scheme_arrows import Point
@@ -85,7 +86,10 @@ def _order_rows(columns: list[list[Data]], arrows: list[Data]) -> None:
 def _stack_columns(
     columns: list[list[Data]], arrows: list[Data], level: dict[str, int], scale: float
 ) -> list[list[Point]]:
-    """Place the bars, and give the middle of each lane of each arrow. Every column is centred on y = 0."""
+    """Place the bars, and give the middle of each lane of each arrow.
+
+    The middle of every column's money is at y = 0. So thick bands run nearly level, and thin ones bend.
+    """
     place = {node["id"]: (level[node["id"]], node["row"]) for column in columns for node in column}
     last = len(columns) - 1
     distance = min(max(_SPREAD_WIDTH / max(last, 1), _COLUMN_WIDTHS[0]), _COLUMN_WIDTHS[1])
@@ -111,10 +115,14 @@ def _stack_columns(
         for index in below:
             lane_y[index] = y + arrows[index]["width"] / 2
             y += arrows[index]["width"]
+        middle = fmean(
+            [*(node["y"] for node in column), *lane_y.values()],
+            [*(node["height"] for node in column), *(arrows[index]["width"] for index in lane_y)],
+        )
         for node in column:
-            node["y"] -= y / 2
+            node["y"] -= middle
         for index, own in lane_y.items():
-            lanes[index].append((x, own - y / 2))
+            lanes[index].append((x, own - middle))
     return lanes
 
 
@@ -142,6 +150,7 @@ def _route(nodes: dict[str, Data], arrows: list[Data], lanes: list[list[Point]])
         )
     _spread_over_bars(nodes, arrows, courses)
     amounts: list[Point] = []
+    is_crowded = len(arrows) > _FEW_ARROWS
     for arrow, course in zip(arrows, courses, strict=True):
         (x1, y1), (x2, y2) = course[0], course[-1]
         if arrow["is_loop"]:
@@ -155,9 +164,12 @@ def _route(nodes: dict[str, Data], arrows: list[Data], lanes: list[list[Point]])
                 for (xa, ya), (xb, yb) in gaps
                 for point in ((0.75 * xa + 0.25 * xb, ya), (0.25 * xa + 0.75 * xb, yb))
             ]
-            spots = [*course[-2:0:-1], *(_along(*gaps[0], share) for share in (0.5, 0.25, 0.75))]
+            # Before the last column the bands cross, and an amount is only clear where its band starts.
+            is_crossed = is_crowded and nodes[arrow["target"]]["side"] == "right"
+            shares = (0.15,) if is_crossed else (0.5, 0.25, 0.75)
+            spots = [*course[-2:0:-1], *(_along(*gaps[0], share) for share in shares)]
         arrow["points"] = [course[0], *controls, course[-1]]
-        is_labelled = len(arrows) <= _FEW_ARROWS or arrow["width"] >= _MIN_LABELLED_WIDTH or arrow["is_loop"]
+        is_labelled = not is_crowded or arrow["width"] >= _MIN_LABELLED_WIDTH or arrow["is_loop"]
         arrow["amount_at"] = next((spot for spot in spots if is_labelled and _is_free(spot, amounts)), None)
         amounts += [arrow["amount_at"]] if arrow["amount_at"] else []
 

@@ -18,7 +18,7 @@ from neoanom.web.drawing.sankey import BAR_WIDTH, place_as_sankey
 from neoanom.web.drawing.scheme import Data, names_of_nodes, nodes_and_arrows, role_plural
 from neoanom.web.drawing.scheme_groups import DOMINANT_SHARE, group_into_columns
 from neoanom.web.drawing.scheme_layers import LayeredFlow, Link, Party, layer_numbers
-from neoanom.web.formats import format_brief, format_share
+from neoanom.web.formats import count_of, format_brief, format_share
 
 START, INTERMEDIARY = "starting account", "intermediary"
 """The roles of the accounts that pass the money on."""
@@ -26,15 +26,18 @@ SERVICE_ROLES = {"known_service": "known service", "likely_service": "likely ser
 """The role of a service, by why the trail ends there."""
 MAX_COLUMNS = 7
 """One fewer than in a scheme, since the labels of the last column take as much room as a column."""
-MAIN_DESTINATIONS = 7
+MAIN_DESTINATIONS = 10
 """How many of the accounts that kept the most money always stand alone. More would overfill the column."""
-MIN_MAIN_SHARE = 0.01
+MIN_MAIN_SHARE = 0.02
 """An account with less than this share of all the money is neither a main destination nor a main step."""
 _LIST_LINE_LENGTH = 28
 """The characters on a line of a label that is beside its node."""
 # The colours suit a light and a dark background.
 _START_COLOUR, _WAY_COLOUR, _POOLED_COLOUR = "#e0a030", "#5b8bd0", "#8a94a3"
-_END_COLOURS = ("#8d6fd1", "#2fa889", "#d9637f", "#2fa5c4", "#c7813d", "#7fa83a", "#c765c0")
+_END_COLOURS = (
+    "#8d6fd1", "#2fa889", "#d9637f", "#2fa5c4", "#c7813d",
+    "#7fa83a", "#c765c0", "#b8a820", "#d9563f", "#9c7a66",
+)  # fmt: skip
 """Each single destination has its own, so that its bands can be followed where they cross others."""
 
 
@@ -67,9 +70,11 @@ def draw_trace(trace: Trace, opened: Iterable[str] = ()) -> Data:
     ends.sort(key=lambda node: (node["account"] is None, -node["received"]))
     nodes = [node for column in columns for node in column]
     for node in nodes:
-        node["lines"] = (
-            node["lines"][:-1] if node["account"] is not None else node["lines"]
-        )  # without the role
+        # The colour tells the role. A short label keeps clear of the bands that pass under its bar.
+        if node["account"] is not None:
+            node["lines"] = node["lines"][:-1]
+        elif node["layers"] == 1:
+            node["lines"] = [count_of(len(node["accounts"]), "account")]
         node["colour"] = _START_COLOUR if node["role"] == START else _WAY_COLOUR
     for node, colour in zip(ends, cycle(_END_COLOURS), strict=False):
         node["lines"] = _end_label(node, trace)

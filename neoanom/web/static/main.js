@@ -46,6 +46,7 @@ function draw() {
   if (isWaitingForRun()) return setPageMessage("no run", noRunMessage());
   setPageMessage("", null);
   byId("columns").classList.toggle("tracing", now.tab === "trace");
+  byId("columns").classList.toggle("cases", now.tab === "cases");
   byId("columns").classList.toggle("no-scores", !needsRun(now.tab));
   const opened = JSON.stringify(rootOf(now));
   if (opened !== graphRoot) clearCache();

@@ -22,12 +22,11 @@ def test_like_accounts_are_collapsed_and_the_destinations_are_named():
     drawing = draw_trace(trace)
     assert labels(drawing) == [
         "thief",
-        "40 / intermediaries",
+        "40 accounts",
         "collector",
         "Harbour Exchange / 3K · 75.0% · likely service",
         "shop / 900 · 22.5% · likely service",
-        "collector / 60 · 1.5% · kept on the way",
-        "40 intermediaries / 40 · 1.0% · kept on the way",
+        "41 intermediaries / 100 · 2.5% · kept on the way",
     ]
     assert [(arrow["total"], arrow["transfers"]) for arrow in drawing["arrows"]] == [
         (4000, 40), (3960, 40), (3000, 1), (900, 1), (60, 0), (40, 0)

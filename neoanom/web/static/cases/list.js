@@ -37,7 +37,7 @@ export function showAssignees(people, chosen) {
 
 function buildForm() {
   const filter = (changes, how) => navigate({ ...changes, page: null }, how);
-  const hint = "Search titles, numbers, account keys";
+  const hint = "Title, number or account key";
   const byStatus = ({ target }) => filter({ status: target.value === "active" ? null : target.value });
   const byAssignee = ({ target }) => filter({ assignee: JSON.parse(target.value) });
   form.dataset.tab = "cases";

@@ -108,10 +108,13 @@ function moveLabelInside(edge) {
 }
 
 export function fit() {
-  // Cytoscape takes a thick band to reach as far to the sides as it is thick.
-  const bounding = cy.elements().not(".band.onward");
-  cy.resize().fit(bounding, MARGIN);
-  if (cy.zoom() > MAX_FIT_ZOOM) cy.zoom(MAX_FIT_ZOOM).center(bounding);
+  // Cytoscape takes a thick band to reach as far to the sides as it is thick, so only its heights are used.
+  const bands = cy.edges(".band.onward");
+  const { x1, x2, ...box } = cy.elements().not(bands).boundingBox();
+  const y1 = Math.min(box.y1, ...bands.map((band) => band.data("top")));
+  const y2 = Math.max(box.y2, ...bands.map((band) => band.data("bottom")));
+  cy.resize().fit({ x1, x2, y1, y2, w: x2 - x1, h: y2 - y1 }, MARGIN);
+  if (cy.zoom() > MAX_FIT_ZOOM) zoomBy(MAX_FIT_ZOOM / cy.zoom());
 }
 
 export function zoomBy(factor) {

@@ -34,8 +34,13 @@ export function drawLayers({ nodes, arrows }) {
     },
     classes: ["layered", arrow.is_outside ? "other" : "member", arrow.is_faint ? "faint" : "prominent"],
   }));
+  replaceDrawing(cy, drawnNodes, drawnArrows);
+}
+
+/** Draws these elements, whose places are given, instead of all that was drawn. */
+export function replaceDrawing(cy, nodes, edges) {
   cy.elements().remove();
-  cy.add({ nodes: drawnNodes, edges: drawnArrows });
+  cy.add({ nodes, edges });
   cy.edges().forEach(placeAmount);
   byId("tip").hidden = true;
 }
@@ -54,7 +59,7 @@ export function edgeData(arrow, named) {
 }
 
 /** Cytoscape puts a label at the middle of its edge, so it is moved from there to where there is room. */
-export function placeAmount(drawn) {
+function placeAmount(drawn) {
   const spot = drawn.data("edge").amount_at;
   if (!spot) return;
   const middle = drawn.midpoint();

@@ -1,8 +1,7 @@
 // Draws a trace on the canvas as a Sankey diagram. The server has placed its bars and routed its bands.
 
-import { byId } from "../core/dom.js";
 import { cy } from "./canvas.js";
-import { edgeData, placeAmount } from "./layers.js";
+import { edgeData, replaceDrawing } from "./layers.js";
 
 /** Replace the picture. */
 export function drawSankey({ nodes, arrows, bar_width: width }) {
@@ -24,14 +23,13 @@ export function drawSankey({ nodes, arrows, bar_width: width }) {
       ...edgeData(arrow, named),
       ...course(arrow.points, named.get(arrow.source), named.get(arrow.target)),
       width: arrow.width,
+      top: Math.min(...arrow.points.map(([, y]) => y)) - arrow.width / 2,
+      bottom: Math.max(...arrow.points.map(([, y]) => y)) + arrow.width / 2,
       colour: arrow.colour,
     },
     classes: ["band", arrow.is_loop ? "loop" : "onward", arrow.transfers ? "paid" : "kept"],
   }));
-  cy.elements().remove();
-  cy.add({ nodes: bars, edges: bands });
-  cy.edges().forEach(placeAmount);
-  byId("tip").hidden = true;
+  replaceDrawing(cy, bars, bands);
 }
 
 /**
