@@ -1,6 +1,6 @@
 // The top accounts that are new since the run before, or have risen.
-// Among the first `limit`, an account is `new` if that run did not score it, and `rising` if it ranked
-// lower. After a first run, all are new. A run remembers this for its first 10,000 accounts.
+// Among the first `limit`, an account is `new` if that run stored no rank for it, and `rising` if it
+// ranked lower. After a first run, all are new. A run remembers this for its first 10,000 accounts.
 // :param limit => 100
 //
 // The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.

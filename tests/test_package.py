@@ -62,3 +62,9 @@ def test_a_command_names_the_extra_that_it_lacks(unpacked, command, extra):
     assert ran.returncode == 2
     assert f"`{extra}`" in ran.stderr
     assert len(ran.stderr.splitlines()) == 1
+
+
+def test_reading_results_loads_neither_numba_nor_scipy():
+    code = "import sys, neoanom.cli.app, neoanom.store.database; print({'numba', 'scipy'} & set(sys.modules))"
+    ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert ran.stdout.strip() == "set()"

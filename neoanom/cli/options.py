@@ -55,6 +55,15 @@ SliceLength = Annotated[
         help="Score overlapping slices of this length, and join them: 90d, or steps.",
     ),
 ]
+WriteTop = Annotated[
+    int | None,
+    typer.Option(
+        "--write-top",
+        metavar="N",
+        min=1,
+        help="Store scores only on the first N accounts and on those in findings.",
+    ),
+]
 Replace = Annotated[bool, typer.Option("--replace", help="First delete a network that `generate` wrote.")]
 
 

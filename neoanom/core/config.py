@@ -60,6 +60,7 @@ SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
     "publish": {
         "keep_runs": (int, "NEOANOM_KEEP_RUNS"),
         "lease_seconds": (int, "NEOANOM_LEASE_SECONDS"),
+        "write_top": (int, "NEOANOM_WRITE_TOP"),
     },
     "watch": {
         "every": (str, "NEOANOM_EVERY"),
@@ -68,6 +69,8 @@ SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
         "window": (str, "NEOANOM_WINDOW"),
         "log_format": (str, "NEOANOM_LOG_FORMAT"),
         "listen": (str, "NEOANOM_LISTEN"),
+        "webhook": (str, "NEOANOM_WEBHOOK"),
+        "webhook_secret": (str, "NEOANOM_WEBHOOK_SECRET"),
     },
     "web": {
         "host": (str, None),
@@ -90,7 +93,7 @@ SECTIONS: dict[str, dict[str, tuple[type, str | None]]] = {
 
 _PATH_SETTINGS = {"cache", "home", "jars", "model"}
 """The settings that name a file or folder. A relative path starts at the folder of the settings file."""
-_SECRET_SETTINGS = {"password", "token", "tokens", "proxy_secret"}
+_SECRET_SETTINGS = {"password", "token", "tokens", "proxy_secret", "webhook", "webhook_secret"}
 """The settings whose values no message repeats."""
 _TYPE_DESCRIPTIONS = {
     str: "text in quotes",

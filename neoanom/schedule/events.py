@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from neoanom.core.durations import WindowLength
 from neoanom.errors import InputError
+from neoanom.schedule.webhook import Webhook
 from neoanom.settings import Settings
 
 Result = Literal["ready", "published", "skipped", "waiting", "unreachable", "failed"]
@@ -32,7 +33,11 @@ class Job:
     window: WindowLength | None = None
     """Score only the transfers of this latest period. None scores them all."""
     only_check: bool = False
-    """Try the connection and the model, and score nothing."""
+    """Try the connection and the model, post the findings that are waiting, and score nothing."""
+    write_top: int | None = None
+    """The flag `--write-top`. With None, the setting of that name applies."""
+    webhook: Webhook | None = None
+    """Where new findings are posted."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,11 @@ class Outcome:
     def is_fault(self) -> bool:
         """Whether the attempt went wrong, so that it is retried before the next run is due."""
         return self.result in ("unreachable", "failed")
+
+    @property
+    def undelivered(self) -> int:
+        """How many new findings the webhook has not accepted yet."""
+        return int(self.facts.get("undelivered", 0))
 
 
 @dataclass(frozen=True)

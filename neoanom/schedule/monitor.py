@@ -47,6 +47,9 @@ class Monitor:
         self.new_findings = prometheus_client.Counter(
             "new_findings", "Findings that no earlier stored run had.", **common
         )
+        self.undelivered = prometheus_client.Gauge(
+            "undelivered_findings", "New findings that the webhook has not accepted yet.", **common
+        )
         self.gauges = {
             fact: prometheus_client.Gauge(*name_and_help, **common) for fact, name_and_help in _GAUGES.items()
         }
@@ -68,6 +71,8 @@ class Monitor:
     def record(self, outcome: Outcome) -> None:
         """Count an attempt."""
         self.last = outcome
+        if "undelivered" in outcome.facts:
+            self.undelivered.set(outcome.undelivered)
         if outcome.result in _COUNTED_RESULTS:
             self.runs.labels(outcome.result).inc()
         if outcome.result in ("published", "skipped"):

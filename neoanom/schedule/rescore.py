@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 
 from neoanom.errors import InputError, NeoanomError
+from neoanom.schedule.delivery import deliver_new_findings
 from neoanom.schedule.events import Event, Job, Outcome
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
@@ -23,6 +25,7 @@ from neoanom.store.database import Database, connect
 from neoanom.store.extract.sliding_window import EmptyWindowError
 from neoanom.store.extract.window import Window
 from neoanom.store.publish.publishing import OvertakenError
+from neoanom.store.publish.selection import configured_write_top
 from neoanom.store.runs import history
 
 _EMPTY_WINDOW_FINGERPRINT = "empty window"
@@ -37,11 +40,17 @@ def rescore(job: Job, report: Callable[[Event], None], before_publishing: Callab
     """
     try:
         with connect() as db:
-            return (
-                _check_settings(job)
-                if job.only_check
-                else _score_and_publish(db, job, report, before_publishing)
-            )
+            # Delivering first opens the outbox before the first run, and works even if scoring fails.
+            undelivered = deliver_new_findings(db, job.webhook, report) if job.webhook else None
+            if job.only_check:
+                outcome = _check_settings(job)
+            else:
+                outcome = _score_and_publish(db, job, report, before_publishing)
+            if job.webhook is None:
+                return outcome
+            if outcome.result == "published":
+                undelivered = deliver_new_findings(db, job.webhook, report)
+            return replace(outcome, facts=outcome.facts | {"undelivered": undelivered})
     except OvertakenError:
         return Outcome("skipped", "Skipped: a run on later data was published meanwhile.")
     except (NoServerError, UnavailableError) as error:
@@ -51,8 +60,9 @@ def rescore(job: Job, report: Callable[[Event], None], before_publishing: Callab
 
 
 def _check_settings(job: Job) -> Outcome:
-    """Raise if a setting of the history or the cache is invalid, or the model file cannot be read."""
+    """Raise if a setting of publishing or of the cache is invalid, or the model file cannot be read."""
     history.runs_to_keep()  # called only for its check
+    configured_write_top(job.write_top)
     if job.settings.slice:
         rescoring.cache_settings()
     if job.settings.model:
@@ -78,12 +88,12 @@ def _score_and_publish(
                 return Outcome("waiting", str(error))
             empty = partial(_empty_scores, job.settings, str(error))
             prepared = rescoring.Prepared(_EMPTY_WINDOW_FINGERPRINT, request.context(Window()), empty)
-        if run := rescoring.run_with_fingerprint(db, prepared.fingerprint):
+        if run := rescoring.run_with_fingerprint(db, prepared.fingerprint, job.write_top):
             message = f"Skipped: nothing has changed since run {run['id']}."
             return Outcome("skipped", message, _run_facts(run, prepared))
         scores = prepared.scores()
     before_publishing()
-    run = rescoring.publish(db, scores, prepared, read_at)
+    run = rescoring.publish(db, scores, prepared, read_at, write_top=job.write_top)
     for warning in run["warnings"]:
         report(Event("warning", warning, "warning"))
     for finding in rescoring.new_findings(db, run):

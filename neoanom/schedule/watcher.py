@@ -20,10 +20,11 @@ from neoanom.schedule.events import Event, Job, Log, Outcome
 from neoanom.schedule.monitor import Monitor, serve_monitor
 from neoanom.schedule.timetable import Crontab
 
-_RETRY_SECONDS = {"unreachable": (1, 60), "failed": (30, 3_600)}
+_RETRY_SECONDS = {"unreachable": (1, 60), "failed": (30, 3_600), "undelivered": (5, 600)}
 """For each kind of fault, the first pause before a retry and the longest. The pause doubles each time.
 
 Trying to connect is cheap, so it is repeated soon. A failed run may have done much work, so it waits longer.
+Findings that the webhook did not accept are posted again without scoring.
 """
 _MAX_DOUBLINGS = 20
 """More than enough to reach the longest pause. It keeps the power of 2 small after very many faults."""
@@ -32,7 +33,9 @@ _MIN_JITTER = 0.75
 
 
 def watch(job: Job, trigger: BaseTrigger, log: Log, listen: str | None, max_runs: int | None) -> bool:
-    """Rescore until SIGTERM or Ctrl+C, or for `max_runs` runs. Returns False if the last of those failed.
+    """Rescore until SIGTERM or Ctrl+C, or for `max_runs` runs.
+
+    Returns False if the last of those failed, or left findings that the webhook had not accepted.
 
     Runs never overlap: however many fall due during one, a single run follows it. `listen` is the address for
     /health and /metrics, if they are to be served.
@@ -79,7 +82,7 @@ def retry_pause(result: str, faults_in_a_row: int) -> float:
 
 def _loop(job: Job, due: threading.Event, log: Log, monitor: Monitor, max_runs: int | None) -> bool:
     """Make an attempt, log it, and wait until the next run is due or a retry's pause is over."""
-    runs = faults_in_a_row = 0
+    runs = faults_in_a_row = failed_deliveries = 0
     has_succeeded = False
     while True:
         outcome = run_in_child(job, log)
@@ -94,7 +97,10 @@ def _loop(job: Job, due: threading.Event, log: Log, monitor: Monitor, max_runs: 
         pause = retry_pause(outcome.result, faults_in_a_row) if outcome.is_fault and not done else None
         log(_outcome_event(outcome, pause))
         if done:
-            return not outcome.is_fault
+            return not (outcome.is_fault or outcome.undelivered)
+        failed_deliveries = failed_deliveries + 1 if outcome.undelivered else 0
+        if outcome.undelivered:
+            pause, job = retry_pause("undelivered", failed_deliveries), replace(job, only_check=True)
         if due.wait(pause):
             due.clear()
             job = replace(job, only_check=False)

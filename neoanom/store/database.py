@@ -37,7 +37,7 @@ from neoanom.store.mapping.graph_mapping import Mapping, graph_settings
 from neoanom.store.opening import open_bolt
 from neoanom.store.publish import clear, publishing
 from neoanom.store.publish.clear import Cleared
-from neoanom.store.query import named_queries, results, tracing
+from neoanom.store.query import named_queries, results
 from neoanom.store.query.results import Explanation
 from neoanom.store.query.sort_order import Sort
 from neoanom.store.review import services, verdicts
@@ -377,7 +377,9 @@ class Database:
             return window.read(source_for_window(self._bolt, self._progress))
         return window.apply(extraction.extract(self._bolt, community, self._progress))
 
-    def publish(self, scores: Scores, *, fingerprint: str | None = None, **context: Any) -> dict[str, Any]:
+    def publish(
+        self, scores: Scores, *, fingerprint: str | None = None, write_top: int | None = None, **context: Any
+    ) -> dict[str, Any]:
         """Write scores and findings into the graph in place of the previous run's, all or nothing.
 
         Results from older data never replace those from newer data. The call is refused if another run has
@@ -390,6 +392,9 @@ class Database:
         fingerprint : str, optional
             A digest of the data and settings that were scored. `neoanom watch` does not score again while
             its own digest equals that of the latest run.
+        write_top : int, optional
+            Give properties only to this many of the top accounts and to those in findings, and remove them
+            from the rest. By default the setting `write_top` applies, and without it every account gets them.
         **context
             Further values to record among the run's `settings`, such as `since="2025-01-01"`. The mapping
             is recorded there too.
@@ -411,7 +416,7 @@ class Database:
         """
         context |= {"graph": graph} if (graph := self.mapping.settings()) else {}
         source = self._last_extract | {"fingerprint": fingerprint}
-        run = publishing.publish(self._bolt, scores, context, source, self._progress)
+        run = publishing.publish(self._bolt, scores, context, source, self._progress, write_top)
         self._last_extract = {}
         return run
 
@@ -505,7 +510,7 @@ class Database:
         return results.top(self._bolt, _checked_limit(limit))
 
     def published(self) -> pd.DataFrame:
-        """List every account that the latest run scored.
+        """List every account that has a score from the latest run. With `write_top`, that is not all.
 
         Returns
         -------
@@ -660,6 +665,8 @@ class Database:
             max_accounts=max_accounts,
             max_hops=max_hops,
         )
+        from neoanom.store.query import tracing  # loads numba and SciPy, which most commands do not need
+
         return tracing.trace(self._bolt, request)
 
     def mark_services(

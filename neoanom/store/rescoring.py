@@ -29,7 +29,7 @@ from neoanom.store.extract.sliding_window import latest_window
 from neoanom.store.extract.surveyed_graph import SurveyedGraph, source_for_window
 from neoanom.store.extract.time_index import ensure_time_index
 from neoanom.store.extract.window import Window
-from neoanom.store.publish import clear, publishing
+from neoanom.store.publish import clear, publishing, selection
 from neoanom.store.runs import run_nodes
 
 if TYPE_CHECKING:
@@ -137,11 +137,18 @@ def cache_settings() -> tuple[Path | None, float]:
 
 
 @takes_database
-def publish(bolt: Bolt, scores: Scores, run: Prepared, read_at: datetime, progress: Progress = silent) -> Row:
+def publish(
+    bolt: Bolt,
+    scores: Scores,
+    run: Prepared,
+    read_at: datetime,
+    progress: Progress = silent,
+    write_top: int | None = None,
+) -> Row:
     """Do `Database.publish` for a run whose `prepare` began at the `server_time` `read_at`."""
     context = run.context | ({"graph": graph} if (graph := bolt.mapping.settings()) else {})
     return publishing.publish(
-        bolt, scores, context, {"readAt": read_at, "fingerprint": run.fingerprint}, progress
+        bolt, scores, context, {"readAt": read_at, "fingerprint": run.fingerprint}, progress, write_top
     )
 
 
@@ -165,18 +172,22 @@ def check_ahead(bolt: Bolt, settings: Settings, *, whole: bool, writing: bool) -
         # Only accounts with a transfer are scored, and each transfer has two accounts.
         require_memory(settings, min(columns.count_accounts(bolt), 2 * transfers), transfers)
     if writing:
+        selection.configured_write_top()  # called only for its check
         publishing.require_unused_properties(bolt)
         if settings.slice:
             ensure_time_index(bolt)
 
 
 @takes_database
-def run_with_fingerprint(bolt: Bolt, fingerprint: str) -> Row | None:
-    """The latest run, if it has this fingerprint and all its scores are still on their accounts."""
+def run_with_fingerprint(bolt: Bolt, fingerprint: str, write_top: int | None) -> Row | None:
+    """The latest run, if it has this fingerprint and `write_top`, and its scores are still stored."""
     run = bolt.read(run_nodes.latest)
     if run is None or run.get("fingerprint") != fingerprint or run["status"] != "complete":
         return None
-    return run if run_nodes.count_scored_accounts(bolt, run) >= run["accounts"] else None
+    write_top = selection.effective_write_top(selection.configured_write_top(write_top), run["accounts"])
+    if run.get("writeTop") != write_top:
+        return None
+    return run if run_nodes.count_scored_accounts(bolt, run) >= run_nodes.written_accounts(run) else None
 
 
 @takes_database

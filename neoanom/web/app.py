@@ -25,7 +25,17 @@ from neoanom.web.traces.making import UntraceableError
 from neoanom.web.views import score_scale
 
 STATIC = Path(__file__).parent / "static"
-_RUN_FIELDS = ("id", "number", "startedAt", "finishedAt", "profile", "accounts", "findings", "warnings")
+_RUN_FIELDS = (
+    "id",
+    "number",
+    "startedAt",
+    "finishedAt",
+    "profile",
+    "accounts",
+    "findings",
+    "warnings",
+    "writeTop",
+)
 """The properties of a run that the page is given."""
 _DARK_COLOURS = score_scale.DARK_THEME_COLOURS | {GROUP_COLOUR: "#2f4a73", OUTSIDE_COLOUR: "#3a4350"}
 """What each colour that the server gives an account or a group becomes in the dark theme."""

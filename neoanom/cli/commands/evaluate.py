@@ -80,6 +80,12 @@ def _read_scores(path: Path | None) -> pd.DataFrame:
 
         return read_scores(path)
     from neoanom.store.database import connect
+    from neoanom.store.runs.run_nodes import describe_write_top
 
     with connect() as db:
+        if (run := db.latest_run()) and "writeTop" in run:
+            raise InputError(
+                f"{describe_write_top(run)} An evaluation needs them all: write them to a file with "
+                "`neoanom score -o FILE`, and evaluate that."
+            )
         return db.published().drop(columns="reasons")

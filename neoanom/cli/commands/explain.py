@@ -72,6 +72,12 @@ def _print_safely(text: str) -> None:
 def _print_score(explanation: Explanation, names: Names) -> None:
     """Print the rank, the score, the reasons, and a bar for each module's share of the score."""
     account, run = with_name(explanation.account, names), explanation.run
+    if explanation.score is None and "writeTop" in run:
+        from neoanom.store.runs.run_nodes import describe_write_top
+
+        _print_safely(f"{account} has no stored score. {describe_write_top(run)}")
+        _print_safely("It ranks below those, or the run saw no usable transfer of it.")
+        return
     if explanation.score is None:
         _print_safely(f"{account} has no score: run {run['id']} saw no usable transfer of it.")
         return

@@ -21,6 +21,7 @@ from neoanom.cli.options import (
     Seed,
     SliceLength,
     SlidingWindow,
+    WriteTop,
     settings_from,
 )
 from neoanom.cli.printing import print_accounts
@@ -73,6 +74,7 @@ def score(
             "--services", metavar="FILE", help="Known services, one a line. No finding accuses them."
         ),
     ] = None,
+    write_top: WriteTop = None,
     no_write: Annotated[bool, typer.Option("--no-write", help="A dry run: change nothing in Neo4j.")] = False,
     as_json: AsJson = False,
     as_csv: AsCsv = False,
@@ -99,6 +101,8 @@ def score(
         raise InputError("--features adds columns to the output: give -o OUT, --csv or --json too.")
     if not files and reading != ReadOptions():
         raise InputError("Column and format flags are for files: map a graph under [graph] in neoanom.toml.")
+    if files and write_top:
+        raise InputError("--write-top limits what is stored in Neo4j: leave it out when you score files.")
     if window is not None and (since or until):
         raise InputError("--window cannot be combined with --since or --until: give one or the other.")
     span = None if window is None else WindowLength.parse(window)
@@ -127,7 +131,9 @@ def score(
             write_table(table, output)
         if findings:
             write_findings(scores.findings, findings)
-        run = rescoring.publish(db, scores, prepared, read_at, progress) if db and not no_write else None
+        run = None
+        if db and not no_write:
+            run = rescoring.publish(db, scores, prepared, read_at, progress, write_top)
 
     warn(*(run["warnings"] if run else scores.warnings))
     destinations = [str(path) for path in (output, findings) if path] + (

@@ -14,6 +14,7 @@ from neoanom.cli.options import (
     Seed,
     SliceLength,
     SlidingWindow,
+    WriteTop,
     settings_from,
 )
 from neoanom.core.config import configured
@@ -38,6 +39,10 @@ def watch(
     ] = None,
     window: SlidingWindow = None,
     slice_length: SliceLength = None,
+    write_top: WriteTop = None,
+    webhook: Annotated[
+        str | None, typer.Option("--webhook", metavar="URL", help="Post each new finding to this address.")
+    ] = None,
     log_format: Annotated[
         str | None, typer.Option("--log-format", metavar="FORMAT", help="text (the default) or json.")
     ] = None,
@@ -70,15 +75,23 @@ def watch(
         memory_gb=memory_gb,
         slice=slice_length,
     )
-    given = configured("watch", timezone=timezone, window=window, log_format=log_format, listen=listen)
+    given = configured(
+        "watch", timezone=timezone, window=window, log_format=log_format, listen=listen, webhook=webhook
+    )
     if every is None and cron is None:  # if either flag is given, neoanom.toml's schedule is ignored
         every, cron = given.get("every"), given.get("cron")
     from neoanom.core.durations import WindowLength
     from neoanom.schedule import timetable, watcher
     from neoanom.schedule.events import Job, Log
+    from neoanom.schedule.webhook import Webhook
 
     zone = timetable.time_zone(given.get("timezone"))
     trigger, log = timetable.make_trigger(every, cron, zone), Log(given.get("log_format", "text"), zone)
-    job = Job(settings, WindowLength.parse(given["window"]) if "window" in given else None)
+    job = Job(
+        settings,
+        WindowLength.parse(given["window"]) if "window" in given else None,
+        write_top=write_top,
+        webhook=Webhook(given["webhook"], given.get("webhook_secret")) if "webhook" in given else None,
+    )
     if not watcher.watch(job, trigger, log, given.get("listen"), max_runs):
         raise typer.Exit(1)

@@ -110,6 +110,11 @@ def ensure_case_constraints(bolt: Bolt) -> None:
     _ensure(bolt, *_CASES)
 
 
+def ensure_alert_index(bolt: Bolt) -> None:
+    """Index the findings that wait to be posted to the webhook."""
+    _ensure(bolt, _Index("AnomalyAlert", ["scope", "id"]))
+
+
 def ensure_lock_constraint(bolt: Bolt, *, loading: bool = False) -> None:
     """Create the uniqueness constraint that makes writers wait for each other: see `runs/lease.py`."""
     _ensure(bolt, _LOCK._replace(loaded=loading))

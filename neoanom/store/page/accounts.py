@@ -113,7 +113,7 @@ def past_ranks(view: DatabaseView, key: str, latest: int | None) -> list[Row]:
     ranks = []
     for row in rows:
         rank = row["rank"] or exact.get(row["number"])
-        is_known = rank or row["number"] in exact or row["depth"] == row["accounts"]
+        is_known = rank or (row["number"] in exact and row["is_whole"]) or row["depth"] == row["accounts"]
         depth = None if is_known else row["depth"]
         ranks.append({"number": row["number"], "at": plain_time(row["at"]), "rank": rank, "depth": depth})
     return ranks

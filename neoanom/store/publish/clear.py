@@ -73,7 +73,7 @@ def remove_results(bolt: Bolt, progress: Progress) -> Cleared:
     progress("Removing scores", 1, 2)
     findings, *_ = (
         remove_in_batches(bolt, f"{_NODES % label} WITH node LIMIT $limit DETACH DELETE node")
-        for label in ("AnomalyFinding", "AnomalyDroppedFinding", "AnomalySnapshot")
+        for label in ("AnomalyFinding", "AnomalyDroppedFinding", "AnomalySnapshot", "AnomalyOutbox")
     )
     deleted = bolt.change(f"{_NODES % 'AnomalyRun'} DETACH DELETE node RETURN count(*)")
     progress("Removing scores", 2, 2)

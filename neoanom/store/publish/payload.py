@@ -6,8 +6,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from neoanom.core.arrays import Floats
+import pandas as pd
+
+from neoanom.core.arrays import Floats, Ints
 from neoanom.findings.finding import Finding
+from neoanom.store.connection.account_keys import keys_as_stored
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.mapping.graph_mapping import RESULTS
 from neoanom.store.runs import dropped_findings, history, run_nodes
@@ -71,7 +74,7 @@ class RunPayload:
     run: Row
     """The properties of the (:AnomalyRun) node."""
     keys: list[Any]
-    """The scored accounts' keys as they are stored, in order of rank."""
+    """The keys, as they are stored, of the accounts that get properties, in order of rank."""
     columns: dict[str, list[Any]]
     """The values of each property, such as `Score`, in the order of `keys`."""
     shares: Floats
@@ -84,24 +87,28 @@ class RunPayload:
     """The properties of the (:AnomalySnapshot) node, by which later runs compare themselves with this one."""
 
     @classmethod
-    def of(cls, bolt: Bolt, scores: Scores, keys: list[Any], run: Row) -> RunPayload:
-        """Prepare the run that follows the one in the graph. `keys` are those of `scores`, as stored."""
-        names, columns = scores.accounts["account"].tolist(), _columns(scores)
+    def of(cls, bolt: Bolt, scores: Scores, rows: Ints, keys: list[Any], run: Row) -> RunPayload:
+        """Prepare the run that follows the one in the graph.
+
+        `rows` are those of `scores.accounts` that are to be written, and `keys` their keys as stored.
+        """
+        written = scores.accounts.iloc[rows]
         identities = bolt.read(lambda transaction: history.identify(transaction, scores.findings, run["id"]))
-        stored = dict(zip(names, keys, strict=True))
+        stored = dict(zip(written["account"].tolist(), keys, strict=True))
         identified = list(zip(scores.findings, identities, strict=True))
         findings = [_finding(*each, rank) for rank, each in enumerate(identified, 1)]
         members = [row for each in identified for row in _members(*each, stored)]
+        top = scores.accounts.head(history.SNAPSHOT_ACCOUNTS)
+        top_keys = keys_as_stored(bolt, top["account"].tolist())
         snapshot = {
-            "accounts": [str(name) for name in names[: history.SNAPSHOT_ACCOUNTS]],
-            "scores": scores.accounts["score"].to_numpy(float)[: history.SNAPSHOT_ACCOUNTS].tolist(),
-            "previousRanks": bolt.read(
-                lambda transaction: history.previous_ranks(transaction, keys[: history.SNAPSHOT_ACCOUNTS])
-            ),
+            "accounts": [str(name) for name in top["account"].tolist()],
+            "scores": top["score"].to_numpy(float).tolist(),
+            "previousRanks": bolt.read(lambda transaction: history.previous_ranks(transaction, top_keys)),
             "findings": run_nodes.as_json(identities),
         }
         run = run | {"newFindings": sum(each.first_run == run["id"] for each in identities)}
-        return cls(run, keys, columns, scores.shares.to_numpy(float), findings, members, snapshot)
+        shares = scores.shares.to_numpy(float)[rows]
+        return cls(run, keys, _columns(written), shares, findings, members, snapshot)
 
     def part(self, which: slice) -> Row:
         """The keys and scores of a slice of the accounts, as the parameters that `write_scores` takes."""
@@ -129,16 +136,16 @@ def write_scores(transaction: Transaction, run: Row, part: Row) -> int:
 
 def mark_complete(transaction: Transaction, run: Row, found: int) -> None:
     """Give the run the status `complete`. `found` is the number of accounts that received its scores."""
-    absent = run["accounts"] - found
+    absent = run_nodes.written_accounts(run) - found
     notes = [f"{absent:,} of the scored accounts are not in the database."] if absent > 0 else []
     transaction.value(_MARK_COMPLETE, number=run["number"], notes=notes)
 
 
-def _columns(scores: Scores) -> dict[str, list[Any]]:
+def _columns(accounts: pd.DataFrame) -> dict[str, list[Any]]:
     """Each result that the run has, as a list of plain values with None for the missing ones."""
     columns = {}
     for result, name in _COLUMNS.items():
-        if name not in scores.accounts or (column := scores.accounts[name]).isna().all():
+        if name not in accounts or (column := accounts[name]).isna().all():
             continue
         if name == "reasons":
             columns[result] = [each if type(each) is list else list(each) for each in column.tolist()]

@@ -18,7 +18,7 @@ from neoanom.store.connection.account_keys import keys_as_stored
 from neoanom.store.connection.batches import write_in_batches
 from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction
 from neoanom.store.mapping.graph_mapping import RESULTS
-from neoanom.store.publish import clear, payload, staging
+from neoanom.store.publish import clear, payload, selection, staging
 from neoanom.store.runs import history, lease, run_nodes
 
 if TYPE_CHECKING:
@@ -48,15 +48,19 @@ class OvertakenError(NeoanomError):
     """A run on later data was published while this one was scoring."""
 
 
-def publish(bolt: Bolt, scores: Scores, context: Row, source: Row, progress: Progress) -> Row:
+def publish(
+    bolt: Bolt, scores: Scores, context: Row, source: Row, progress: Progress, write_top: int | None = None
+) -> Row:
     """Replace the previous run by this one, and return the new run's properties.
 
     `context` is recorded among the run's settings. `source` says what was scored, as far as that is known:
-    when the transfers were read (`readAt`), and their `fingerprint`.
+    when the transfers were read (`readAt`), and their `fingerprint`. For `write_top`, see `selection.py`.
     """
     keep = history.runs_to_keep()
+    write_top = selection.effective_write_top(selection.configured_write_top(write_top), len(scores.accounts))
     require_unused_properties(bolt)
-    keys = keys_as_stored(bolt, scores.accounts["account"].tolist())
+    rows = selection.rows_to_write(scores, write_top)
+    keys = keys_as_stored(bolt, scores.accounts["account"].iloc[rows].tolist())
     with lease.hold(bolt) as holder:
         indexes.ensure_key_indexes(holder)
         if keys and not any(
@@ -67,8 +71,9 @@ def publish(bolt: Bolt, scores: Scores, context: Row, source: Row, progress: Pro
         before = _finish_pending_work(holder, progress) or {"number": 0, "accounts": 0}
         _refuse_older_data(holder, before, source)
         run = run_nodes.new_run_properties(scores, context) | source | {"number": before["number"] + 1}
-        run_payload = payload.RunPayload.of(holder, scores, keys, run)
-        small = max(len(keys), before["accounts"]) <= MOST_IN_ONE_TRANSACTION
+        run |= {"writeTop": write_top, "writtenAccounts": len(keys)} if write_top else {}
+        run_payload = payload.RunPayload.of(holder, scores, rows, keys, run)
+        small = max(len(keys), run_nodes.written_accounts(before)) <= MOST_IN_ONE_TRANSACTION
         if not (small and _write_in_one_transaction(holder, run_payload, keep, progress)):
             staging.stage(holder, run_payload, keep, progress)
             staging.finish(holder, run, progress)

@@ -50,10 +50,11 @@ def finish(bolt: Bolt, run: Row, progress: Progress) -> None:
         if packed := transaction.value(query, run=run["id"], first=first):
             payload.write_scores(transaction, run, json.loads(zlib.decompress(packed)))
 
+    total = run_nodes.written_accounts(run)
     for first in bolt.value(_REMAINING_PARTS, run=run["id"]):
-        progress("Writing scores", first, run["accounts"])
+        progress("Writing scores", first, total)
         bolt.write(partial(move, first))
-    progress("Writing scores", run["accounts"], run["accounts"])
+    progress("Writing scores", total, total)
     batches.remove_in_batches(
         bolt, f"{payload.MATCH_STALE_ACCOUNTS} WITH a LIMIT $limit {payload.REMOVE_SCORES}", run=run["id"]
     )

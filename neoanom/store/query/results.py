@@ -47,9 +47,10 @@ class Explanation:
     account : str or number
         The account's key, as the graph stores it.
     rank : int or None
-        Its place in the ranking, where 1 is the most anomalous. None if the run did not score it.
+        Its place in the ranking, where 1 is the most anomalous. None if the run did not score it, or left it
+        out because of `write_top`.
     score : float or None
-        Its anomaly score, where higher is more anomalous. None if the run did not score it.
+        Its anomaly score, where higher is more anomalous. None whenever `rank` is.
     feature_sum : float or None
         The sum of its network features. None if the run did not compute them, as under the quick profile.
     forest : float or None
@@ -131,24 +132,26 @@ class Explanation:
 
 def top(bolt: Bolt, limit: int) -> pd.DataFrame:
     """The most anomalous accounts."""
-    rows = read_from_one_run(
-        bolt, lambda transaction, _: transaction.rows(query_library.query("top_accounts"), limit=limit)
-    )
+    query = query_library.query("top_accounts")
+    run, rows = read_from_one_run(bolt, lambda transaction, run: (run, transaction.rows(query, limit=limit)))
+    _warn_if_unwritten(run, limit)
     return pd.DataFrame(rows[:limit], columns=COLUMNS).astype(_TYPES)
 
 
 def published(bolt: Bolt) -> pd.DataFrame:
-    """Every scored account, most anomalous first."""
+    """Every account that has a score in the graph, most anomalous first."""
 
-    def work(transaction: Transaction, run: Row) -> list[list[Any]]:
+    def work(transaction: Transaction, run: Row) -> tuple[Row, list[list[Any]]]:
         starts = range(1, run["accounts"] + 1, _ACCOUNTS_PER_QUERY)
-        return [
+        return run, [
             row
             for first in starts
             for row in transaction.value(_PUBLISHED, first=first, size=_ACCOUNTS_PER_QUERY)
         ]
 
-    table = pd.DataFrame(read_from_one_run(bolt, work), columns=[*COLUMNS, "oddball"])
+    run, rows = read_from_one_run(bolt, work)
+    _warn_if_unwritten(run, run["accounts"])
+    table = pd.DataFrame(rows, columns=[*COLUMNS, "oddball"])
     table = table.astype(_TYPES | {"oddball": float}).sort_values("rank", ignore_index=True)
     return table if table["oddball"].notna().any() else table[COLUMNS]
 
@@ -232,6 +235,12 @@ def read_from_one_run(bolt: Bolt, work: Callable[[Transaction, Row], _Result]) -
             "If it is not still running, run `neoanom score` again."
         )
     return result
+
+
+def _warn_if_unwritten(run: Row, deepest_rank: int) -> None:
+    """Warn if a listing down to this rank lacks accounts, because the run did not write their scores."""
+    if deepest_rank > run.get("writeTop", deepest_rank):
+        log.warning(f"{run_nodes.describe_write_top(run)} The others are not listed.")
 
 
 def _findings(transaction: Transaction, rows: list[Row]) -> list[Finding]:

@@ -28,6 +28,10 @@ UNWIND range(0, size($keys) - 1) AS i
 MATCH (a:Account {id: $keys[i]})
 RETURN [collect(i), collect(coalesce(a.anomalyRank, 0))]
 """
+_LATEST_TOP_ACCOUNTS = """
+MATCH (snapshot:AnomalySnapshot {scope: 'Account.anomaly'}) WHERE snapshot.number >= 1
+RETURN snapshot.accounts ORDER BY snapshot.number DESC LIMIT 1
+"""
 _FINDINGS = """
 MATCH (snapshot:AnomalySnapshot {scope: 'Account.anomaly'}) WHERE snapshot.number >= 1
 RETURN snapshot.number AS number, snapshot.findings AS findings ORDER BY snapshot.number DESC
@@ -76,9 +80,13 @@ def identify(transaction: Transaction, findings: list[Finding], run: str) -> lis
 
 
 def previous_ranks(transaction: Transaction, keys: list[Any]) -> list[int]:
-    """The rank that each of these accounts has in the graph before the new run is written, or 0 if none."""
+    """The rank that each of these accounts has in the run before the new one, or 0 if none is stored.
+
+    With `write_top` an account may have no properties, and yet be in that run's snapshot.
+    """
     ranks = dict(zip(*transaction.value(_PREVIOUS_RANKS, keys=keys), strict=True))
-    return [ranks.get(place, 0) for place in range(len(keys))]
+    in_snapshot = {key: rank for rank, key in enumerate(transaction.value(_LATEST_TOP_ACCOUNTS) or (), 1)}
+    return [ranks.get(place) or in_snapshot.get(str(key), 0) for place, key in enumerate(keys)]
 
 
 def runs_to_keep() -> int:

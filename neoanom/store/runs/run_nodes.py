@@ -63,6 +63,19 @@ def server_time(bolt: Bolt) -> datetime:
     return bolt.value("RETURN datetime.realtime('UTC')").to_native()
 
 
+def written_accounts(run: Row) -> int:
+    """How many accounts were to get this run's scores as properties: fewer than it scored with `writeTop`."""
+    return run["writtenAccounts" if "writeTop" in run else "accounts"]
+
+
+def describe_write_top(run: Row) -> str:
+    """A sentence that says which accounts have the scores of a run with `writeTop`."""
+    return (
+        f"Run {run['id']} stored the scores of only its first {run['writeTop']:,} accounts and of those in "
+        f"findings (--write-top), out of {run['accounts']:,}."
+    )
+
+
 def count_scored_accounts(bolt: Bolt, run: Row) -> int:
     """How many accounts carry this run's scores now."""
     return bolt.value("MATCH (a:Account) WHERE a.anomalyRun = $run RETURN count(a)", run=run["id"])

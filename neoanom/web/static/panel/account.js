@@ -55,7 +55,7 @@ export function accountPanel(account, view) {
   }
   return [
     heading(account, view, run),
-    section("Why it has this score", null, reasonList(account), sharesTable(account)),
+    section("Why it has this score", null, reasonList(account, run), sharesTable(account)),
     section(
       "Transfers",
       listed < all && `${formatCount(listed)} of ${formatCount(all)} drawn, largest first`,
@@ -123,7 +123,15 @@ function heading(account, view, run) {
   );
 }
 
-function reasonList(account) {
+function reasonList(account, run) {
+  if (account.rank === null && run.writeTop)
+    return h(
+      "p",
+      { class: "quiet" },
+      `It has no stored score. The latest run stored only the first ${formatCount(run.writeTop)} of its ` +
+        `${formatCount(run.accounts)} accounts, and those in findings. ` +
+        "This one ranks lower, or had no usable transfer.",
+    );
   if (account.rank === null)
     return h("p", { class: "quiet" }, "It has no score: the latest run saw no usable transfer of it.");
   if (!account.reasons.length) return h("p", { class: "quiet" }, "Nothing about it stands out.");

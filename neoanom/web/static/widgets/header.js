@@ -63,6 +63,12 @@ function runDetails(run) {
       { title: run.id },
       `Run ${run.number} · ${formatIsoTime(run.finishedAt ?? run.startedAt)} · ${run.profile}`,
     ),
+    run.writeTop &&
+      h(
+        "span",
+        { title: "Other accounts have no stored score, and are not in the list or the histogram." },
+        ` · top ${formatCount(run.writeTop)} and findings stored`,
+      ),
     run.warnings.length > 0 && popover("warnings", countOf(run.warnings.length, "warning"), warnings),
   ];
 }
