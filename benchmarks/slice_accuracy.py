@@ -1,6 +1,6 @@
 """Average precision of a run in slices against that of a whole run, under `quick` with no labels.
 
-    python -m benchmarks.slice_accuracy --data DIR [--slice 90d]
+    python -m benchmarks.slice_accuracy --data DIR [--slice 30d 90d 180d]
 
 It measures generated banks, and the real laundering cases that are laid into real ledgers.
 """
@@ -45,7 +45,7 @@ def average_precision(scores: Scores, example: Labelled) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--data", type=Path, help="the folder of public sets")
-    parser.add_argument("--slice", nargs="+", default=["90d"], help="the lengths to measure")
+    parser.add_argument("--slice", nargs="+", default=["30d", "90d", "180d"], help="the lengths to measure")
     arguments = parser.parse_args()
     rows = []
     for name, example in data_sets(arguments.data):

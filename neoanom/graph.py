@@ -141,9 +141,15 @@ class TransactionGraph:
             ends = [end.cast(pa.large_string()) for end in ends]
         coded = pa.concat_arrays(ends).dictionary_encode()
         senders, receivers = np.split(coded.indices.fill_null(-1).to_numpy(), 2)
-        keys = coded.dictionary.to_pylist()
         return cls.from_codes(
-            keys, senders, receivers, amount, time, time_unit=time_unit, ids=ids, currency=currency
+            coded.dictionary,
+            senders,
+            receivers,
+            amount,
+            time,
+            time_unit=time_unit,
+            ids=ids,
+            currency=currency,
         )
 
     @classmethod
@@ -380,12 +386,16 @@ def _sort_accounts(keys: Any, source: Ints, target: Ints) -> tuple[NDArray[np.ob
 
     The position is -1 for a key that has no transfer.
     """
-    listed = keys.tolist() if hasattr(keys, "tolist") else list(keys)
+    is_text = isinstance(keys, pa.StringArray | pa.LargeStringArray) and not keys.null_count
+    listed = keys if is_text else keys.tolist() if hasattr(keys, "tolist") else list(keys)
     active = np.zeros(len(listed), bool)
     active[source] = active[target] = True
     kept = np.flatnonzero(active)
-    accounts = np.fromiter(listed, object, len(listed))[kept]
-    texts = pa.array([str(key) for key in accounts], pa.large_string())
+    if is_text:
+        texts = keys.take(kept)
+    else:
+        accounts = np.fromiter(listed, object, len(listed))[kept]
+        texts = pa.array([str(key) for key in accounts], pa.large_string())
     order = pc.sort_indices(texts).to_numpy()
     texts = texts.take(order)
     if len(repeated := texts[1:].filter(pc.equal(texts[1:], texts[:-1]))):
@@ -394,4 +404,5 @@ def _sort_accounts(keys: Any, source: Ints, target: Ints) -> tuple[NDArray[np.ob
         )
     position = np.full(len(listed), -1, np.int32)
     position[kept[order]] = np.arange(len(kept))
-    return accounts[order], position
+    # Strings that are made in their final order lie side by side in memory, which speeds up every later pass.
+    return texts.to_numpy(zero_copy_only=False) if is_text else accounts[order], position

@@ -58,7 +58,7 @@ def require_memory(settings: Settings, accounts: int, transfers: int, pairs: int
         for step, other in alternatives.items()
         if (peak := peak_bytes(other, *size)) <= limit
     ]
-    slicing = "give a shorter --slice" if settings.slice else "score a month at a time with --slice 30d"
+    slicing = "give a shorter --slice" if settings.slice else "score half a year at a time with --slice 180d"
     advice += ["score fewer transfers with --since", slicing, "name another limit with --memory-gb"]
     raise NeoanomError(
         f"Scoring {transfers:,} transfers among {accounts:,} accounts needs about {needed / 1e9:,.1f} GB of "

@@ -33,13 +33,13 @@ from neoanom.settings import Settings
 
 def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress = silent) -> Scores:
     """Score every account of the graph, as one whole. Equal scores are ranked by account key, as text."""
-    return score_and_search(graph, replace(settings, slice=None), progress)[0]
+    return _ranked(score_and_search(graph, replace(settings, slice=None), progress)[0])
 
 
 def score_and_search(
     graph: TransactionGraph, settings: Settings, progress: Progress = silent
 ) -> tuple[Scores, SearchResult]:
-    """What `score_graph` gives, and the result of the search, from which slices are joined."""
+    """The scores before they are ranked, in the graph's order of accounts, and the result of the search."""
     if not len(graph.source):
         cause = graph.describe_skipped() or "Load some first, or check the columns and the time range."
         raise InputError(f"There are no transfers to score. {cause}")
@@ -88,13 +88,8 @@ def score_and_search(
         accounts["oddball"] = deviations.sum(axis=1)
         extra[list(RELATIONSHIPS)] = deviations
 
-    order = np.argsort(-score, kind="stable")
-    accounts = accounts.take(order).reset_index(drop=True)
-    accounts.insert(1, "rank", np.arange(1, len(order) + 1))
-    keys = pd.Index(accounts["account"])
-    table, extra, shares = (frame.take(order).set_axis(keys) for frame in (table, extra, shares))
     counts = {
-        "accounts": len(order),
+        "accounts": len(score),
         "transfers": len(graph.source),
         "pairs": len(graph.edges.source),
         "communities": 0 if features.community is None else int(features.community.max()) + 1,
@@ -104,6 +99,18 @@ def score_and_search(
     warnings = [graph.describe_skipped()] if graph.skipped else []
     warnings += features.warnings + found.warnings + (model_warnings(model, settings) if model else [])
     return Scores(accounts, table, extra, shares, findings, settings, counts, warnings, timings), found
+
+
+def _ranked(scores: Scores) -> Scores:
+    """Sort the tables by score, give the accounts their ranks, and index the other tables by key."""
+    order = np.argsort(-scores.accounts["score"].to_numpy(), kind="stable")
+    accounts = scores.accounts.take(order).reset_index(drop=True)
+    accounts.insert(1, "rank", np.arange(1, len(order) + 1))
+    keys = pd.Index(accounts["account"])
+    features, extra, shares = (
+        frame.take(order).set_axis(keys) for frame in (scores.features, scores.extra_features, scores.shares)
+    )
+    return replace(scores, accounts=accounts, features=features, extra_features=extra, shares=shares)
 
 
 def _features_and_findings(

@@ -4,6 +4,7 @@ The score is a sum of shares: one from the account's named shapes, one from its 
 and one from each of the paper's modules.
 """
 
+import gc
 from typing import cast
 
 import numpy as np
@@ -50,6 +51,21 @@ _MODULE_PHRASES = {
 }
 
 
+def no_reasons(accounts: int) -> list[list[str]]:
+    """An empty list for each account.
+
+    The garbage collector is paused, because so many new lists would make it go through all objects again and
+    again, which takes several times as long as making them.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        return [[] for _ in range(accounts)]
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def reasons(
     found: SearchResult, inputs: ScoreInputs, model: ScoreModel, shares: pd.DataFrame
 ) -> list[list[str]]:
@@ -57,7 +73,7 @@ def reasons(
 
     Most accounts have no reason, and cost no time.
     """
-    phrases: list[list[str]] = [[] for _ in range(len(shares))]
+    phrases = no_reasons(len(shares))
     top_count = int(TOP_FRACTION * len(shares)) + 1
 
     best = {

@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from neoanom.scoring.reasons import no_reasons
 from neoanom.slices.one_slice import EXTRA_FEATURE, FEATURE, IS_ACTIVE, SHARE, SliceResult
 
 _MIN_WAITING_ROWS = 2_000_000
@@ -131,7 +132,7 @@ def _mean_of(earlier: pa.Table, later: pa.Table) -> pa.Table:
 
 def _as_lists(reasons: pa.ChunkedArray) -> list[list[str]]:
     """Convert the reasons to Python. Most accounts have none, and their lists are made without Arrow."""
-    lists: list[list[str]] = [[] for _ in range(len(reasons))]
+    lists = no_reasons(len(reasons))
     rows = np.flatnonzero(pc.list_value_length(reasons).to_numpy())
     for row, phrases in zip(rows.tolist(), reasons.take(rows).to_pylist(), strict=True):
         lists[row] = phrases

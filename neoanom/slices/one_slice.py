@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from neoanom.core.arrays import Ints
 from neoanom.graph import TransactionGraph
@@ -68,7 +67,7 @@ class SliceTask:
         graph = self.read()
         keys = np.array([str(key) for key in graph.accounts], object)
         # Marking a service changes only the fingerprints of the slices in which it has transfers.
-        graph = replace(graph, accounts=keys, services=self.services.intersection(keys))
+        graph = replace(graph, accounts=keys, services=self.services and self.services.intersection(keys))
         with tempfile.TemporaryDirectory() as folder:
             settings = self.settings
             if self.model is not None:
@@ -84,24 +83,23 @@ def _score(graph: TransactionGraph, settings: Settings, where: Slice) -> SliceRe
     from neoanom.scoring.pipeline import score_and_search  # slow to import, and not needed if all is cached
 
     scores, found = score_and_search(graph, settings)
-    plain = scores.accounts.drop(columns=["account", "rank", "reasons"]).dropna(axis=1, how="all")
+    plain = scores.accounts.drop(columns=["account", "reasons"]).dropna(axis=1, how="all")
     accounts = {
-        "account": pa.array(scores.accounts["account"], pa.large_string()),
+        "account": pa.array(graph.accounts, pa.large_string()),
         "reasons": pa.array(scores.accounts["reasons"].tolist(), pa.list_(pa.large_string())),
     }
     features = _columns(scores.features, FEATURE) | _columns(scores.extra_features, EXTRA_FEATURE)
     rows = np.array(sorted({row for raw in found.raw_findings for row in raw.transfers | raw.outside}), int)
     is_early = np.asarray(graph.time) < where.middle
     periods = [graph.amount[is_early], graph.amount[~is_early]]
-    by_key = pc.sort_indices(accounts["account"])  # which is the graph's order
-    table = pa.table(accounts | _columns(plain, "") | _columns(scores.shares, SHARE)).take(by_key)
+    table = pa.table(accounts | _columns(plain, "") | _columns(scores.shares, SHARE))
     for name, of_period in zip(IS_ACTIVE, (is_early, ~is_early), strict=True):
         is_active = np.zeros(len(table), bool)
         is_active[graph.source[of_period]] = is_active[graph.target[of_period]] = True
         table = table.append_column(name, pa.array(is_active))
     return SliceResult(
         table,
-        pa.table(features).take(by_key),
+        pa.table(features),
         _transfers(graph, rows),
         [_plain_finding(graph, raw, rows) for raw in found.raw_findings],
         [len(amounts) for amounts in periods],

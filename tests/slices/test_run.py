@@ -111,7 +111,7 @@ def test_what_is_left_out_is_counted_once_and_keys_keep_their_type():
 
 def test_too_little_memory_gives_advice_on_slices():
     tiny = replace(QUICK, memory_gb=0.01)
-    with pytest.raises(NeoanomError, match="with --slice 30d"):
+    with pytest.raises(NeoanomError, match="with --slice 180d"):
         score_graph(to_graph(with_ring()), tiny)
     with pytest.raises(NeoanomError, match="a shorter --slice"):
         sliced(with_ring(), tiny)

@@ -6,14 +6,15 @@ time, so they meet in one period.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from neoanom.core.arrays import Floats
+from neoanom.core.arrays import Floats, Ints
 from neoanom.core.durations import WindowLength
 from neoanom.core.progress import Progress
 from neoanom.errors import InputError
@@ -71,7 +72,7 @@ class FilesByPeriod(Source):
             progress("Sorting by time", done, len(self._places))
         for batch in folder.glob("batch-*.arrow"):
             batch.unlink()
-        self._periods = np.array(list(spans), np.int64)
+        self._periods: Ints = np.array(list(spans), np.int64)
         first, last = np.array(list(spans.values())).reshape(-1, 2).T
         skipped = {reason: self._skipped[reason] for reason in SKIP_REASONS if self._skipped[reason]}
         currency = self._check_currencies()
@@ -81,21 +82,13 @@ class FilesByPeriod(Source):
         self._add_remarks(paths[0])
 
     def read(self, first: float, end: float) -> TransactionGraph:
+        return self.reader_for_cluster(first, end)()
+
+    def reader_for_cluster(self, first: float, end: float) -> Callable[[], TransactionGraph]:
+        """It carries the periods' files as they are, and leaves all work on them to the other machine."""
         periods = self._periods[self.overview.overlapping(first, end)]
-        if not len(periods):
-            return TransactionGraph.from_codes([], [], [], [], currency=self.overview.currency)
-        rows = pa.concat_tables(_read(self._folder / f"period-{period}.arrow") for period in periods)
-        time = rows["time"].to_numpy()
-        rows = rows.filter((first <= time) & (time < end))
-        return TransactionGraph.from_columns(
-            rows["source"],
-            rows["target"],
-            rows["amount"].to_numpy(),
-            rows["time"].to_numpy(),
-            time_unit=self.overview.time_unit,
-            ids=rows["id"],
-            currency=self.overview.currency,
-        )
+        contents = [(self._folder / f"period-{period}.arrow").read_bytes() for period in periods]
+        return partial(_graph_of, contents, first, end, self.overview.time_unit, self.overview.currency)
 
     def _write_batch(self, part: ParsedTable, file: int, path: Path) -> None:
         """Write a batch's rows as one record batch for each period."""
@@ -193,9 +186,25 @@ def rejects_path(first_path: Path, options: ReadOptions) -> Path:
     return Path(options.rejects or f"{first_path.name.split('.')[0]}.rejects.csv")
 
 
-def _read(path: Path) -> pa.Table:
-    with pa.OSFile(str(path)) as file:
-        return pa.ipc.open_file(file).read_all()
+def _graph_of(
+    contents: list[bytes], first: float, end: float, unit: TimeUnit, currency: str | None
+) -> TransactionGraph:
+    """The transfers from `first` up to `end`, from the contents of some periods' files."""
+    if not contents:
+        return TransactionGraph.from_codes([], [], [], [], currency=currency)
+    rows = pa.concat_tables(pa.ipc.open_file(content).read_all() for content in contents)
+    time = rows["time"].to_numpy()
+    if not (inside := (first <= time) & (time < end)).all():
+        rows = rows.filter(inside)
+    return TransactionGraph.from_columns(
+        rows["source"],
+        rows["target"],
+        rows["amount"].to_numpy(),
+        rows["time"].to_numpy(),
+        time_unit=unit,
+        ids=rows["id"],
+        currency=currency,
+    )
 
 
 def _read_batches(places: list[tuple[Path, int]]) -> Iterator[pa.RecordBatch]:

@@ -47,9 +47,16 @@ class CodedRows:
             if self.has(name)
         ]
         """Tables of `key` and `name`, with a row for each mention of a name, even in a dropped row."""
-        # Ids are hashed from the values before conversion, so they do not depend on --rates or --negative.
+
+    def hashes(self) -> list[transfer_ids.Hashes]:
+        """A hash of each row's sender, receiver, amount, time and currency. This is slow.
+
+        They are of the values before conversion, so that ids do not depend on --rates or --negative.
+        """
+        codes = np.concatenate([self.sender, self.receiver])
+        ends = pa.DictionaryArray.from_arrays(codes, self.accounts, mask=codes < 0)
         upper_case = cells.text_array([name.upper() for name in self.currency.dictionary.to_pylist()])
-        self.hashes = [
+        return [
             *np.split(transfer_ids.text_hashes(ends), 2),
             transfer_ids.number_hashes(self.amount),
             transfer_ids.number_hashes(self.time),
@@ -81,7 +88,6 @@ class CodedRows:
         self._table, self.currency = self._table.filter(rows), self.currency.filter(rows)
         self.currency = self.currency.dictionary_decode().dictionary_encode()
         self.file, self.amount, self.time = self.file[rows], self.amount[rows], self.time[rows]
-        self.hashes = [field[rows] for field in self.hashes]
         used = np.zeros(len(self.accounts) + 1, bool)  # the last place is for -1, a missing account
         used[self.sender[rows]] = used[self.receiver[rows]] = True
         position = np.append(np.cumsum(used[:-1]) - 1, -1).astype(np.int32)
@@ -106,7 +112,9 @@ class CodedRows:
             return np.zeros(len(self.amount), bool)
         codes = self.text("id").dictionary_encode().indices.fill_null(-1).to_numpy()
         seen_by = self.numbers("seen_by")
-        content = transfer_ids.row_hashes([*self.hashes, codes.astype(np.uint64), seen_by.astype(np.uint64)])
+        content = transfer_ids.row_hashes(
+            [*self.hashes(), codes.astype(np.uint64), seen_by.astype(np.uint64)]
+        )
         files = np.split(content, np.cumsum(self._lengths)[:-1])
         # Identical rows are numbered within each file, so that the nth matches only the nth of another file.
         within = np.concatenate([transfer_ids.occurrences(rows) for rows in files]).astype(np.uint64)

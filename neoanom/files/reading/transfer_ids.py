@@ -4,6 +4,7 @@ A transfer without an id of its own gets a hash of its content. These ids are st
 where they stop a second load of a file from duplicating its transfers. So the hashes must never change.
 """
 
+from collections.abc import Callable
 from hashlib import blake2b
 
 import numpy as np
@@ -67,16 +68,18 @@ def content_ids(fields: list[Hashes]) -> pa.Array:
     return pa.LargeStringArray.from_buffers(len(digits), pa.py_buffer(offsets), pa.py_buffer(digits))
 
 
-def unique_ids(own: pa.Array, fields: list[Hashes], file: Ints) -> tuple[pa.Array, int]:
+def unique_ids(own: pa.Array, hashes: Callable[[], list[Hashes]], file: Ints) -> tuple[pa.Array, int]:
     """Make a unique id for each row, and count the rows whose own id was not unique.
 
-    `own` has the ids in the files, `fields` the hashes of the rows' values, and `file` the number of each
-    row's file. A row keeps its own id if that is unique, gets a hash if it has none, and otherwise gets
-    `id#hash`. An id that occurs once in the first file that uses it is kept there, even if a later file uses
-    it again, so that a file's ids do not depend on the files that are read after it.
+    `own` has the ids in the files, and `file` the number of each row's file. `hashes` gives the hashes of the
+    rows' values, and is called only if they are needed.
+
+    A row keeps its own id if that is unique, gets a hash if it has none, and otherwise gets `id#hash`. An id
+    that occurs once in the first file that uses it is kept there, even if a later file uses it again, so that
+    a file's ids do not depend on the files that are read after it.
     """
     if own.null_count == len(own):
-        return content_ids(fields), 0
+        return content_ids(hashes()), 0
     codes = own.dictionary_encode().indices.fill_null(-1).to_numpy() + 1  # 0 for a row without an id
     first_file = np.full(codes.max() + 1, file[-1])
     np.minimum.at(first_file, codes, file)
@@ -85,7 +88,7 @@ def unique_ids(own: pa.Array, fields: list[Hashes], file: Ints) -> tuple[pa.Arra
     if not (needs_hash := shared | (codes == 0)).any():
         return own, 0
     prefixes = own.filter(needs_hash)
-    fields = [field[needs_hash] for field in fields]
+    fields = [field[needs_hash] for field in hashes()]
     if shared.any():
         fields[0] = fields[0] ^ text_hashes(prefixes.dictionary_encode())
     generated = cells.join_columns([prefixes, content_ids(fields)], "#")

@@ -76,7 +76,7 @@ class SurveyedGraph(Source):
         # Each group is checked as one transfer from account 0 to account 1, or whatever its ends stand for.
         ends, counted = groups["ends"].to_numpy(), ~np.isnan(rate)
         target = np.select([ends == Ends.NO_KEY, ends == Ends.SAME_ACCOUNT], [-1, 0], 1)
-        columns = np.zeros(len(groups), np.int8), target.astype(np.int8), amount
+        columns: list[Any] = [np.zeros(len(groups), np.int8), target.astype(np.int8), amount]
         usable = np.zeros(len(groups), bool)
         usable[usable_rows(*columns)[0]] = True
         skipped = usable_rows(*(np.repeat(each, self._size * (counted & ~usable)) for each in columns))[1]
