@@ -84,6 +84,16 @@ def test_from_no_run_to_an_empty_queue(db, site, page, cypher):
     expect(page.locator("#heading")).to_contain_text("There is no account with this key.")
 
 
+def test_an_account_below_the_written_top_says_why_it_has_no_score(db, site, page):
+    db.load(sample_graph.all_transfers())
+    for _ in range(2):
+        db.publish(sample_graph.run([]), write_top=2)
+    page.goto(f"{site}accounts?account={sample_graph.ACCOUNTS[4]}")
+    expect(page.locator("#panel")).to_contain_text("The latest run stored only the first 2 of its")
+    expect(page.locator("#run")).to_contain_text("top 2 and findings stored")
+    expect(page.locator("a.row")).to_have_count(2)
+
+
 def test_the_page_recovers_from_a_lost_connection(relay, site, page):
     page.goto(site)
     drawn(page, len(RING))
