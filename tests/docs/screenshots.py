@@ -1,15 +1,18 @@
 """Takes the pictures in docs/images/ from the real page. `make screenshots` runs this."""
 
 import io
+import os
 import json
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pandas as pd
 from PIL import Image
 
 from tests.docs import walkthrough
 from tests.docs.walkthrough import DOCS, Terminal
+from tests.web.thefts import spreading_theft
 
 SETTLE_MS = 1000
 """How long to wait before a picture, so that the drawing's animations are over."""
@@ -35,6 +38,8 @@ def tutorial_pictures(terminal):
         save(tab, "tutorial-account")
         walkthrough.mark_suspicious(tab)
         save(tab, "tutorial-verdict")
+        walkthrough.trace_forwards(tab)
+        save(tab, "tutorial-trace")
 
 
 def demo_picture(terminal):
@@ -46,7 +51,25 @@ def demo_picture(terminal):
         save(tab, "investigate")
 
 
+def trace_picture(terminal):
+    transfers = pd.DataFrame(spreading_theft(1000, seed=1), columns=["source", "target", "amount", "time"])
+    transfers["time"] = pd.Timestamp("2025-03-04") + pd.to_timedelta(10 * transfers["time"], unit="min")
+    transfers.assign(currency="EUR").to_csv(terminal.folder / "transfers.csv", index=False)
+    names = {"exit1": "Harbour Exchange", "exit2": "Example Casino", "exit3": "Sample Trading Ltd"}
+    names |= {"exit30": "Demo Payments", "thief": "Drained wallet"}
+    pd.Series(names, name="name").to_csv(terminal.folder / "names.csv", index_label="account")
+    terminal.run("neoanom db start")
+    terminal.run("neoanom load transfers.csv --accounts names.csv")
+    terminal.run("neoanom services add exit1 exit2 exit30")
+    with terminal.page(width=1440, height=760) as tab:
+        tab.get_by_role("link", name="Trace").click()
+        tab.get_by_label("keys, one a line").fill("thief")
+        walkthrough.trace_forwards(tab)
+        save(tab, "trace")
+
+
 if __name__ == "__main__":
-    for take_pictures in (tutorial_pictures, demo_picture):
+    os.environ["LOGNAME"] = "analyst"  # the page shows the system user's name
+    for take_pictures in (tutorial_pictures, demo_picture, trace_picture):
         with TemporaryDirectory() as folder, closing(Terminal(Path(folder))) as terminal:
             take_pictures(terminal)

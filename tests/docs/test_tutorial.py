@@ -52,7 +52,7 @@ def seen(folder):
 
 
 def judge_on_the_page(terminal):
-    """Take steps 6 and 7, score again to see that the verdict stays, and return the case report."""
+    """Take steps 6 to 8, score again to see that the verdict and the case stay, and return its report."""
     with terminal.page() as tab:
         walkthrough.open_finding(tab, FINDING)
         expect(tab.locator("#nodes button")).to_have_count(12)
@@ -60,6 +60,8 @@ def judge_on_the_page(terminal):
         expect(tab.locator("#nodes button")).to_have_count(16)
         expect(tab.get_by_role("img", name=re.compile("^Time line of"))).to_be_visible()
         walkthrough.mark_suspicious(tab)
+        walkthrough.trace_forwards(tab)
+        walkthrough.build_case(tab)
 
         terminal.run("neoanom score --profile quick")
         tab.reload()
@@ -110,8 +112,10 @@ def test_the_go_between_has_no_other_transfer_above_250(folder):
 
 
 def test_the_case_report_has_the_drawing_the_transfers_and_the_note(seen, finding):
-    for text in ("<svg", "Verdict: suspicious", NOTE, *(each["id"] for each in finding["transfers"])):
+    for text in ("<svg", f"Money paid by {SOURCE}", "verdict is <strong>suspicious", NOTE):
         assert text in seen.case_report
+    for text in (each["id"] for each in finding["transfers"]):
+        assert seen.case_report.count(text) == 1
 
 
 def test_the_average_precision_is_close_to_one(seen):

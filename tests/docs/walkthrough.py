@@ -98,3 +98,21 @@ def mark_suspicious(tab):
     tab.get_by_label("Note").fill(NOTE)
     tab.get_by_role("button", name="Mark suspicious").click()
     _wait_for(tab.locator(".decision"))
+
+
+def trace_forwards(tab):
+    tab.get_by_text("Trace forwards", exact=True).click()
+    _wait_for(tab.get_by_role("heading", name="Where it went"))
+
+
+def build_case(tab):
+    """Open a case on the trace that is shown, add the finding to it, and show the case."""
+    tab.get_by_role("button", name="Add to case").click()
+    tab.get_by_role("button", name="Open a new case").click()
+    _wait_for(tab.get_by_role("heading", name="Case 1"))
+    tab.get_by_role("link", name="Findings").click()
+    open_finding(tab, FINDING)
+    tab.get_by_role("button", name="Add to case").click()
+    tab.get_by_role("button", name="Case 1").click()
+    tab.get_by_role("link", name="Open the case").click()
+    _wait_for(tab.get_by_role("heading", name="Case 1"))
