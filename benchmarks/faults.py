@@ -4,6 +4,7 @@
 
 The processes and the server are real. A fault is survived if the graph then holds exactly one complete run,
 and the right one. Staging is normally for large runs. Here small runs are staged too, to keep trials short.
+The faults of benchmarks/slice_faults.py, which strike a run in slices and its cache, come first.
 """
 
 import argparse
@@ -17,6 +18,7 @@ import traceback
 from collections import Counter
 from collections.abc import Callable
 
+from benchmarks.slice_faults import SliceFaults
 from benchmarks.store import make_transfers, temporary_server
 from benchmarks.trials import FakeRun, Publisher, check_whole_run, concurrent_changes, kill_neo4j
 from neoanom.cli.listing import print_rows
@@ -118,6 +120,25 @@ class FaultTrials:
         assert self.published_seed in seeds, f"run {self.published_seed} stands, and not one of {seeds}"
 
 
+def strike_slices(faults: SliceFaults, rounds: int) -> dict[str, Counter[str]]:
+    """Cause each kind of fault once a round, and count the results by kind."""
+    tally: dict[str, Counter[str]] = {}
+    for trial in rounds * [
+        faults.kill_neoanom_in_a_slice,
+        faults.delete_the_cache,
+        faults.damage_the_cache,
+        faults.kill_neo4j_in_a_slice,
+    ]:
+        try:
+            result = "survived" if trial() else "too late"
+        except AssertionError as error:
+            result = "failed"
+            traceback.print_exception(error)
+        tally.setdefault(trial.__name__.replace("_", " "), Counter())[result] += 1
+        print(f"{trial.__name__}: {result}", file=sys.stderr)
+    return tally
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--rounds", type=int, default=6)
@@ -130,6 +151,7 @@ def main() -> None:
         transfers = make_transfers(10 * arguments.accounts)
         with connect() as db:
             db.load(transfers)
+        tally |= strike_slices(SliceFaults(home, arguments.seed), arguments.rounds)
         faults = FaultTrials(home, transfers.accounts.to_pylist(), arguments.seed)
         trials: list[Callable[[bool], bool]] = [faults.kill_neoanom] * 4 + [faults.stall_holder] * 2
         trials += [

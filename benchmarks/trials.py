@@ -31,7 +31,7 @@ Moment = str | float
 
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload([__name__])
-_TIMEOUT_SECONDS = 300
+TIMEOUT_SECONDS = 300
 """A process that says nothing for this long is taken to hang. It is long, to allow for a busy machine."""
 
 
@@ -82,7 +82,7 @@ class Publisher:
         with suppress(OSError):
             self.pipe.send("go on")
         with suppress(EOFError, OSError):
-            assert self.pipe.poll(_TIMEOUT_SECONDS), "it hangs"
+            assert self.pipe.poll(TIMEOUT_SECONDS), "it hangs"
             outcome = self.pipe.recv()
         self.process.join()
         assert self.process.exitcode in (0, -signal.SIGKILL), "it crashed"

@@ -1,4 +1,5 @@
 import gzip
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -49,8 +50,10 @@ def assert_as_whole(*files, in_batches=True, **options):
         assert isinstance(found.source, FilesByPeriod) == in_batches
         for limits in ((-np.inf, np.inf), (START + 7 * DAY, START + 33 * DAY)):
             assert_same_graph(found.source.read(*limits), expected.read(*limits))
+        sent = pickle.dumps(found.source.reader_for_cluster(*limits))
         for name in ("timeless", "skipped", "currency", "time_unit"):
             assert getattr(found.source.overview, name) == getattr(expected.overview, name)
+    assert_same_graph(pickle.loads(sent)(), expected.read(*limits))  # as a worker, without the files
     return found
 
 
