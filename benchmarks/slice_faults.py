@@ -68,7 +68,7 @@ class SliceFaults:
         self.home, self.cache, self.random = home, home.root / "slices", random.Random(seed)
         os.environ["NEOANOM_SLICE_CACHE"] = str(self.cache)
         with connect() as db:  # each batch has a ring, so that there are findings to compare
-            db.load(pa.concat_tables(batch(number, WARM_UP_TRANSFERS) for number in (0, 20, 40)))
+            db.load(pa.concat_tables(batch(number, WARM_UP_TRANSFERS) for number in (0, 20, 40)).to_pandas())
         for _ in range(2):  # the first run may have to compile code
             shutil.rmtree(self.cache, ignore_errors=True)
             scorer, began = Scorer(), time.monotonic()

@@ -2,7 +2,8 @@
 
 Each result is a zip archive that is named after the fingerprint of what was scored. It holds Arrow tables and
 JSON, so loading it runs no code, and zip's checksums reveal damage. `checks.json` says which fingerprint
-belonged to each of the source's checksums, and when that was last verified by reading the slice.
+belonged to each of the source's checksums, and when that was last verified by reading the slice. One
+further archive of the same layout holds the joined scores of the older slices.
 
 Whatever is missing, damaged or of another format version counts as not cached. So nothing that happens to the
 folder, even during a run, can change a result.
@@ -62,8 +63,8 @@ class Check(NamedTuple):
 class SliceCache:
     """The results of the slices of one database under one set of settings."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, *, is_temporary: bool = False) -> None:
+        self.folder, self.is_temporary = folder, is_temporary
         self._has_warned = False
 
     def fingerprints(self) -> set[str]:
@@ -159,7 +160,7 @@ def open_cache(root: Path | None = None, name: str = "") -> Iterator[SliceCache]
             yield SliceCache(folder)
             return
     with tempfile.TemporaryDirectory(prefix="neoanom-") as temporary:
-        yield SliceCache(Path(temporary))
+        yield SliceCache(Path(temporary), is_temporary=True)
 
 
 def _make_private(folder: Path) -> None:

@@ -59,6 +59,18 @@ class BestRows:
         self._compare(*self._unpaired.values(), first)
         self._unpaired = {number + 1: second}
 
+    def as_one_slice(self) -> SliceResult:
+        """All slices so far as one, which `add` takes in their place under the number of the latest.
+
+        Its first period has the best rows, and its second those that still wait for the next slice.
+        """
+        self._drop_lower_rows()
+        table = pa.concat_tables([*self._tables, *self._unpaired.values()], promote_options="default")
+        is_best = np.arange(len(table)) < self._best
+        for name, is_active in zip(IS_ACTIVE, (is_best, ~is_best), strict=True):
+            table = table.append_column(name, pa.array(is_active))
+        return SliceResult(table, pa.table({}), pa.table({}), [], [], [], 0.0, [])
+
     def ranking(self, own_keys: Callable[[list[str]], list[Any]]) -> JoinedScores:
         """The tables in order of rank. Equal scores are ranked by key, as text. This empties the object."""
         self._tables.append(self._unpaired.popitem()[1])

@@ -8,6 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
+from typing import TYPE_CHECKING
 
 from neoanom.core.durations import WindowLength
 from neoanom.core.progress import Progress, silent
@@ -22,6 +24,12 @@ from neoanom.slices.cache import Check, SliceCache, open_cache
 from neoanom.slices.one_slice import SliceResult, SliceTask
 from neoanom.slices.source import Source
 from neoanom.version import __version__
+
+if TYPE_CHECKING:
+    from neoanom.slices.join_scores import BestRows
+
+_CHANGING_SLICES = 2
+"""New transfers usually fall in the last so many slices. The joined scores of all earlier ones are cached."""
 
 
 def score_in_slices(
@@ -90,7 +98,7 @@ class SlicedRun:
             if each in checksums:  # stored at once, so that a run that dies keeps what it has done
                 checks[checksums[each]] = Check(self._fingerprints[each], now)
                 self._cache.store_checks(checks)
-        self._cache.keep_only(self._fingerprints.values())
+        self._cache.keep_only([*self._fingerprints.values(), *self._running_digests().values()])
         self._timings["slices"] = time.perf_counter() - began
 
     def join(self, *, with_features: bool) -> Scores:
@@ -102,11 +110,19 @@ class SlicedRun:
         began, overview = time.perf_counter(), self._source.overview
         rows, parts, transfers = BestRows(), FindingsOfSlices(), dict[int, int]()
         warnings: dict[Slice, list[str]] = {}
+        digests = {} if with_features or self._cache.is_temporary else self._running_digests()
+        resumed = self._resume(rows, digests)
         for each, result in self._results(with_features):
-            rows.add(each.number, result if with_features else replace(result, features=None))
+            if resumed is None or each > resumed:
+                rows.add(each.number, result if with_features else replace(result, features=None))
+                if each == max(digests, default=None):
+                    self._cache.store(digest := self._running_digests()[each], rows.as_one_slice())
+                    self._cache.keep_only([*self._fingerprints.values(), digest])
             parts.add(each.number, result)
             transfers |= dict(enumerate(result.counts, each.number))
             warnings[each] = result.warnings
+        if resumed and digests[resumed] != self._running_digests()[resumed]:
+            return self.join(with_features=with_features)  # a lost slice was read again, and had changed
         if not warnings:
             raise InputError("There are no transfers to score: they were deleted during the run.")
         tables = rows.ranking(self._source.own_keys)
@@ -122,6 +138,20 @@ class SlicedRun:
         all_warnings = self._warnings(warnings) + finding_warnings
         timings = self._timings | {"join": time.perf_counter() - began}
         return Scores(*tables[:4], findings, self._settings, counts, all_warnings, timings)
+
+    def _running_digests(self) -> dict[Slice, str]:
+        """For each slice but the latest few, a digest of it and all before. It names their joined scores."""
+        older = self.slices[:-_CHANGING_SLICES]
+        digests = accumulate((self._fingerprints[each] for each in older), digest_of, initial="joined")
+        return dict(zip(older, list(digests)[1:], strict=True))
+
+    def _resume(self, rows: BestRows, digests: dict[Slice, str]) -> Slice | None:
+        """Add to `rows` the cached scores of as many slices as possible, and give the last of those."""
+        for each, digest in reversed(digests.items()):
+            if joined := self._cache.load(digest, with_features=False):
+                rows.add(each.number, joined)
+                return each
+        return None
 
     def _checksums(self) -> dict[Slice, str]:
         """For each slice, a digest of the source's checksum and the settings, if the source has checksums."""

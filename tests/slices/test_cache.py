@@ -1,17 +1,20 @@
 import os
 import shutil
 import stat
+from copy import copy
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from neoanom.files.convert import to_graph
 from neoanom.settings import Settings
 from neoanom.slices import cache
 from neoanom.slices.cache import SliceCache, open_cache
-from neoanom.slices.run import SlicedRun
+from neoanom.slices.join_scores import BestRows
+from neoanom.slices.run import SlicedRun, score_in_slices
 from neoanom.slices.source import GraphInMemory
-from tests.slices.ledgers import RING, assert_same, with_ring
+from tests.slices.ledgers import DAY, RING, START, assert_same, ordinary, path, with_ring
 
 NAME = "0" * 32
 SOURCE = GraphInMemory(to_graph(with_ring()))
@@ -45,6 +48,43 @@ def test_nothing_that_happens_to_the_cache_changes_the_result(tmp_path, monkeypa
     assert [scored for _, scored in results] == [4, 5, 5]
     for scores, _ in results:
         assert_same(scores, expected)
+
+
+@pytest.mark.parametrize("profile", ["quick", "standard"])
+def test_joining_resumes_from_the_older_slices_and_gives_the_result_of_a_fresh_run(
+    tmp_path, monkeypatch, profile
+):
+    settings, frame = Settings(profile=profile, jobs=1, slice="20d"), ordinary(150)
+    add, added = BestRows.add, []
+    monkeypatch.setattr(BestRows, "add", lambda *arguments: (added.append(1), add(*arguments)))
+
+    def joined(transfers):
+        added.clear()
+        with open_cache(tmp_path, NAME) as opened:
+            sliced = SlicedRun(GraphInMemory(to_graph(transfers)), settings, opened)
+            sliced.update()
+            scores = sliced.join(with_features=False)
+            assert len(opened.fingerprints()) == len(sliced.slices) + 1
+        return scores, len(added)
+
+    assert joined(frame[frame["time"] < START + 45 * DAY])[1] == 4
+    resumed, steps = joined(frame)
+    assert steps == 1 + 3
+    assert_same(resumed, score_in_slices(GraphInMemory(to_graph(frame)), settings, with_features=False))
+
+
+def test_a_lost_slice_that_has_changed_is_not_joined_from_the_cache(tmp_path):
+    settings = Settings(profile="quick", jobs=1, slice="20d")
+    source, changed = copy(SOURCE), GraphInMemory(to_graph(pd.concat([with_ring(), path(list("xyz"), 1, 1)])))
+    with open_cache(tmp_path, NAME) as opened:
+        sliced = SlicedRun(source, settings, opened)
+        sliced.update()
+        slices = opened.fingerprints()
+        sliced.join(with_features=False)
+        for lost in slices:
+            (opened.folder / f"{lost}.zip").unlink()
+        vars(source).update(vars(changed))
+        assert_same(sliced.join(with_features=False), score_in_slices(changed, settings, with_features=False))
 
 
 def test_a_folder_that_cannot_be_kept_private_is_not_used(tmp_path, caplog):
