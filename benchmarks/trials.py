@@ -174,7 +174,10 @@ def check_whole_run(keys: list[str], *, next_command: bool) -> int | None:
             )
     with connect(finish=next_command) as db, open_bolt(finish=False) as bolt:
         run, ask = db.latest_run(), bolt.value
-        scored = ask("MATCH (a:Account) WHERE size(keys(a)) > 1 RETURN collect([a.id, a.anomalyRun])")
+        scored = ask(
+            "MATCH (a:Account) WHERE any(name IN keys(a) WHERE name STARTS WITH 'anomaly') "
+            "RETURN collect([a.id, a.anomalyRun])"
+        )
         findings = ask("MATCH (finding:AnomalyFinding) RETURN collect(finding.run)")
         if run is None:
             assert scored + findings == [], "results without a run"

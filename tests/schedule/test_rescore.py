@@ -15,7 +15,10 @@ def run(window=None, events=None, **settings):
 
 
 def scored(cypher):
-    rows = cypher("MATCH (a:Account) WHERE size(keys(a)) > 1 RETURN a.id AS id ORDER BY id")
+    rows = cypher(
+        "MATCH (a:Account) WHERE any(name IN keys(a) WHERE name STARTS WITH 'anomaly') "
+        "RETURN a.id AS id ORDER BY id"
+    )
     return "".join(row["id"] for row in rows)
 
 

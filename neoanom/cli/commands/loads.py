@@ -7,6 +7,7 @@ import typer
 
 from neoanom.cli.listing import AsCsv, AsJson, abbreviate_accounts, output_style, print_rows
 from neoanom.cli.terminal import note, printable, progress_bars, warn
+from neoanom.errors import InputError
 
 _TABLE_COLUMNS = [
     "load",
@@ -52,7 +53,7 @@ def loads(
 
 
 def unload(
-    load: Annotated[int, typer.Argument(metavar="LOAD", help="The load's number, from `neoanom loads`.")],
+    load: Annotated[str, typer.Argument(metavar="LOAD", help="The load's number, from `neoanom loads`.")],
     yes: Annotated[
         bool, typer.Option("--yes", "-y", help="Do not ask first. Only a terminal is asked.")
     ] = False,
@@ -61,20 +62,24 @@ def unload(
     from neoanom.store import load_history
     from neoanom.store.database import connect
 
+    if not load.isdecimal():
+        raise InputError(
+            f"{load!r} is not the number of a load: `neoanom loads` lists them, with their files."
+        )
     if not yes and sys.stdin and sys.stdin.isatty():
         with connect(finish=False) as db:
             listed, removed, restored = load_history.preview_unload(db, load)
         question = (
             f"Load {load} is of {abbreviate_accounts(_names(listed))}, by {listed['by']} at "
-            f"{listed['started_at']}. This would delete {removed:,} transfers, and put back {restored:,}."
+            f"{listed['started_at']}. Transfers to delete: {removed:,}; to put back: {restored:,}."
         )
         typer.confirm(f"{printable(question)} Go ahead?", abort=True, err=True)
     with progress_bars() as progress, connect(progress=progress) as db:
-        done = db.unload(load)
-    put_back = f", and put back {done.restored:,} that it had corrected or cancelled" if done.restored else ""
+        done = db.unload(int(load))
+    put_back = f" Corrected or cancelled transfers put back: {done.restored:,}." if done.restored else ""
     print(
-        f"Took back load {load}: deleted {done.accounts:,} accounts and {done.removed:,} transfers"
-        f"{put_back}. The database now holds {done.total:,} transfers."
+        f"Took back load {load}. Transfers deleted: {done.removed:,}. Accounts deleted: {done.accounts:,}."
+        f"{put_back} Transfers now in the database: {done.total:,}."
     )
 
 

@@ -8,9 +8,9 @@ import pytest
 import neoanom
 from neoanom import InputError
 from neoanom.core.identity import system_user
+from neoanom.scoring.fingerprint import fingerprint
 from neoanom.store.accounts.details import AccountDetails, details_of, shown_properties
 from neoanom.store.opening import open_bolt
-from neoanom.store.runs.run_nodes import fingerprint
 from tests.store import models
 from tests.store.builders import everything, scores
 from tests.tracing.ledgers import THEFT, ends, frame
@@ -28,6 +28,7 @@ def test_a_table_of_accounts_is_loaded_once_and_an_empty_cell_changes_nothing(cy
     assert "properties of 3 accounts. 1 of them have no transfers yet" in ran.out
     assert cypher("MATCH (a:Account {id: 'mule'}) RETURN properties(a) AS a")[0]["a"] == {
         "id": "mule",
+        "neoanomLoad": 1,
         "name": "Mule Ltd",
         "tags": ["cash", "new"],
         HOSTILE: "x",

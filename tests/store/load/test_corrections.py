@@ -120,6 +120,18 @@ def test_an_equal_payment_in_a_later_statement_is_another_transfer(db, csv, cyph
     ]
 
 
+def test_a_statement_that_is_issued_again_with_another_amount_is_a_conflict(db, csv, flows):
+    same = ["2025-03-14,A,D,-1,fee", "2025-03-14,A,E,-2,fee"]
+    db.load(first := csv(STATEMENT, "2025-03-14,A,B,-40,r1", "2025-03-14,A,C,9,r2", *same))
+    again = csv(STATEMENT, "2025-03-14,A,B,-45,r1", "2025-03-14,A,C,8,r2", "2025-03-14,A,D,-3,fee")
+    with pytest.raises(InputError, match=r"Transfer r1 .* 40\.0, not 45\.0. Rows in such a conflict: 2"):
+        db.load(again)
+    assert (db.load(again, correct=True).corrected, db.load(first).added) == (2, 0)
+    assert flows() == ["A>B 45", "A>D 1", "A>D 3", "A>E 2", "C>A 8"]
+    db.unload(2)
+    assert flows() == ["A>B 40", "A>D 1", "A>E 2", "C>A 9"]
+
+
 def test_two_wallets_with_their_own_ids_show_one_transfer(db, csv):
     header = "id,from,to,amount,date,direction"
     db.load(csv(header, "w5,A,B,40,2025-03-14,OUT"))

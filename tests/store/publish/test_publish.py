@@ -21,7 +21,8 @@ def bolt(cypher):
 
 
 def stored(cypher, key):
-    return cypher("MATCH (a:Account {id: $key}) RETURN properties(a) AS has", key=key)[0]["has"]
+    has = cypher("MATCH (a:Account {id: $key}) RETURN properties(a) AS has", key=key)[0]["has"]
+    return {name: value for name, value in has.items() if name != "neoanomLoad"}
 
 
 def interrupted_at(stage):

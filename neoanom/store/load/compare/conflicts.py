@@ -6,6 +6,7 @@ An id does not always identify one transfer. These are told from conflicts:
   conflicts only with a stored transfer that has its accounts and its time.
 - A file that numbers its rows from 0 or 1 uses the ids of every other such file. It has no conflicts, unless
   at least half of its rows with a stored id resemble the stored transfer, as they do in a corrected copy.
+- A statement's reference is not stored as an id, and may be any text. See `find_in_statements`.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ from neoanom.core.times import time_as_value
 from neoanom.files.transfers import Transfers
 from neoanom.graph import TimeUnit
 from neoanom.store.load.compare.pairing import equal_rows
+from neoanom.store.load.compare.stored import sightings_in
 from neoanom.store.load.rows import CONTENT
 
 log = logging.getLogger(__name__)
@@ -87,6 +89,27 @@ def find(
     return pd.concat(found).sort_values("row")
 
 
+def find_in_statements(rows: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:
+    """The conflicts of statements' rows, with arguments and a result as in `find`.
+
+    Such a row conflicts with a transfer that an earlier export of the same account showed at the same time,
+    in the same direction and under the same reference, unless other rows have all that too.
+    """
+    same = ["owner", "side", "style", "time", "reference"]
+
+    def identified(frame: pd.DataFrame) -> pd.DataFrame:
+        frame = frame[(frame["side"] != 0) & (frame["reference"] != "")]
+        frame = frame.assign(owner=frame["source"].where(frame["side"] < 0, frame["target"]))
+        frame = frame[~frame.assign(at=frame.index).duplicated(["at", *same])]
+        return frame[~frame.duplicated(same, keep=False)]
+
+    live = stored[stored["reason"] == ""]
+    ours = identified(rows[~rows["has_own_id"]])
+    seen = identified(sightings_in(live).join(live[["source", "target", "is_free"]]))
+    pairs = equal_rows(ours[ours["is_new"]], seen[seen["is_free"]], same)
+    return pd.DataFrame(dict(zip(("row", "stored"), pairs, strict=True))).drop_duplicates("stored")
+
+
 def describe(row: pd.Series, stored: pd.Series, keys: list[Any], unit: TimeUnit) -> str:
     """A sentence that names a conflict, and says what differs."""
 
@@ -101,9 +124,8 @@ def describe(row: pd.Series, stored: pd.Series, keys: list[Any], unit: TimeUnit)
         for name, word in words.items()
         if value(stored, name) != value(row, name)
     ]
-    return (
-        f"Transfer {row['base_id']} is in the database with {', and '.join(differences) or 'other content'}"
-    )
+    name = row["base_id"] if row["has_own_id"] else row["reference"]
+    return f"Transfer {name} is in the database with {', and '.join(differences) or 'other content'}"
 
 
 def _stand_for_groups(rows: pd.DataFrame, transfers: Transfers) -> pd.Series:

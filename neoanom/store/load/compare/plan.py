@@ -120,19 +120,19 @@ class _Comparison:
     def settle_conflicts(self) -> None:
         """Refuse rows whose id is stored with other content, or have them replace the stored transfers."""
         rows, transfers = self.rows, self._transfers
-        if self._on_conflict == "keep_both" or not (rows["is_new"] & rows["has_own_id"]).any():
+        if self._on_conflict == "keep_both" or not rows["is_new"].any() or not count_transfers(self._bolt):
             return
-        if not count_transfers(self._bolt):
-            return
-        numbered = conflicts.numbered_files(rows, transfers)
-        self._read_ids(conflicts.ids_to_seek(rows, transfers, numbered))
-        found = conflicts.find(rows, self._stored, transfers, numbered)
+        found = conflicts.find_in_statements(rows, self._stored)
+        if (rows["is_new"] & rows["has_own_id"]).any():
+            numbered = conflicts.numbered_files(rows, transfers)
+            self._read_ids(conflicts.ids_to_seek(rows, transfers, numbered))
+            found = pd.concat([conflicts.find(rows, self._stored, transfers, numbered), found])
         if len(found) and self._on_conflict == "refuse":
             row, stored = rows.loc[found["row"].iloc[0]], self._stored.loc[found["stored"].iloc[0]]
             raise InputError(
-                f"{conflicts.describe(row, stored, self._accounts.keys, transfers.time_unit)} (conflicts in "
-                f"all: {len(found):,}). Nothing was loaded: give --correct to apply these as corrections, or "
-                "--keep-both if they are other transfers."
+                f"{conflicts.describe(row, stored, self._accounts.keys, transfers.time_unit)}. Rows in "
+                f"such a conflict: {len(found):,}. Nothing was loaded: give --correct to apply them as "
+                "corrections, or --keep-both if they are other transfers."
             )
         self._remove(found["stored"].to_numpy(), "corrected")
 
