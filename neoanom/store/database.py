@@ -23,6 +23,7 @@ from neoanom.files.table import TypedTable
 from neoanom.files.transfers import Transfers
 from neoanom.graph import TransactionGraph
 from neoanom.store.accounts.loading import LoadedAccounts, load_accounts
+from neoanom.store.accounts.scored_keys import with_stored_keys
 from neoanom.store.connection.account_keys import as_spelled_in_graph, spelled_as_in_graph
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.connection.query_library import NO_LIMIT
@@ -416,6 +417,7 @@ class Database:
         """
         context |= {"graph": graph} if (graph := self.mapping.settings()) else {}
         source = self._last_extract | {"fingerprint": fingerprint}
+        scores = scores if self._last_extract else with_stored_keys(self._bolt, scores)
         run = publishing.publish(self._bolt, scores, context, source, self._progress, write_top)
         self._last_extract = {}
         return run
@@ -821,7 +823,7 @@ def _as_transfers(transfers: Any, options: ReadOptions) -> Transfers:
         return transfers
     if isinstance(transfers, pd.DataFrame):
         rejects = Path(options.rejects) if options.rejects else None
-        read = read_tables([TypedTable.from_frame(transfers)], options, rejects)
+        read = read_tables([TypedTable.from_frame(transfers)], options, rejects, "if_split")
     else:
         read = read_transfers(transfers, options)
     read.log()

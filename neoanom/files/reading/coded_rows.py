@@ -39,6 +39,7 @@ class CodedRows:
             merged = standard.dictionary_encode()
             ends = pa.DictionaryArray.from_arrays(merged.indices.take(ends.indices), merged.dictionary)
         self.accounts = ends.dictionary
+        self._hashes_other_spelling = standard is not written and not self.respelled
         self.sender, self.receiver = np.split(ends.indices.fill_null(-1).to_numpy(), 2)
         self.currency = named_currencies(self.text("currency"))
         self.party_names = [
@@ -52,9 +53,11 @@ class CodedRows:
         """A hash of each row's sender, receiver, amount, time and currency. This is slow.
 
         They are of the values before conversion, so that ids do not depend on --rates or --negative.
+        With `if_split` they are of the standard keys, so that a DataFrame and its file give the same ids.
         """
         codes = np.concatenate([self.sender, self.receiver])
-        ends = pa.DictionaryArray.from_arrays(codes, self.accounts, mask=codes < 0)
+        keys = normalise_keys(self.accounts) if self._hashes_other_spelling else self.accounts
+        ends = pa.DictionaryArray.from_arrays(codes, keys, mask=codes < 0)
         upper_case = cells.text_array([name.upper() for name in self.currency.dictionary.to_pylist()])
         return [
             *np.split(transfer_ids.text_hashes(ends), 2),

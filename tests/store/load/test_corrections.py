@@ -9,7 +9,7 @@ from tests.store.builders import everything
 IDS = "id,from,to,amount,date"
 T1, T2 = "T1,a,b,10,2025-01-01", "T2,b,c,20,2025-01-02"
 HASH = "0x" + "ab" * 32
-STATEMENT = "date,account,counterparty,amount,reference"
+STATEMENT = "date,account,counterparty,amount,transaction_id"
 TYPED = "id,from,to,amount,date,type,original_transaction_id"
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from neoanom import InputError
-from tests.store.builders import scores
+from tests.store.builders import finding, ring, scores
 from tests.test_stored import STORED, restore
 
 RELEASED, RECORDED = STORED / "1-spellings", STORED / "1-loads"
@@ -95,6 +95,21 @@ def test_a_key_finds_its_account_in_whichever_spelling_it_is_stored(db, cypher):
     db.load_accounts(pd.DataFrame({"account": [ADDRESS.lower()], "name": ["Wallet"], "service": ["yes"]}))
     assert sorted(db.services()["account"]) == [ADDRESS, OTHER_IBAN]
     assert keys(cypher) == before
+
+
+def test_scores_of_files_reach_the_accounts_of_a_released_graph(db, cypher):
+    restore(cypher, RELEASED)
+    read = [compact(IBAN), ADDRESS.lower()]
+    db.publish(scores(read, [finding(read)]))
+    (found,) = db.findings()
+    assert db.top()["account"].tolist() == found.accounts == [IBAN, ADDRESS]
+    assert (found.transfers[0].source, found.transfers[0].target) == (IBAN, ADDRESS)
+
+
+def test_a_dataframe_keeps_its_spelling_as_in_the_release_and_its_file_adds_nothing(db, cypher, csv):
+    db.load(frame := ring([IBAN, ADDRESS]))
+    assert db.load(csv(frame.to_csv(index=False))).added == 0
+    assert keys(cypher) == [ADDRESS, IBAN]
 
 
 def test_stored_records_of_loads_are_listed_repeated_and_taken_back(db, cypher, flows):
