@@ -1,8 +1,8 @@
 """Takes the pictures in docs/images/ from the real page. `make screenshots` runs this."""
 
 import io
-import os
 import json
+import os
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory

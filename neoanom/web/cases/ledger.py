@@ -182,6 +182,5 @@ def _flow(evidence: list[Evidence], currency: str | None, transfers: list[CaseTr
     )
     for rest in (entering, ending):
         rest[rest <= _FLOAT_ERROR * amount] = 0
-    return Flow(
-        evidence, currency, ordered, Funding(*(column[by_payment] for column in funding)), entering, ending
-    )
+    in_order = Funding._make(column[by_payment] for column in funding)
+    return Flow(evidence, currency, ordered, in_order, entering, ending)

@@ -138,7 +138,7 @@ def list_cases(
 @router.post("/cases")
 def open_case(view: AnyDatabase, body: NewCaseBody, author: Author) -> Response:
     """Open a case, and give its `number`."""
-    item = body.item and _copied(view, body.item)
+    item = _copied(view, body.item) if body.item else None
     return json_response(
         {"number": writing.open_case(view.bolt, body.title, author, body.assignee, item)}, 201
     )

@@ -41,7 +41,8 @@ def trace_details(settings: TraceSettings, trace: Trace, limit: int) -> Data:
     """
     kept = trace.destinations()
     listed, others = kept.head(limit), kept.iloc[limit:]
-    timed = of_finding(trace.transfers.iloc[[0, -1][: 2 * len(trace.transfers)]].to_dict("records"))  # type: ignore[arg-type]
+    first_and_last = trace.transfers.iloc[[0, -1] if len(trace.transfers) else []]
+    timed = of_finding(first_and_last.to_dict("records"))
     first, last = [each["moment"] for each in timed["transfers"]] or [None, None]
     names = names_in(trace)
     return {
