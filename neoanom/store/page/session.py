@@ -102,14 +102,14 @@ class PageConnection:
     def view(self) -> DatabaseView:
         """The view for a new request. Requests share one, with its cache, while the same run is complete."""
         with self._lock:
-            bolt = self._connected()
-            run, last = bolt.read(run_nodes.latest), self._last
-            if last and last.bolt is bolt and run and last.run == run and not last.mixed:
-                return last
-            if run is None:
+            bolt, last = self._connected(), self._last
+            if last and last.bolt is bolt and last.run is None:
                 # The graph may have been empty when its model was recognised, so that is done again. The
                 # driver stays open, since another request may be tracing with it.
                 self._connection = bolt = replace(bolt, mapping=_open(driver=bolt.driver).mapping)
+            run = bolt.read(run_nodes.latest)
+            if last and last.bolt is bolt and run and last.run == run and not last.mixed:
+                return last
             self._last = fresh = DatabaseView(bolt, run)
             return fresh
 

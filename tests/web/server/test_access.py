@@ -109,15 +109,18 @@ def test_requests_from_other_sites_change_nothing(sample_db, api, site):
 
 def test_a_token_guards_all_data(sample_db, serve, server):
     from neoanom.web import app
-    from neoanom.web.routes import accounts, findings, transfers
+    from neoanom.web.routes import accounts, cases, findings, traces, transfers
 
-    routes = [route for part in (app, accounts, findings, transfers) for route in part.router.routes]
+    parts = app, accounts, findings, transfers, traces, cases
+    routes = [route for part in parts for route in part.router.routes]
     guarded = [(min(route.methods), route.path) for route in routes if route.path.startswith("/api/")]
     assert len(guarded) > 10
     assert {route.path for route in routes} - {path for _, path in guarded} == {
         "/",
         "/findings",
         "/accounts",
+        "/trace",
+        "/cases",
         "/healthz",
     }
     with httpx.Client(base_url=serve(TOKEN), trust_env=False, timeout=60) as client:
@@ -132,8 +135,11 @@ def test_a_token_guards_all_data(sample_db, serve, server):
         assert "HttpOnly" in cookie
         assert "SameSite=strict" in cookie
         assert TOKEN not in cookie
-        given = {"id": "ring", "key": "r1", "source": "r1", "target": "r2"}
+        case = {"title": "A ring", "item": {"kind": "finding", "id": "ring"}}
+        client.post("/api/cases", json=case).raise_for_status()
+        given = {"id": "ring", "key": "r1", "account": "r1", "number": 1}
         for path in (path for method, path in guarded if method == "GET"):
-            text = client.get(path, params=given).raise_for_status().text
+            pair = {"source": "r1", "target": "r2"} if path == "/api/between" else {}
+            text = client.get(path, params=given | pair).raise_for_status().text
             assert server.password not in text
             assert server.uri not in text
