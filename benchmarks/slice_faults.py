@@ -102,7 +102,9 @@ class SliceFaults:
         """Cause a fault during a run from nothing, and check that run and the next, which has its cache."""
         shutil.rmtree(self.cache, ignore_errors=True)
         scorer = Scorer()
-        struck = not scorer.pipe.poll(self.random.uniform(0, self.seconds))
+        began = time.monotonic()
+        if not (struck := not scorer.pipe.poll(self.random.uniform(0, self.seconds))):
+            self.seconds = time.monotonic() - began  # the server has warmed up since the timed run
         fault(scorer)
         assert scorer.results() in [self.expected, *[None] * may_stop], "the run has other results"
         assert Scorer().results() == self.expected, "the next run has other results"
