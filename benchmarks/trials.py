@@ -43,6 +43,11 @@ class FakeRun:
     seed: int
     staged: bool = False
 
+    @property
+    def write_top(self) -> int | None:
+        """Every third run gives properties only to half of the accounts, and to those in findings."""
+        return len(self.keys) // 2 if self.seed % 3 == 2 else None
+
     def scores(self) -> Scores:
         kept = [key for place, key in enumerate(self.keys) if (place + self.seed) % 10]
         return replace(make_scores(kept, self.seed), settings=Settings(seed=self.seed))
@@ -110,7 +115,7 @@ def _work(run: FakeRun | None, moment: Moment, pipe: Connection, environment: di
         pipe.send("ready")
         pipe.recv()
         try:
-            _ = db.publish(scores) if scores else db.clear()
+            _ = db.publish(scores, write_top=run.write_top) if run and scores else db.clear()
             pipe.send("done")
         except NeoanomError as error:
             print(f"Process {os.getpid()}: {error}", file=sys.stderr)
@@ -183,11 +188,11 @@ def check_whole_run(keys: list[str], *, next_command: bool) -> int | None:
             assert scored + findings == [], "results without a run"
             return None
         assert run["status"] == "complete", "the run is unfinished"
-        expected, alive = (
-            FakeRun(keys, run["seed"]).scores(),
-            set(ask("MATCH (a:Account) RETURN collect(a.id)")),
-        )
-        accounts = expected.accounts[expected.accounts["account"].isin(alive)]
+        fake, alive = FakeRun(keys, run["seed"]), set(ask("MATCH (a:Account) RETURN collect(a.id)"))
+        accounts = (expected := fake.scores()).accounts
+        in_findings = accounts["account"].isin({key for each in expected.findings for key in each.accounts})
+        is_written = in_findings | (accounts["rank"] <= (fake.write_top or len(keys)))
+        accounts = accounts[is_written & accounts["account"].isin(alive)]
         assert sorted(scored) == [[key, run["id"]] for key in sorted(accounts["account"])], "stale scores"
         assert db.published().to_dict("list") == accounts.to_dict("list"), "wrong scores"
         assert findings == [run["id"]] * len(expected.findings), "stale findings"

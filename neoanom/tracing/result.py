@@ -22,7 +22,7 @@ _FORWARD_REASONS: dict[TrailEnd, str] = {
     "stayed": "not paid on",
     "limit": "the trace reached its limit",
 }
-_BACKWARD_REASONS = _FORWARD_REASONS | {"stayed": "no earlier receipt funded it"}
+_BACKWARD_REASONS = _FORWARD_REASONS | {"stayed": "its own funds, or too small to follow"}
 _ACCOUNT_TYPES = {
     "account": object,
     "name": object,
