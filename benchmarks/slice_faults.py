@@ -23,6 +23,7 @@ from neoanom.localdb.home import Home
 from neoanom.settings import Settings
 from neoanom.store import rescoring
 from neoanom.store.database import connect
+from neoanom.store.scoring_request import Request
 
 SETTINGS = Settings(profile="quick", jobs=1, slice="360d")
 
@@ -54,7 +55,7 @@ def _score(pipe: Connection, environment: dict[str, str]) -> None:
     with connect(finish=False) as db:
         pipe.send("ready")
         try:
-            with rescoring.prepare(db, rescoring.Request(SETTINGS)) as prepared:
+            with rescoring.prepare(db, Request(SETTINGS)) as prepared:
                 scores = prepared.scores()
             pipe.send((scores.accounts.to_csv(), scores.shares.to_csv(), scores.findings))
         except NeoanomError as error:

@@ -27,6 +27,7 @@ from neoanom.store.extract.window import Window
 from neoanom.store.publish.publishing import OvertakenError
 from neoanom.store.publish.selection import configured_write_top
 from neoanom.store.runs import history
+from neoanom.store.scoring_request import Request
 
 _EMPTY_WINDOW_FINGERPRINT = "empty window"
 """The fingerprint of a run whose time window held no transfers."""
@@ -79,7 +80,7 @@ def _score_and_publish(
         return Outcome("waiting", "The database has no transfers yet.")
     # Refuses, before the long work, a run that would lack memory or could not be published.
     rescoring.check_ahead(db, job.settings, whole=job.window is None, writing=True)
-    request, read_at = rescoring.Request(job.settings, job.window or Window()), rescoring.server_time(db)
+    request, read_at = Request(job.settings, job.window or Window()), rescoring.server_time(db)
     with ExitStack() as stack:
         try:
             prepared = stack.enter_context(rescoring.prepare(db, request))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -31,6 +31,7 @@ from neoanom.store.extract.time_index import ensure_time_index
 from neoanom.store.extract.window import Window
 from neoanom.store.publish import clear, publishing, selection
 from neoanom.store.runs import run_nodes
+from neoanom.store.scoring_request import Request
 
 if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
@@ -49,24 +50,6 @@ RETURN finding.id AS id, finding.rank AS rank, finding.kind AS kind,
          MATCH (finding)-[part:ANOMALY_INVOLVES]->(a:Account) RETURN a.id ORDER BY part.position
        } AS accounts
 """
-
-
-@dataclass(frozen=True)
-class Request:
-    """What is to be scored, and how."""
-
-    settings: Settings
-    window: Window | WindowLength = field(default_factory=Window)
-    """A fixed range of times, or the length of one that ends at present."""
-    services: frozenset[str] = frozenset()
-    """Known services, in addition to those that are marked in the graph."""
-    with_features: bool = False
-    """Whether a run in slices keeps the features, which take more memory than all else."""
-
-    def context(self, chosen: Window) -> Row:
-        """What a run records among its settings, given the range of times that `window` came to."""
-        length = self.window.text if isinstance(self.window, WindowLength) else None
-        return {"since": chosen.since, "until": chosen.until, "window": length}
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,9 @@ def test_no_other_module_reaches_for_the_connection_of_a_database():
     assert reaching == ["database.py"]
 
 
-def test_the_public_members_are_those_that_were_released():
+def test_the_public_members_are_those_that_are_promised():
     assert {name for name in vars(Database) if not name.startswith("_")} == {
         *("close", "mapping", "load", "load_network", "extract", "publish", "clear", "runs", "latest_run"),
         *("top", "published", "findings", "explain", "query", "labels", "verdicts"),
+        *("loads", "unload", "load_accounts", "trace", "mark_services", "services"),
     }

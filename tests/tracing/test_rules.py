@@ -33,7 +33,7 @@ def test_the_example_that_the_manual_works_by_hand(rule, leaves):
 def test_the_same_example_backwards(rule, origins):
     trace = neoanom.trace(frame(THEFT), "exchange", rule=rule, backward=True)
     assert (trace.started, kept(trace)) == (150, pytest.approx(origins))
-    assert set(trace.destinations()["reason"]) == {"no earlier receipt funded it"}
+    assert set(trace.destinations()["reason"]) == {"its own funds, or too small to follow"}
 
 
 @pytest.mark.parametrize("backward", [False, True])

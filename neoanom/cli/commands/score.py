@@ -33,7 +33,7 @@ from neoanom.files.options import ReadOptions
 if TYPE_CHECKING:
     from neoanom.core.progress import Progress
     from neoanom.scoring.result import Scores
-    from neoanom.store.rescoring import Request
+    from neoanom.store.scoring_request import Request
 
 _ACCOUNTS_SHOWN = 10
 """How many of the top accounts the table at the end lists."""
@@ -109,16 +109,18 @@ def score(
     _check_output_paths(files or [], output, findings)
     from neoanom.files.output.tables import write_findings, write_table
     from neoanom.files.reading.accounts import read_key_list
-    from neoanom.store import rescoring
-    from neoanom.store.database import connect
     from neoanom.store.extract.window import Window
+    from neoanom.store.scoring_request import Request
 
     known_services = frozenset(read_key_list(services) if services else ())
-    request = rescoring.Request(settings, span or Window(since, until), known_services, features)
+    request = Request(settings, span or Window(since, until), known_services, features)
     with progress_bars() as progress, note_compilation(), ExitStack() as stack:
         if files:
             db, scores = None, _score_files(files, reading, request, progress)
         else:
+            from neoanom.store import rescoring
+            from neoanom.store.database import connect
+
             db = stack.enter_context(connect(progress=progress, finish=not no_write))
             rescoring.check_ahead(db, settings, whole=not (since or until or span), writing=not no_write)
             read_at = rescoring.server_time(db)

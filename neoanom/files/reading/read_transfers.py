@@ -23,7 +23,12 @@ from neoanom.files.transfers import Transfers
 def read_transfers(paths: str | Path | Iterable[str | Path], options: ReadOptions | None = None) -> Transfers:
     """Read one file or several, each in its own format and layout. `-` is standard input."""
     options = options or ReadOptions()
-    files = [paths] if isinstance(paths, str | PathLike) else list(paths)
+    files = list(paths) if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
+    if not all(isinstance(file, str | PathLike) for file in files):
+        raise InputError(
+            f"Transfers cannot be read from a {type(paths).__name__} like this: give a pandas DataFrame, "
+            "a path or a list of paths."
+        )
     if not files:
         raise InputError("There is nothing to read: name a file, or - for standard input.")
     stem = "stdin" if str(files[0]) == STDIN else Path(files[0]).name.split(".")[0]

@@ -2,6 +2,7 @@ import csv
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from neoanom.errors import InputError
 from neoanom.files.formats.delimited import Delimited
 from neoanom.files.formats.header_detection import Grid
+from neoanom.files.reading.read_transfers import read_transfers
 from tests.files.samples import CLEAN, rows
 
 HEAD = "source,target,amount\n"
@@ -194,3 +196,9 @@ def test_damaged_keys_are_kept_and_pointed_out(read, one, other, warning):
 def test_a_file_keeps_its_ids_when_a_later_one_numbers_its_rows_alike(read):
     both = ids(read(f"id,{HEAD}1,a,b,1\n", f"id,{HEAD}1,c,d,2\n2,c,d,3\n"))
     assert (both[0], both[1][:2], both[2]) == ("1", "1#", "2")
+
+
+@pytest.mark.parametrize("transfers", [pa.table({"source": ["a"]}), 7, [("a", "b", 1)]])
+def test_something_that_is_neither_a_frame_nor_paths_is_refused(transfers):
+    with pytest.raises(InputError, match="give a pandas DataFrame"):
+        read_transfers(transfers)
