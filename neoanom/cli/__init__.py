@@ -4,14 +4,13 @@ Each command imports NumPy, pandas, the Neo4j driver and other slow libraries on
 function, so that `neoanom --help` stays quick.
 """
 
-import atexit
-import gc
 import io
 import sys
 from collections.abc import Sequence
 
 from neoanom.cli.app import app
 from neoanom.cli.terminal import note, show_logged_warnings
+from neoanom.core.garbage import collect_garbage_less_often
 from neoanom.errors import InputError, NeoanomError
 
 
@@ -36,10 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _set_up_process() -> None:
     """Change settings of the whole process, which is done only if neoanom is the program that runs."""
-    # Importing the libraries creates many objects that live until the exit. Searching them for garbage costs
-    # about a second, so collect less often than Python's default, and skip the collection at the exit.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
+    collect_garbage_less_often()
     # An account's name may have a letter that the terminal's encoding lacks: print an escape for it.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -20,6 +20,7 @@ from multiprocessing.connection import Connection
 
 import psutil
 
+from neoanom.core.garbage import collect_garbage_less_often
 from neoanom.schedule.events import Event, Job, Outcome
 
 STOP_GRACE_SECONDS = 8
@@ -97,6 +98,7 @@ def _child_main(job: Job, events: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the watcher gets Ctrl+C too, and then stops this process
     threading.Thread(target=_exit_when_parent_dies, daemon=True).start()
     silence_resource_tracker()
+    collect_garbage_less_often()
     sending = threading.Lock()
 
     def report(message: Event | Outcome) -> None:

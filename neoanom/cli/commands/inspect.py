@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from neoanom.cli.file_preview import inspect_files
 from neoanom.cli.file_options import with_file_options
+from neoanom.cli.file_preview import inspect_files
 from neoanom.cli.listing import AsJson, print_json
 from neoanom.cli.terminal import note, printable, warn
 from neoanom.errors import InputError

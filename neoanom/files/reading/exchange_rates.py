@@ -69,7 +69,8 @@ def conversion_factors(
     if left := len(codes) - sum(counts[name] for name in wanted):
         notes.append(f"Left out {left:,} transfers that are not in {wanted[0]}.")
     if options.rates is not None:
-        notes.append(f"Converted at {cells.short_list([f'{name} = {rates[name]:g}' for name in wanted])}.")
+        used = [f"{name} = {rates[name]:g}" for name in sorted(wanted)]
+        notes.append(f"Converted at {cells.short_list(used)}.")
     base = next((name for name, rate in rates.items() if rate == 1 and name != UNSTATED), None)
     return np.array([rates[name] if name in wanted else np.nan for name in names])[codes], base, notes
 

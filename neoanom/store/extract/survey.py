@@ -3,8 +3,13 @@
 The transfers of a group have times of one kind that lie close together, such as the zoned datetimes of one
 day, and agree in all that decides whether they can be scored. So the groups show all that a whole reading
 would warn of, which times there are, and where transfers have changed.
+
+Most transfers are *ordinary*: they go from one account to another, their amount is a positive number, and
+their time is of the graph's usual kind. A short query groups those. A general one, which takes more than
+twice as long for each transfer, groups the others if there are any.
 """
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime
 from enum import IntEnum
@@ -74,18 +79,42 @@ MATCH (a:Account) WHERE {HAS_KEY.format("a")}
 WITH toStringOrNull(a.id) AS key, count(*) AS nodes WHERE nodes > 1
 RETURN min(key)
 """
-# Values of different types do not compare in Cypher, so a comparison with the least value tests for a type.
-# An amount is replaced by one that is read in the same way: 1 stands for every positive number.
-# The checksum adds up a hash of each transfer. It is a sine, with arbitrary factors, because Cypher has no
-# hash function, and it is made an integer so that the sum does not depend on the order.
-_GROUPS = f"""
-MATCH (a:Account)-[t:TRANSFER]->(b) WHERE id(a) % {READERS} = $share
+_IS_KIND = {
+    # Values of different types do not compare in Cypher, so a comparison with the least one tests for a type.
+    Kind.ZONED: "stored >= $least_zoned",
+    Kind.NUMBER: "-Infinity < stored < Infinity",
+    Kind.LOCAL: "stored >= $least_local",
+    Kind.DATE: "stored >= $least_date",
+}
+"""Cypher that tests the time `stored`, for each kind that is grouped by ranges."""
+_RANGE = dict.fromkeys(SECONDS, "floor(value / $seconds)") | {
+    Kind.NUMBER: "floor(value / $width) + sign(value % 1) / 4.0"
+}
+"""For those kinds, Cypher for the name of the group of a `value`. Whole numbers are grouped apart."""
+_PLACE = dict.fromkeys(SECONDS, "value % $seconds") | {Kind.NUMBER: "value % $width * 1e5 / $width"}
+"""Cypher for where a `value` lies within its group, on a scale of about a day's seconds."""
+_POSITIVE = "0 < amount < Infinity"
+_TRANSFERS = f"""
+MATCH @pattern WHERE id(t) % {READERS} = $share
 WITH a, b, t, t.time AS stored, t.amount /* as stored */ AS amount
+"""
+# The sum of a hash of each transfer. The hash is a sine, with arbitrary factors, because Cypher has no hash
+# function. It is made an integer so that the sum does not depend on the order.
+_CHECKSUM = """sum(toInteger(1e9 * sin(
+  0.7548776662 * id(a) + 0.5698402910 * id(b) + 0.3247179572 * id(t) + %s + %s)))"""
+_ORDINARY_GROUPS = f"""{_TRANSFERS}
+WITH a, b, t, amount, CASE WHEN @ordinary THEN @value END AS value
+WITH @range AS name, @currency count(*) AS size, min(value) AS least, max(value) AS most,
+  @checksum AS checksum
+RETURN $kind, name, {Ends.SOUND} AS ends, 1 AS like, @unit, size, least, most, checksum
+"""
+# An amount is replaced by one that is read in the same way: 1 stands for every positive number.
+_OTHER_GROUPS = f"""{_TRANSFERS} WHERE @selection
 WITH a, b, t, stored, amount, CASE
-  WHEN stored >= $least_zoned THEN {Kind.ZONED}
-  WHEN -Infinity < stored < Infinity THEN $kind_of_numbers
-  WHEN stored >= $least_local THEN {Kind.LOCAL}
-  WHEN stored >= $least_date THEN {Kind.DATE}
+  WHEN {_IS_KIND[Kind.ZONED]} THEN {Kind.ZONED}
+  WHEN {_IS_KIND[Kind.NUMBER]} THEN $kind_of_numbers
+  WHEN {_IS_KIND[Kind.LOCAL]} THEN {Kind.LOCAL}
+  WHEN {_IS_KIND[Kind.DATE]} THEN {Kind.DATE}
   WHEN stored >= '' THEN CASE WHEN stored =~ $clock THEN {Kind.CLOCK_TEXT} ELSE {Kind.LISTED_TEXT} END
   WHEN stored IS NULL OR stored <> stored THEN {Kind.MISSING}
   ELSE {Kind.UNREADABLE} END AS kind
@@ -94,29 +123,42 @@ WITH a, b, t, stored, amount, kind, CASE
   WHEN kind = {Kind.LOCAL} THEN {SECONDS[Kind.LOCAL]}
   WHEN kind = {Kind.DATE} THEN {SECONDS[Kind.DATE]}
   WHEN kind < {Kind.MISSING} THEN stored END AS value
-RETURN kind,
-  CASE WHEN kind < {Kind.NUMBER} THEN floor(value / $seconds)
-       WHEN kind = {Kind.NUMBER} THEN floor(value / $width) + sign(value % 1) / 4.0
+WITH kind,
+  CASE WHEN kind < {Kind.NUMBER} THEN {_RANGE[Kind.ZONED]}
+       WHEN kind = {Kind.NUMBER} THEN {_RANGE[Kind.NUMBER]}
        WHEN kind = {Kind.CLOCK_TEXT} THEN {CLOCK_GROUP}
        ELSE value END AS name,
   CASE WHEN NOT (b:Account) THEN {Ends.NOT_TO_AN_ACCOUNT}
        WHEN @keyless THEN {Ends.NO_KEY}
        WHEN a = b THEN {Ends.SAME_ACCOUNT} ELSE {Ends.SOUND} END AS ends,
-  CASE WHEN 0 < amount < Infinity THEN 1
+  CASE WHEN {_POSITIVE} THEN 1
        WHEN -Infinity < amount < 0 THEN -1
        WHEN amount >= '' THEN CASE WHEN amount =~ '[1-9][0-9]*' THEN '1'
                                    WHEN amount =~ '[1-9][0-9]*[.][0-9]{{1,2}}' THEN '1.5' ELSE amount END
        ELSE coalesce(amount, NaN) END AS like,
-  @currency AS unit, count(*) AS size, min(value) AS least, max(value) AS most, @checksum AS checksum
+  @currency count(*) AS size, min(value) AS least, max(value) AS most, @checksum AS checksum
+RETURN kind, name, ends, like, @unit, size, least, most, checksum
 """
-_CHECKSUM = f"""sum(toInteger(1e9 * sin(
-  0.7548776662 * id(a) + 0.5698402910 * id(b) + 0.3247179572 * id(t)
-  + CASE WHEN 0 < toFloatOrNull(amount) < Infinity THEN 1e6 * log(toFloatOrNull(amount)) ELSE 0 END
-  + CASE WHEN kind < {Kind.NUMBER} THEN value % $seconds
-         WHEN kind = {Kind.NUMBER} THEN value % $width * 1e5 / $width
-         WHEN kind = {Kind.CLOCK_TEXT} THEN 60 * toFloat(left(split(stored, ':')[1], 2))
-                                            + coalesce(toFloat(left(split(stored, ':')[2], 2)), 0)
-         ELSE 0 END)))"""
+_OTHER_CHECKSUM = _CHECKSUM % (
+    "CASE WHEN 0 < toFloatOrNull(amount) < Infinity THEN 1e6 * log(toFloatOrNull(amount)) ELSE 0 END",
+    f"""CASE WHEN kind < {Kind.NUMBER} THEN {_PLACE[Kind.ZONED]}
+    WHEN kind = {Kind.NUMBER} THEN {_PLACE[Kind.NUMBER]}
+    WHEN kind = {Kind.CLOCK_TEXT} THEN 60 * toFloat(left(split(stored, ':')[1], 2))
+                                       + coalesce(toFloat(left(split(stored, ':')[2], 2)), 0)
+    ELSE 0 END""",
+)
+_SAMPLE_SIZE = 1000
+"""How many transfers are looked at to guess the usual kind of time. A wrong guess only costs time."""
+_SAMPLED_KINDS = f"""
+MATCH (a:Account)-[t:TRANSFER]->(b:Account)
+WITH t.time AS stored, t.amount /* as stored */ AS amount LIMIT {_SAMPLE_SIZE}
+RETURN [{", ".join(f"avg(CASE WHEN {test} AND {_POSITIVE} THEN 1 ELSE 0 END)" for test in _IS_KIND.values())}]
+"""
+_LEAST_TIMES = {
+    "least_zoned": datetime(1, 1, 1, tzinfo=UTC),
+    "least_local": datetime(1, 1, 1),
+    "least_date": date(1, 1, 1),
+}
 _COLUMNS = ("kind", "name", "ends", "amount", "currency", "size", "least", "most", "checksum")
 
 
@@ -141,15 +183,17 @@ def survey(
     like the group's; `currency`; `size`; the `least` and the `most` time, as stored or in seconds; and
     `checksum`, which is 0 without `checksums`.
     """
-    query = _GROUPS.replace("@checksum", _CHECKSUM if checksums else "0")
-    query = query.replace("@keyless", "id(a) IN $keyless OR id(b) IN $keyless" if keyless else "false")
-    query = query.replace(
-        "@currency", "trim(toStringOrNull(t.currency))" if has_currency_property(bolt) else "''"
-    )
-    parameters = {
-        "least_zoned": datetime(1, 1, 1, tzinfo=UTC),
-        "least_local": datetime(1, 1, 1),
-        "least_date": date(1, 1, 1),
+    has_currency = has_currency_property(bolt)
+    parts = {
+        "pattern": "(a:Account)-[t:TRANSFER]->(b)",
+        "keyless": "(id(a) IN $keyless OR id(b) IN $keyless)" if keyless else "false",
+        "currency": "trim(toStringOrNull(t.currency)) AS unit," if has_currency else "",
+        "unit": "unit" if has_currency else "'' AS unit",
+        "selection": "true",
+    }
+    usual = _usual_kind(bolt, numbers_in_ranges=width is not None)
+    parameters = _LEAST_TIMES | {
+        "kind": None if usual is None else int(usual),
         "kind_of_numbers": int(Kind.LISTED_NUMBER if width is None else Kind.NUMBER),
         "clock": CLOCK_TEXT,
         "keyless": keyless,
@@ -157,18 +201,57 @@ def survey(
         "width": float(width or 1),
     }
 
-    def read(share: int, transaction: Transaction) -> list[list[Any]]:
-        return transaction.stream(query, share=share, **parameters).values()
+    def groups(template: str, checksum: str) -> list[list[Any]]:
+        given = parts | {"checksum": checksum if checksums else "0"}
+        query = re.sub(r"@(\w+)", lambda found: given[found[1]], template)
 
-    with ThreadPoolExecutor(READERS) as pool:
-        shares = pool.map(bolt.read, [partial(read, share) for share in range(READERS)])
-        rows = sorted((row for share in shares for row in share), key=_kind_and_time)
+        def read(share: int, transaction: Transaction) -> list[list[Any]]:
+            return transaction.stream(query, share=share, **parameters).values()
+
+        with ThreadPoolExecutor(READERS) as pool:
+            shares = pool.map(bolt.read, [partial(read, share) for share in range(READERS)])
+            return [row for share in shares for row in share]
+
+    rows, has_others = [], True
+    if usual is not None:
+        ordinary = f"{_IS_KIND[usual]} AND {_POSITIVE} AND a <> b AND NOT {parts['keyless']}"
+        if _links_only_accounts(bolt):
+            parts["pattern"] = "(a)-[t:TRANSFER]->(b)"
+        else:
+            ordinary += " AND b:Account"
+        parts |= {"ordinary": ordinary, "value": SECONDS.get(usual, "stored"), "range": _RANGE[usual]}
+        parts["selection"] = f"NOT coalesce({ordinary}, false)"
+        found = groups(_ORDINARY_GROUPS, _CHECKSUM % ("1e6 * log(toFloatOrNull(amount))", _PLACE[usual]))
+        rows = [row for row in found if row[_COLUMNS.index("name")] is not None]
+        has_others = len(rows) < len(found)
+    if has_others:
+        rows += groups(_OTHER_GROUPS, _OTHER_CHECKSUM)
+    rows.sort(key=_kind_and_time)
     columns = {
         name: np.fromiter((row[at] for row in rows), object, len(rows)) for at, name in enumerate(_COLUMNS)
     }
     return pd.DataFrame(columns, dtype=object).astype(
         dict.fromkeys(("kind", "ends", "size", "checksum"), np.int64)
     )
+
+
+def _usual_kind(bolt: Bolt, *, numbers_in_ranges: bool) -> Kind | None:
+    """The kind of time with which most transfers seem to be ordinary, if there is one."""
+    for kind, share in zip(_IS_KIND, bolt.value(_SAMPLED_KINDS, **_LEAST_TIMES), strict=True):
+        if (share or 0) > 1 / 2 and (kind != Kind.NUMBER or numbers_in_ranges):
+            return kind
+    return None
+
+
+def _links_only_accounts(bolt: Bolt) -> bool:
+    """Whether the counts that Neo4j keeps show an account at both ends of every transfer.
+
+    A query then need not read the nodes. Neo4j keeps such counts only for relationships and single labels.
+    """
+    if bolt.mapping.transaction or len(bolt.mapping.labels) > 1:
+        return False
+    patterns = ("()-[:TRANSFER]->()", "(:Account)-[:TRANSFER]->()", "()-[:TRANSFER]->(:Account)")
+    return len({bolt.value(f"MATCH {pattern} RETURN count(*)") for pattern in patterns}) == 1
 
 
 def _kind_and_time(row: list[Any]) -> tuple[int, Any]:

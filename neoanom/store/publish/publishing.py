@@ -36,11 +36,9 @@ _UNFINISHED = """
 MATCH (run:AnomalyRun {scope: 'Account.anomaly'})
 WHERE run.status <> 'complete' AND run.formatVersion <= $version RETURN count(run)
 """
-# A property with the name of a result is not neoanom's if its account names no run. Before the `$first` run,
-# the same holds if the account's run id does not look like one of neoanom's.
 _FOREIGN_PROPERTY = """
-MATCH (a:Account) WHERE a.anomalyRun IS NULL OR $first AND NOT coalesce(a.anomalyRun =~ $ours, false)
-UNWIND keys(a) AS name WITH name WHERE name IN $names RETURN name LIMIT 1
+MATCH (a:Account) WHERE %s AND any(name IN keys(a) WHERE name IN $names)
+RETURN [name IN keys(a) WHERE name IN $names][0] LIMIT 1
 """
 
 
@@ -104,9 +102,11 @@ def require_unused_properties(bolt: Bolt) -> None:
 
 def _foreign_property(bolt: Bolt) -> str | None:
     names = [bolt.mapping.prefix + result for result in RESULTS]
-    return bolt.value(
-        _FOREIGN_PROPERTY, names=names, ours=run_nodes.ID_PATTERN, first=not bolt.read(run_nodes.latest)
-    )
+    # A property with the name of a result is not neoanom's if its account names no run. Before the first run,
+    # the same holds if the account's run id does not look like one of neoanom's.
+    is_first = not bolt.read(run_nodes.latest)
+    not_ours = "NOT coalesce(a.anomalyRun =~ $ours, false)" if is_first else "a.anomalyRun IS NULL"
+    return bolt.value(_FOREIGN_PROPERTY % not_ours, names=names, ours=run_nodes.ID_PATTERN)
 
 
 def _finish_pending_work(bolt: Bolt, progress: Progress) -> Row | None:

@@ -10,7 +10,7 @@ from neoanom import InputError
 from neoanom.core.durations import WindowLength
 from neoanom.core.progress import silent
 from neoanom.store.connection.bolt import Transaction
-from neoanom.store.extract import extraction, surveyed_graph
+from neoanom.store.extract import extraction, survey, surveyed_graph
 from neoanom.store.extract.sliding_window import latest_window
 from neoanom.store.extract.surveyed_graph import SurveyedGraph
 from neoanom.store.extract.time_index import ensure_time_index
@@ -98,6 +98,23 @@ def test_the_server_sends_only_the_window_and_finds_it_by_the_index(cypher, monk
         )
         assert "RelationshipIndexSeekByRange" in str(plan)
         assert len(bolt.value(query, **selection.parameters)[0]) == 13
+
+
+@pytest.mark.parametrize("kind", ["zoned", "local", "dates", "seconds"])
+@pytest.mark.parametrize("has_a_shop", [False, True])
+def test_the_short_query_groups_as_the_general_one_does(cypher, monkeypatch, kind, has_a_shop):
+    amounts = [[-1, "2", None, 0][n // 10 % 4] if n % 10 == 0 else n + 0.5 for n in range(len(MOMENTS))]
+    times = [None if n == 50 else STORED[kind](at, n) for n, at in enumerate(MOMENTS)]
+    write(cypher, times, amount=amounts, currency=["EUR", " USD", None] * 40)
+    if has_a_shop:
+        cypher("MATCH (n:Account {id: 4}) REMOVE n:Account SET n:Shop")
+    with open_bolt() as bolt:
+        assert survey._usual_kind(bolt, numbers_in_ranges=True) is not None
+        assert survey._links_only_accounts(bolt) != has_a_shop
+        short = survey.survey(bolt, [], 86_400, 86_400, checksums=True)
+        monkeypatch.setattr(survey, "_usual_kind", lambda *_, **__: None)
+        general = survey.survey(bolt, [], 86_400, 86_400, checksums=True)
+    assert sorted(map(repr, short.to_numpy().tolist())) == sorted(map(repr, general.to_numpy().tolist()))
 
 
 def test_steps(cypher, caplog):
