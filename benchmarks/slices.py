@@ -6,6 +6,7 @@
 
 `neo4j` compares rescoring in slices, and a window of a tenth, with a whole run. `parquet` compares a file
 with one of a tenth of its size. `dask` compares two workers with one, and then kills one of the two.
+For scale, it also shows what a second core gives two processes that have nothing to do with each other.
 
 The transfers are random, with an account for every ten, and with some rings planted. They span three years
 at every size, so a larger set has larger slices. All runs use the quick profile. Times are from a command's
@@ -21,6 +22,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -212,10 +214,20 @@ def measure_dask(arguments: argparse.Namespace) -> None:
         assert worker.poll() is not None, "the run was over before the worker was killed"
         for other in ("2", "killed"):
             assert_equal_outputs(folder, "1", other)
+        ceiling = _gain_of_a_second_core(write_parquet(file, arguments.transfers // 5), arguments.slice)
     rows = {"one worker": costs[1], "two workers": costs[2], "two, of which one is killed halfway": killed}
     print(f"{arguments.transfers:,} transfers from Parquet, in slices of {arguments.slice}")
     print_rows([row(work, cost, costs[1]) for work, cost in rows.items()])
     print(f"Two workers are {costs[1].seconds / costs[2].seconds:.2f} times as fast. All results are equal.")
+    print(f"Two separate processes do {ceiling:.2f} times the work of one on this machine.")
+
+
+def _gain_of_a_second_core(file: Path, length: str) -> float:
+    """The throughput of two independent runs with one job each, over that of one such run."""
+    flags = (file, "--slice", length, "--jobs", 1)
+    alone = score(*flags).seconds
+    with ThreadPoolExecutor(2) as pool:
+        return 2 * alone / max(cost.seconds for cost in pool.map(lambda _: score(*flags), range(2)))
 
 
 @contextmanager
