@@ -26,6 +26,7 @@ from neoanom.files.reading import transfer_ids
 from neoanom.files.reading.coded_rows import CodedRows, apply_negative
 from neoanom.files.reading.exchange_rates import conversion_factors, read_rates
 from neoanom.files.reading.parse_table import ParsedTable
+from neoanom.files.reading.read_transfers import rejects_path
 from neoanom.files.screening import mints
 from neoanom.files.screening.reasons import REASONS
 from neoanom.files.vocabulary.currency_names import currency_name
@@ -179,11 +180,6 @@ class FilesByPeriod(Source):
             remarks.warnings.append(
                 f"Bad rows skipped: {len(remarks.rejected):,}. They are listed in {listing}."
             )
-
-
-def rejects_path(first_path: Path, options: ReadOptions) -> Path:
-    """Where the skipped rows are listed."""
-    return Path(options.rejects or f"{first_path.name.split('.')[0]}.rejects.csv")
 
 
 def _graph_of(

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 from neoanom.core.durations import WindowLength
 from neoanom.core.progress import Progress
 from neoanom.errors import NeoanomError
-from neoanom.files.batches.by_period import FilesByPeriod, rejects_path
+from neoanom.files.batches.by_period import FilesByPeriod
 from neoanom.files.batches.splitting import NeedsWholeFileError
 from neoanom.files.convert import to_graph
 from neoanom.files.options import ReadOptions
-from neoanom.files.reading.read_transfers import read_transfers
+from neoanom.files.reading.read_transfers import read_transfers, rejects_path
 from neoanom.slices.source import GraphInMemory, Source
 
 log = logging.getLogger("neoanom")

@@ -31,8 +31,7 @@ def read_transfers(paths: str | Path | Iterable[str | Path], options: ReadOption
         )
     if not files:
         raise InputError("There is nothing to read: name a file, or - for standard input.")
-    stem = "stdin" if str(files[0]) == STDIN else Path(files[0]).name.split(".")[0]
-    rejects = Path(options.rejects or f"{stem}.rejects.csv")
+    rejects = rejects_path(files[0], options)
     if options.skip_bad and rejects.resolve() in [Path(file).resolve() for file in files]:
         raise InputError(f"The list of bad rows would overwrite {rejects}: give --rejects another file.")
     return read_tables((table for file in files for table in _open(file, options)), options, rejects)
@@ -45,6 +44,12 @@ def _open(path: str | Path, options: ReadOptions) -> list[Table]:
     for table in tables:
         table.digest = digest
     return tables
+
+
+def rejects_path(first_file: str | Path, options: ReadOptions) -> Path:
+    """Where the rows that `skip_bad` skips are listed."""
+    stem = "stdin" if str(first_file) == STDIN else Path(first_file).name.split(".")[0]
+    return Path(options.rejects or f"{stem}.rejects.csv")
 
 
 def read_tables(

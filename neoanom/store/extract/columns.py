@@ -64,7 +64,7 @@ _ACCOUNTS = "RETURN [collect(id(a)), collect(coalesce(a.id, false))]"
 _TRANSFERS = """MATCH (a)-[t:TRANSFER]->(b)
   RETURN [collect(id(a)), collect(id(b)), collect(coalesce(t.amount /* as stored */, NaN)),
           collect(coalesce(%s, NaN)), collect(coalesce(toStringOrNull(t.id), '')), %s]"""
-_CURRENCIES = "collect(coalesce(trim(toStringOrNull(t.currency)), ''))"
+CURRENCIES = "collect(coalesce(trim(toStringOrNull(t.currency)), ''))"
 _IS_PROPERTY = "CALL db.propertyKeys() YIELD propertyKey WHERE propertyKey = $name RETURN true"
 # Milliseconds, and the nanoseconds within them. `epochSeconds` plus a fraction would be wrong before 1970.
 EPOCH_SECONDS = "t.time.epochMillis / 1e3 + t.time.nanosecond % 1000000 / 1e9"
@@ -166,7 +166,7 @@ class _Reader:
         self.total = count_transfers(bolt)
         accounts = count_accounts(bolt)
         self.senders_per_row = max(1, _ROW_LENGTH * accounts // max(self.total, accounts, 1))
-        self.currencies = _CURRENCIES if has_currency_property(bolt) else "[]"
+        self.currencies = CURRENCIES if has_currency_property(bolt) else "[]"
         # The code of each pair of a node id and a key. The threads share it, under `lock`.
         self.codes: dict[tuple[int, Any], int] = {}
         self.done = [0] * READERS

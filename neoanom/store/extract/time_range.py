@@ -19,7 +19,7 @@ from neoanom.files.values.amounts import parse_amounts
 from neoanom.graph import TimeUnit, TransactionGraph
 from neoanom.store.connection.bolt import Bolt, Transaction
 from neoanom.store.connection.login import open_driver
-from neoanom.store.extract.columns import IN_BATCHES, READERS
+from neoanom.store.extract.columns import CURRENCIES, IN_BATCHES, READERS
 from neoanom.store.extract.stored_times import TimeSelection
 from neoanom.store.extract.survey import HAS_KEY
 from neoanom.store.mapping import stored_values
@@ -30,7 +30,6 @@ _TRANSFERS = f"""MATCH %(sender)s-[t:TRANSFER]->(b:Account) WHERE %(condition)s
   WITH a, b, t, t.time AS stored WHERE %(further)s AND {HAS_KEY.format("a")} AND {HAS_KEY.format("b")}
   RETURN [collect(a.id), collect(b.id), collect(coalesce(t.amount /* as stored */, NaN)), collect(%(value)s),
           collect(coalesce(toStringOrNull(t.id), '')), %(currencies)s]"""
-_CURRENCIES = "collect(coalesce(trim(toStringOrNull(t.currency)), ''))"
 _SENDERS_PER_ROW = 5_000
 """Without an index, one row of the result holds the transfers in the range of this many senders."""
 
@@ -88,7 +87,7 @@ class RangeReader:
 
     def query(self, selection: TimeSelection, share: int | None) -> str:
         """The query for a selection: by the index, or for the senders whose node id leaves this remainder."""
-        parts = selection._asdict() | {"currencies": "[]" if self.rates is None else _CURRENCIES}
+        parts = selection._asdict() | {"currencies": "[]" if self.rates is None else CURRENCIES}
         if share is None:
             return _TRANSFERS % (parts | {"sender": "(a:Account)"})
         columns = _TRANSFERS % (parts | {"sender": "(a)"})

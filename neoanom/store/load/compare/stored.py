@@ -14,6 +14,7 @@ from neoanom.core.progress import Progress
 from neoanom.store.connection.account_keys import KEYS_PER_SCAN, all_spellings
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.extract import columns
+from neoanom.store.extract.columns import READERS
 from neoanom.store.load import removed
 from neoanom.store.load.compare.accounts import Accounts
 from neoanom.store.load.records import Sighting
@@ -22,8 +23,6 @@ from neoanom.store.mapping import stored_values
 
 _TRANSFERS_PER_QUERY = 20_000
 """About how many transfers one query reads: enough to make the cost of each query negligible."""
-_READERS = 2
-"""How many queries run at once, so that the server can prepare one result while another is being parsed."""
 
 # Each property comes as one list, which is far quicker than a row for each transfer. collect() drops nulls,
 # so each null gets a stand-in value.
@@ -87,10 +86,10 @@ def _read(
     def read(epoch: bool) -> pd.DataFrame:
         query = match + _COLUMNS % (columns.EPOCH_SECONDS if epoch else "t.time")
         parts = []
-        with ThreadPoolExecutor(_READERS) as pool:
-            for first in range(0, len(keys), size * _READERS):
+        with ThreadPoolExecutor(READERS) as pool:
+            for first in range(0, len(keys), size * READERS):
                 progress("Reading transfers", first, len(keys))
-                batches = [keys[first + size * each : first + size * (each + 1)] for each in range(_READERS)]
+                batches = [keys[first + size * each : first + size * (each + 1)] for each in range(READERS)]
                 results = pool.map(lambda some: bolt.value(query, keys=some), filter(None, batches))
                 parts += [_as_arrays(accounts, lists) for lists in results]
         progress("Reading transfers", len(keys), len(keys))
