@@ -1,6 +1,7 @@
 """One real Neo4j server for the whole run, started by the first test that needs it."""
 
 import os
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import pytest
@@ -40,15 +41,21 @@ class Server:
     driver: object
 
 
-@pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    """The managed server, in a temporary home."""
+@contextmanager
+def running_server(folder, *settings):
+    """A managed server in this folder, with some further lines in its neo4j.conf."""
     import neo4j
 
     from neoanom.localdb import server
     from neoanom.localdb.home import Home
 
-    home = Home(tmp_path_factory.mktemp("home").resolve())
+    class HomeWithSettings(Home):
+        def write_conf(self, *arguments):
+            super().write_conf(*arguments)
+            with self.conf.open("a") as conf:
+                conf.writelines(f"\n{line}" for line in settings)
+
+    home = HomeWithSettings(folder.resolve())
     try:
         uri = server.start(home).uri
         login = ("neo4j", home.password())
@@ -58,16 +65,24 @@ def server(tmp_path_factory):
         server.stop(home)
 
 
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """The managed server, in a temporary home."""
+    with running_server(tmp_path_factory.mktemp("home")) as running:
+        yield running
+
+
 @pytest.fixture
 def cypher(server, monkeypatch):
     """Empties the database, points NEO4J_* at it, and runs a query on it with the bare driver."""
+    import neo4j
 
     def run(query, /, **parameters):
         with server.driver.session() as session:
-            return session.run(query, parameters).data()
+            return session.run(neo4j.Query(query, timeout=0), parameters).data()
 
-    run("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 20000 ROWS")
-    run("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 20000 ROWS")
+    run("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 5000 ROWS")
+    run("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 5000 ROWS")
     monkeypatch.setenv("NEO4J_URI", server.uri)
     monkeypatch.setenv("NEO4J_USERNAME", "neo4j")
     monkeypatch.setenv("NEO4J_PASSWORD", server.password)

@@ -34,7 +34,7 @@ _RENEW_LEASE = "MATCH (lease:AnomalyLease) SET lease.renewedAt = datetime.realti
 
 
 class TooLargeError(NeoanomError):
-    """A transaction needed more memory than the server gives one. It was rolled back."""
+    """A transaction needed more memory or time than the server gives one. It was rolled back."""
 
 
 class WrongTypeError(NeoanomError):
@@ -222,6 +222,8 @@ def _as_neoanom_error(error: Exception) -> NeoanomError:
     code, message = error.code or "", (error.message or "").partition("\n")[0]
     if "Memory" in code:
         return TooLargeError("Neo4j ran out of memory: give it a larger heap (NEOANOM_HEAP_MB if managed).")
+    if "TransactionTimedOut" in code:
+        return TooLargeError("Neo4j stopped a transaction that took too long: raise db.transaction.timeout.")
     if code.endswith(("Unauthorized", "AuthenticationRateLimit")):
         return InputError("Neo4j refused the user name or password: check NEO4J_USERNAME and NEO4J_PASSWORD.")
     if code.endswith("DatabaseNotFound"):
