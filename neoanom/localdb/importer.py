@@ -57,14 +57,15 @@ def build(folder: Path, label: str, kind: str, *, multiline: bool) -> Path:
     """
     (folder / "conf").mkdir()
     (folder / "conf" / "neo4j.conf").touch()
-    command = [*java.command(_HEAP_MB), "org.neo4j.cli.AdminTool"]
+    jars = java.class_path()
+    command = [*java.command(jars, _HEAP_MB), "org.neo4j.cli.AdminTool"]
     command += ["database", "import", "full", "neo4j", *_OPTIONS, *["--multiline-fields=true"] * multiline]
     command += [f"--nodes={label}={NODES}", f"--nodes=AnomalyLoad={RECORDS}"]
     command += [f"--relationships={kind}={RELATIONSHIPS}"]
     folders = {"NEO4J_HOME": str(folder), "NEO4J_CONF": str(folder / "conf")}
     ran = subprocess.run(
         command,
-        env=java.environment(java.class_path()) | folders,
+        env=java.environment(jars) | folders,
         cwd=folder,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,

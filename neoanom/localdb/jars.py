@@ -45,6 +45,11 @@ def pinned_jars() -> list[Jar]:
     return [Jar(*line.split()) for line in lines]
 
 
+def version_of(paths: list[Path]) -> str:
+    """The version of Neo4j that these jars make up, which is in the name of the main one."""
+    return next(found[1] for path in paths if (found := re.fullmatch(r"neo4j-([\d.]+)\.jar", path.name)))
+
+
 def default_folder() -> Path:
     """The folder for the jars in the user's cache, which all of their managed servers share."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")

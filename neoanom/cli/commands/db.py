@@ -1,5 +1,6 @@
 """`neoanom db` starts, stops and reports on the local Neo4j server that neoanom manages."""
 
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -46,26 +47,30 @@ def stop() -> None:
 
 @app.command()
 def status(as_json: AsJson = False) -> None:
-    """Say whether the server runs. With --json, also give its uri, username and password."""
+    """Say whether the server runs, and on which Java. --json also gives its uri, username and password."""
     from neoanom.localdb import server
     from neoanom.localdb.home import USERNAME, Home
     from neoanom.localdb.jars import NEO4J_VERSION
 
     home = Home.configured()
-    current = server.status(home)
+    current, java = server.status(home), server.java_of(home)
     running = current.state == "running"
     if as_json:
         login = {"username": USERNAME, "password": home.password() if running else None}
-        place = {"pid": current.pid, "home": str(home.root), "version": NEO4J_VERSION}
-        place["browser"] = current.browser
-        print_json({"state": current.state, "running": running, "uri": current.uri, **login, **place})
+        place = {"pid": current.pid, "home": str(home.root), "browser": current.browser}
+        software = {"version": NEO4J_VERSION, "java": asdict(java) if java else None}
+        print_json(
+            {"state": current.state, "running": running, "uri": current.uri, **login, **place, **software}
+        )
     elif running:
         print(f"Neo4j {NEO4J_VERSION} is running at {current.uri} as process {current.pid}.")
+        print(f"It runs on {java or 'a Java that has since been removed'}.")
         if current.browser:
             print(f"Neo4j Browser is at {current.browser}")
         print(f"The user is {USERNAME}, and the password is in {home.password_file}.")
     else:
         print(f"Neo4j is {current.state}. Its data is in {home.root}.")
+        print(f"It uses {java}." if java else "No suitable Java was found: `neoanom db start` says why.")
     _warn_if_another_server_is_configured()
 
 
