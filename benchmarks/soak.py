@@ -29,7 +29,7 @@ The first quarter is not compared, because the history of runs is still filling 
 
 _REPLACE = """
 MATCH (a:Account {id: $one}), (b:Account {id: $other})
-CALL { WITH a MATCH (a)-[t:TRANSFER]->() WITH t LIMIT 1 DETACH DELETE t }
+CALL (a) { MATCH (a)-[t:TRANSFER]->() WITH t LIMIT 1 DETACH DELETE t }
 CREATE (a)-[t:TRANSFER]->(b) SET t.amount /* as stored */ = $amount, t.time = datetime()
 """
 

@@ -6,13 +6,12 @@
 // :param account => 'A0042'
 //
 // The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
-CALL {
+CALL () {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1
 }
 MATCH (a:Account {id: $account})
-CALL {
-  WITH a
+CALL (a) {
   MATCH (a)-[t:TRANSFER]->(b:Account)
   WITH b, t, toFloatOrNull(t.amount) AS amount
   WITH b, t, CASE WHEN amount > 0 THEN amount END AS amount
@@ -20,8 +19,7 @@ CALL {
          count(t) - count(amount) AS unsent,
          collect(DISTINCT CASE WHEN amount > 0 THEN t.currency END) AS paid
 }
-CALL {
-  WITH a
+CALL (a) {
   MATCH (a)<-[t:TRANSFER]-(b:Account)
   WITH b, t, toFloatOrNull(t.amount) AS amount
   WITH b, t, CASE WHEN amount > 0 THEN amount END AS amount

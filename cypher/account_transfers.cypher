@@ -3,11 +3,9 @@
 // :param account => 'A0042'
 // :param limit => 20
 MATCH (a:Account {id: $account})
-CALL {
-  WITH a
+CALL (a) {
   MATCH (a)-[t:TRANSFER]->(b:Account) RETURN a AS payer, b AS payee, t
   UNION ALL
-  WITH a
   MATCH (a)<-[t:TRANSFER]-(b:Account) WHERE b <> a RETURN b AS payer, a AS payee, t
 }
 WITH payer AS a, payee AS b, t, toFloatOrNull(t.amount) AS amount

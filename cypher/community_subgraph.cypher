@@ -6,7 +6,7 @@
 // :param limit => 100
 //
 // The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
-CALL {
+CALL () {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1
 }
@@ -16,8 +16,7 @@ WHERE b.anomalyCommunity = a.anomalyCommunity AND a <> b AND toFloatOrNull(t.amo
 WITH DISTINCT run, a, b,
      CASE WHEN a.anomalyScore < b.anomalyScore THEN a.anomalyScore ELSE b.anomalyScore END AS lower_score
 ORDER BY lower_score DESC, a.id, b.id LIMIT $limit
-CALL {
-  WITH a, b
+CALL (a, b) {
   MATCH path = (a)-[t:TRANSFER]->(b)
   WITH path, toFloatOrNull(t.amount) AS amount WHERE amount > 0
   WITH path, amount ORDER BY amount DESC

@@ -3,28 +3,23 @@
 // :param finding => 1
 //
 // The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
-CALL {
+CALL () {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1
 }
 WITH run, toString($finding) AS asked
-CALL {
-  WITH asked
+CALL (asked) {
   MATCH (finding:AnomalyFinding {scope: 'Account.anomaly', id: asked}) RETURN finding
   UNION
-  WITH asked
   WITH CASE WHEN asked =~ '[0-9]{1,9}' THEN toInteger(asked) END AS rank
   MATCH (finding:AnomalyFinding {scope: 'Account.anomaly', rank: rank}) RETURN finding
 }
 // A finding stores each transfer's sender and receiver as positions in its list of accounts. This builds
 // that list, `members`. Each item is a list of one account, or an empty list if the account was deleted.
-CALL {
-  WITH finding
-  CALL {
-    WITH finding
+CALL (finding) {
+  CALL (finding) {
     MATCH (finding)-[part:ANOMALY_INVOLVES]->(a:Account) RETURN part.position AS position, a
     UNION ALL
-    WITH finding
     MATCH (finding)-[part:ANOMALY_INVOLVES]->()
     WITH max(part.position) AS last
     UNWIND range(0, coalesce(last, -1)) AS position RETURN position, null AS a
@@ -33,8 +28,7 @@ CALL {
   RETURN collect(found) AS members
 }
 // Group the finding's transfers by sender and receiver, so that each pair of accounts is searched once.
-CALL {
-  WITH finding, members
+CALL (finding, members) {
   WITH members, finding {.transferIds, .transferSenders, .transferReceivers, .transferAmounts} AS own
   UNWIND range(0, size(own.transferSenders) - 1) AS i
   WITH members, own, i WHERE own.transferSenders[i] >= 0 AND own.transferReceivers[i] >= 0

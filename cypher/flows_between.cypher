@@ -9,11 +9,9 @@ MATCH (a:Account {id: $account})
 MATCH (b:Account {id: $other})
 UNWIND [[a, b], [b, a]] AS way
 WITH DISTINCT way[0] AS payer, way[1] AS payee
-CALL {
-  WITH payer
+CALL (payer, payee) {
   MATCH (payer)-[t:TRANSFER]->(a:Account) RETURN a, toFloatOrNull(t.amount) AS sent, 0.0 AS passed
   UNION ALL
-  WITH payee
   MATCH (payee)<-[t:TRANSFER]-(a:Account) RETURN a, 0.0 AS sent, toFloatOrNull(t.amount) AS passed
 }
 WITH payer, payee, a, sent, passed WHERE sent + passed > 0 AND a <> payer
@@ -25,8 +23,7 @@ WHERE weakest > 0
 WITH via, links ORDER BY indirect, weakest DESC, via LIMIT $limit
 UNWIND links AS link
 WITH via, link[0] AS a, link[1] AS b
-CALL {
-  WITH a, b
+CALL (a, b) {
   MATCH path = (a)-[t:TRANSFER]->(b)
   WITH path, toFloatOrNull(t.amount) AS amount WHERE amount > 0
   WITH path, amount ORDER BY amount DESC

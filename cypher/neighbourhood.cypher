@@ -6,13 +6,10 @@
 // :param width => 5
 MATCH (a:Account {id: $account})
 WITH a AS centre, $width AS width
-CALL {
-  WITH centre
-  CALL {
-    WITH centre
+CALL (centre) {
+  CALL (centre) {
     MATCH (centre)-[t:TRANSFER]->(b:Account) RETURN centre AS a, b, t
     UNION ALL
-    WITH centre
     MATCH (a:Account)-[t:TRANSFER]->(centre) RETURN a, centre AS b, t
   }
   WITH a, b, toFloatOrNull(t.amount) AS amount WHERE amount > 0 AND a <> b
@@ -22,13 +19,10 @@ CALL {
 WITH centre, width, links[..width] AS near
 UNWIND near AS link
 WITH DISTINCT near, width, CASE WHEN link[0] = centre THEN link[1] ELSE link[0] END AS party
-CALL {
-  WITH party
-  CALL {
-    WITH party
+CALL (party) {
+  CALL (party) {
     MATCH (party)-[t:TRANSFER]->(b:Account) RETURN party AS a, b, t
     UNION ALL
-    WITH party
     MATCH (a:Account)-[t:TRANSFER]->(party) RETURN a, party AS b, t
   }
   WITH a, b, toFloatOrNull(t.amount) AS amount WHERE amount > 0 AND a <> b
@@ -37,8 +31,7 @@ CALL {
 }
 UNWIND near + far[..width] AS link
 WITH DISTINCT link[0] AS a, link[1] AS b, CASE WHEN link IN near THEN 1 ELSE 2 END AS hop
-CALL {
-  WITH a, b
+CALL (a, b) {
   MATCH path = (a)-[t:TRANSFER]->(b)
   WITH path, toFloatOrNull(t.amount) AS amount WHERE amount > 0
   WITH path, amount ORDER BY amount DESC

@@ -3,7 +3,7 @@
 // :param limit => 20
 //
 // The latest run is read for the column `mixed`, which is true if a row may not belong wholly to that run.
-CALL {
+CALL () {
   OPTIONAL MATCH (run:AnomalyRun {scope: 'Account.anomaly'}) WHERE run.number >= 1
   RETURN run ORDER BY run.number DESC LIMIT 1
 }

@@ -3,22 +3,20 @@
 // :param account => 'A0042'
 // :param limit => 200
 MATCH (a:Account {id: $account})
-CALL {
-  WITH a
-  CALL {
-    WITH a MATCH (a)-[t:TRANSFER]->(b:Account) RETURN b
+CALL (a) {
+  CALL (a) {
+    MATCH (a)-[t:TRANSFER]->(b:Account) RETURN b
     UNION ALL
-    WITH a MATCH (a)<-[t:TRANSFER]-(b:Account) RETURN b
+    MATCH (a)<-[t:TRANSFER]-(b:Account) RETURN b
   }
   WITH b WHERE b <> a
   RETURN count(DISTINCT b) AS counterparties
 }
-CALL {
-  WITH a
-  CALL {
-    WITH a MATCH (a)-[t:TRANSFER]->(b:Account) RETURN b, 1 AS outward, toFloatOrNull(t.amount) AS amount
+CALL (a) {
+  CALL (a) {
+    MATCH (a)-[t:TRANSFER]->(b:Account) RETURN b, 1 AS outward, toFloatOrNull(t.amount) AS amount
     UNION ALL
-    WITH a MATCH (a)<-[t:TRANSFER]-(b:Account) RETURN b, 0 AS outward, toFloatOrNull(t.amount) AS amount
+    MATCH (a)<-[t:TRANSFER]-(b:Account) RETURN b, 0 AS outward, toFloatOrNull(t.amount) AS amount
   }
   WITH b, outward, CASE WHEN amount > 0 THEN amount ELSE 0.0 END AS amount
   WHERE b <> a

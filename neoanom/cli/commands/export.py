@@ -203,5 +203,5 @@ def _write_browser_files(folder: Path) -> None:
             each.name: named_queries.with_defaults(bolt, each, {}) for each in query_library.entries()
         }
     write_atomically(folder / STYLE, neo4j_browser.style(bolt.mapping).encode())
-    write_atomically(folder / FAVOURITES, neo4j_browser.favourites(bolt.mapping, parameters))
+    write_atomically(folder / FAVOURITES, neo4j_browser.favourites(bolt.mapping, parameters, bolt.version()))
     note(f"Wrote {folder / STYLE} and {folder / FAVOURITES}: drop each onto Neo4j Browser's window.")

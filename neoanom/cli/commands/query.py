@@ -104,15 +104,16 @@ def _print_cypher(entry: Entry, given: dict[str, Any]) -> None:
     from neoanom.store.opening import open_bolt
     from neoanom.store.query import named_queries
 
-    mapping = Mapping(**graph_settings())
+    configured = Mapping(**graph_settings())
     try:
         bolt = open_bolt(finish=False)
     except InputError as error:
         warn(f"{error} This query follows neoanom.toml alone.")
+        print(entry.runnable_text(configured, given), end="")
     else:
         with bolt:
-            mapping, given = bolt.mapping, named_queries.with_defaults(bolt, entry, given)
-    print(entry.runnable_text(mapping, given), end="")
+            given = named_queries.with_defaults(bolt, entry, given)
+            print(entry.runnable_text(bolt.mapping, given, bolt.version()), end="")
 
 
 def _print_library(entries: list[Entry], style: Style) -> None:

@@ -36,14 +36,14 @@ _SAMPLED_ACCOUNTS = 10_000
 _NODE_IDS = "UNWIND $keys AS key MATCH (a:Account {id: key}) RETURN collect([elementId(a), a.id])"
 _NEIGHBOURS = """
 UNWIND $nodes AS id MATCH (node) WHERE elementId(node) = id
-CALL { WITH node MATCH (node)-[link:%s]-(other) RETURN link, other LIMIT $limit }
+CALL (node) { MATCH (node)-[link:%s]-(other) RETURN link, other LIMIT $limit }
 WITH id, link, other WHERE none(label IN labels(other) WHERE label IN $skipped OR label STARTS WITH 'Anomaly')
 RETURN DISTINCT id, type(link), elementId(other), labels(other)
 """
 _HOLDERS = """
 UNWIND $nodes AS given MATCH (node) WHERE elementId(node) = given[0]
 WITH node, given WHERE COUNT { (node)-[:%(type)s]-() } <= given[1]
-CALL { WITH node MATCH (node)-[:%(type)s]-(holder) RETURN count(DISTINCT holder) AS holders }
+CALL (node) { MATCH (node)-[:%(type)s]-(holder) RETURN count(DISTINCT holder) AS holders }
 RETURN given[0], holders, [name IN $names | toStringOrNull(node[name])]
 """
 _EACH_VALUE = """

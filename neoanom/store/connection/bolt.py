@@ -12,12 +12,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
+from weakref import WeakKeyDictionary
 
 import neo4j
 from neo4j import exceptions
 
 from neoanom.errors import InputError, NeoanomError
 from neoanom.localdb.home import Home
+from neoanom.store.connection.versions import Version, for_version, version_in
 from neoanom.store.mapping.graph_mapping import Mapping
 
 Row = dict[str, Any]
@@ -31,6 +33,8 @@ _RACE_CODES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists")
 _LEASE_HOLDERS = "MATCH (lease:AnomalyLease) RETURN collect(lease.holder)"
 # Writing to the node locks it until the commit, so nobody can take over the lease in between.
 _RENEW_LEASE = "MATCH (lease:AnomalyLease) SET lease.renewedAt = datetime.realtime('UTC')"
+_VERSIONS: WeakKeyDictionary[neo4j.Driver, Version] = WeakKeyDictionary()
+"""The version of each driver's server, which the driver's first transaction finds out."""
 
 
 class TooLargeError(NeoanomError):
@@ -71,6 +75,7 @@ class Transaction:
 
     _inner: neo4j.Transaction
     mapping: Mapping
+    version: Version
 
     def stream(self, query: str, /, **parameters: Any) -> neo4j.Result:
         """Run a query, and give its records as they arrive."""
@@ -79,7 +84,7 @@ class Transaction:
     def verbatim(self, query: str, /, **parameters: Any) -> neo4j.Result:
         """Run a query without fitting it, because it is written in the user's own labels and properties."""
         columns = {name: _UnloggedList(value) for name, value in parameters.items() if type(value) is list}
-        return self._inner.run(query, parameters | columns)
+        return self._inner.run(for_version(query, self.version), parameters | columns)
 
     def rows(self, query: str, /, **parameters: Any) -> list[Row]:
         """All rows of a query."""
@@ -117,6 +122,10 @@ class Bolt:
         """Close the driver, unless it belongs to the caller."""
         if self.owns_driver:
             self.driver.close()
+
+    def version(self) -> Version:
+        """The server's version."""
+        return _VERSIONS.get(self.driver) or self.read(lambda transaction: transaction.version)
 
     def is_reachable(self) -> bool:
         """Whether the server answers. Unlike a query, this does not go on trying if it does not."""
@@ -177,7 +186,7 @@ class Bolt:
         session = self._session(neo4j.WRITE_ACCESS)
         try:
             inner = session.begin_transaction({"neoanomLock": self.lease}, seconds)
-            yield Transaction(inner, self.mapping)
+            yield self._wrapped(inner)
         except _DRIVER_ERRORS as error:
             raise _as_neoanom_error(error) from error
         finally:
@@ -195,7 +204,7 @@ class Bolt:
         while True:
             try:
                 with self._session(access) as session, session.begin_transaction(tag) as inner:
-                    return work(Transaction(inner, self.mapping))
+                    return work(self._wrapped(inner))
             except _DRIVER_ERRORS as error:
                 plain = _as_neoanom_error(error)
                 is_temporary = error.is_retryable() or str(getattr(error, "code", "")).endswith(_RACE_CODES)
@@ -204,6 +213,11 @@ class Bolt:
             time.sleep(
                 pauses.pop(0) * random.uniform(0.8, 1.2)
             )  # varied, so that rivals do not retry together
+
+    def _wrapped(self, inner: neo4j.Transaction) -> Transaction:
+        if self.driver not in _VERSIONS:
+            _VERSIONS[self.driver] = version_in(inner.run("RETURN 1").consume().server.agent)
+        return Transaction(inner, self.mapping, _VERSIONS[self.driver])
 
     def _session(self, access: str) -> neo4j.Session:
         return self.driver.session(

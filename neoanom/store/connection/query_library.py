@@ -13,6 +13,7 @@ from typing import Any
 
 from neoanom.errors import InputError
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.versions import SCOPE_CLAUSE, Version, for_version
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import inlined
 
@@ -34,9 +35,12 @@ class Entry:
     title: str
     defaults: dict[str, Any]
 
-    def runnable_text(self, mapping: Mapping, parameters: dict[str, Any]) -> str:
-        """The query, fitted to this mapping and with its parameters filled in, for any Cypher client."""
-        return inlined(mapping.fit(_PARAMETER.sub("", query(self.name))), self.defaults | parameters)
+    def runnable_text(
+        self, mapping: Mapping, parameters: dict[str, Any], version: Version = SCOPE_CLAUSE
+    ) -> str:
+        """The query, fitted to a mapping and a server, with its parameters filled in, for any client."""
+        fitted = for_version(mapping.fit(_PARAMETER.sub("", query(self.name))), version)
+        return inlined(fitted, self.defaults | parameters)
 
 
 @cache

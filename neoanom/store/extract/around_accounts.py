@@ -26,8 +26,7 @@ from neoanom.tracing.sources import is_same_id
 _ACCOUNTS = "UNWIND $keys AS key MATCH (a:Account {id: key})"
 # collect() drops nulls, but not those inside a list.
 _ONE_SIDE = """
-CALL {
-  WITH a
+CALL (a) {
   MATCH (a)%(arrow)s(b:Account)
   WITH b, t LIMIT $limit
   RETURN collect([b.id, t.amount /* as stored */, %(time)s, toStringOrNull(t.id),

@@ -52,8 +52,7 @@ MATCH (a:Account) WHERE %(selection)s
 WITH collect(a) AS accounts
 UNWIND range(0, size(accounts) - 1, $size) AS first
 WITH accounts[first..first + $size] AS batch
-CALL {
-  WITH batch
+CALL (batch) {
   UNWIND batch AS a
   %(columns)s AS columns
 }

@@ -11,6 +11,7 @@ import zipfile
 from typing import Any
 
 from neoanom.store.connection import query_library
+from neoanom.store.connection.versions import Version
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import listed
 
@@ -44,15 +45,14 @@ def style(mapping: Mapping) -> str:
     return _grass(rules)
 
 
-def favourites(mapping: Mapping, parameters: dict[str, dict[str, Any]]) -> bytes:
+def favourites(mapping: Mapping, parameters: dict[str, dict[str, Any]], version: Version) -> bytes:
     """A zip of all queries, filled in with `parameters`. Browser names each after its first line."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for entry in query_library.entries():
             member = zipfile.ZipInfo(f"neoanom/{entry.name}.cypher")  # with no date, so that it is repeatable
-            archive.writestr(
-                member, f"// {entry.name}\n{entry.runnable_text(mapping, parameters[entry.name])}"
-            )
+            text = entry.runnable_text(mapping, parameters[entry.name], version)
+            archive.writestr(member, f"// {entry.name}\n{text}")
     return content.getvalue()
 
 

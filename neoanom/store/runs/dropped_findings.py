@@ -22,8 +22,7 @@ UNWIND $ids AS id MATCH (dropped:AnomalyDroppedFinding {scope: 'Account.anomaly'
 """
 _COPY = """
 MATCH (finding:AnomalyFinding {scope: 'Account.anomaly'}) WHERE finding.run <> $run
-CALL {
-  WITH finding
+CALL (finding) {
   MATCH (finding)-[part:ANOMALY_INVOLVES]->(a:Account)
   WITH a, part ORDER BY part.position
   RETURN collect(toString(a.id)) AS accounts, collect(coalesce(part.role, '')) AS roles
