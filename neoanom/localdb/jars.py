@@ -10,10 +10,13 @@ import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from neoanom.core.progress import Progress, silent
 from neoanom.errors import NeoanomError
+
+if TYPE_CHECKING:
+    import requests
 
 NEO4J_VERSION = "5.26.30"
 """The version of Neo4j Community whose jars are listed in jars.sha256."""
@@ -68,11 +71,11 @@ def fetch(jars: list[Jar], folder: Path, repository: str | None, progress: Progr
 
         folder.mkdir(parents=True, exist_ok=True)
         base = (repository or MAVEN_CENTRAL_URL).rstrip("/")
-        with FileLock(folder / "download.lock"), ThreadPoolExecutor(4) as pool:
+        with FileLock(folder / "download.lock"), _session() as session, ThreadPoolExecutor(4) as pool:
             wanted = _missing_or_damaged(
                 jars, folder
             )  # another process may have fetched some while this one waited
-            for done, _ in enumerate(pool.map(lambda jar: _download(jar, folder, base), wanted), 1):
+            for done, _ in enumerate(pool.map(lambda jar: _download(session, jar, folder, base), wanted), 1):
                 what = "Browser (GPL-3.0, 15" if wanted == [BROWSER] else f"{NEO4J_VERSION} (GPL-3.0, 135"
                 progress(f"Fetching Neo4j {what} MB, once)", done, len(wanted))
     return [jar.path_in(folder) for jar in jars]
@@ -90,15 +93,28 @@ def _sha256(path: Path) -> str | None:
         return None
 
 
-def _download(jar: Jar, folder: Path, base: str) -> None:
-    """Download and verify one jar. It gets its final name last, so an interruption leaves no broken jar."""
-    from jgo.util import http
+def _session() -> "requests.Session":
+    """A client that keeps its connections, since opening one for each jar takes longer than the download.
 
+    It waits when a repository asks for that with the status 429, Too Many Requests.
+    """
+    import requests
+    from requests.adapters import HTTPAdapter, Retry
+
+    session = requests.Session()
+    retry = Retry(_DOWNLOAD_ATTEMPTS, connect=0, read=False, status_forcelist=[429], raise_on_status=False)
+    for scheme in ("http://", "https://"):
+        session.mount(scheme, HTTPAdapter(max_retries=retry))
+    return session
+
+
+def _download(session: "requests.Session", jar: Jar, folder: Path, base: str) -> None:
+    """Download and verify one jar. It gets its final name last, so an interruption leaves no broken jar."""
     target = jar.path_in(folder)
     for attempt in range(_DOWNLOAD_ATTEMPTS):
         time.sleep(attempt / 2)
         try:
-            response = http.get(f"{base}/{jar.path}", timeout=60)
+            response = session.get(f"{base}/{jar.path}", timeout=60)
         except (OSError, ValueError) as error:
             failure = type(error).__name__
             continue

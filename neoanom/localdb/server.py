@@ -158,7 +158,7 @@ def _terminate(home: Home) -> bool:
 
 def _require_local_extra() -> None:
     """Raise an error that names the fix if the packages of the `local` extra are not installed."""
-    for package in ("filelock", "jgo"):
+    for package in ("filelock", "jgo", "requests"):
         if importlib.util.find_spec(package) is None:
             raise InputError(
                 f"The managed server needs {package}: install neoanom with its `local` extra, "

@@ -11,7 +11,7 @@ import numpy as np
 from neoanom.synthetic.bank import TRANSFERS_PER_ACCOUNT, honest_bank
 from neoanom.synthetic.banking import lookalikes
 from neoanom.synthetic.banking.large_schemes import LARGE_SCHEMES
-from neoanom.synthetic.banking.population import Payments, Population, joined
+from neoanom.synthetic.banking.population import Payments, Population, joined, rounded
 from neoanom.synthetic.banking.typologies import DAY, launder
 from neoanom.synthetic.network import Network, account_keys, check_size, random_streams
 from neoanom.synthetic.shapes import Structure
@@ -97,7 +97,7 @@ def scheme_bank(nodes: int = 10_000, seed: int = 0, planted: bool = True, activi
         rate = usual_rate * rng.gamma(EVENT_RATE_SHAPE, 1 / EVENT_RATE_SHAPE)
         for _ in range(rng.poisson(rate * nodes / ACCOUNTS_PER_EVENT)):
             honest.append(event(population, round(population.log_uniform(MIN_SCHEME_SIZE, largest / 2))))
-    network = Network(account_keys(nodes), *_rounded(joined(*honest)))
+    network = Network(account_keys(nodes), *rounded(joined(*honest)))
     if not planted:
         return network.sorted()
     network = _with_large_schemes(network, replace(population, rng=planting), largest)
@@ -112,15 +112,7 @@ def _with_large_schemes(network: Network, population: Population, largest: float
         accounts = np.union1d(population.customers(customers), population.new_accounts(size - customers))
         accounts = population.rng.permutation(accounts)
         build = LARGE_SCHEMES[turn % len(LARGE_SCHEMES)]
-        schemes.append(_rounded(build(population, accounts)))
+        schemes.append(rounded(build(population, accounts)))
         structures.append(Structure(build.__name__, accounts, schemes[-1].source, schemes[-1].target))
     amounts, times = (each.amount for each in schemes), (each.time for each in schemes)
     return network.plant(structures, lambda _: next(amounts), lambda _: next(times), overwrite=False)
-
-
-def _rounded(payments: Payments) -> Payments:
-    """Round to whole cents and seconds, and drop transfers from an account to itself."""
-    source, target, amount, time = (column[payments.source != payments.target] for column in payments)
-    return Payments(
-        source.astype(np.int32), target.astype(np.int32), amount.round(2).clip(0.01), time.round()
-    )

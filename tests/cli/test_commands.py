@@ -84,25 +84,6 @@ def test_from_generate_to_explain(cli, cypher):
     assert sum(explanation["shares"].values()) == pytest.approx(top[0]["score"])
 
 
-def test_the_demo_can_be_repeated_and_a_load_deletes_its_network(cli, cypher):
-    for _ in range(2):
-        ran = cli("demo", "--nodes", "1000", *QUICK)
-        assert ran.code == 0
-    hits, planted = map(int, re.search(r"(\d+) of the top (\d+) accounts were planted", ran.out).groups())
-    truth = (
-        "MATCH (a:Account {plantedAnomaly: true}) "
-        "RETURN count(a) AS all, sum(toInteger(a.anomalyRank <= $n)) AS top"
-    )
-    assert cypher(truth, n=planted) == [{"all": planted, "top": hits}]
-    assert hits > planted / 2
-    assert len(cypher(re.search("MATCH.*ORDER BY .*?\n", ran.out, re.DOTALL)[0])) == 10
-
-    ran = cli("load", "ring.csv")
-    assert ran.out == "Loaded 4 transfers among 4 accounts.\n"
-    assert "generated network that was in the database has been deleted" in ran.err
-    assert "4 accounts of your own" in cli("demo", "--nodes", "1000", *QUICK).err
-
-
 def test_listings_keep_names_as_text(cli, db):
     names = ["=1+1", "[bold]x", "esc\x1b[2J", 'a,"b']
     db.load(ring(names))

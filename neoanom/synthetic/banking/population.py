@@ -26,6 +26,14 @@ def joined(*parts: Payments) -> Payments:
     return Payments(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+def rounded(payments: Payments) -> Payments:
+    """Round to whole cents and seconds, and drop transfers from an account to itself."""
+    source, target, amount, time = (column[payments.source != payments.target] for column in payments)
+    return Payments(
+        source.astype(np.int32), target.astype(np.int32), amount.round(2).clip(0.01), time.round()
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Population:
     """A bank's accounts and its usual amounts and times."""
