@@ -1,13 +1,16 @@
 """What can be checked of docker/ with no Docker engine."""
 
+import json
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
 import time
 import tomllib
 from contextlib import ExitStack
+from itertools import permutations
 from pathlib import Path
 
 import pytest
@@ -22,6 +25,52 @@ DOCKERFILE = (ROOT / "docker" / "Dockerfile").read_text()
 def test_the_compose_file_follows_the_specification():
     command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", COMPOSE]
     subprocess.run(command, check=True)
+
+
+@pytest.fixture(scope="module")
+def compose_config():
+    """Runs Docker Compose's own `config`, which needs no engine, with only the given variables set."""
+    basics = {name: os.environ[name] for name in ("PATH", "HOME") if name in os.environ}
+
+    def is_installed(program):
+        # Version 1 is a different program, which cannot read today's files.
+        ran = shutil.which(program[0]) and subprocess.run([*program, "version"], capture_output=True)
+        return ran and ran.stdout.startswith(b"Docker Compose version")
+
+    if not (program := next(filter(is_installed, [["docker", "compose"], ["docker-compose"]]), None)):
+        pytest.skip("Docker Compose is not installed")
+
+    def run(*options, **variables):
+        command = [*program, "--file", COMPOSE, "--env-file", os.devnull, *options, "config", "--format=json"]
+        return subprocess.run(command, env=basics | variables, capture_output=True, text=True)
+
+    return run
+
+
+def test_docker_compose_accepts_the_file_without_a_warning(compose_config):
+    for options, left_out in [((), {"scheduler", "worker"}), (("--profile", "cluster"), set())]:
+        ran = compose_config(*options, NEO4J_PASSWORD="password", NEOANOM_TOKEN="token", EVERY="5m")
+        assert (ran.returncode, ran.stderr) == (0, "")
+        services = json.loads(ran.stdout)["services"]
+        assert set(services) == set(SERVICES) - left_out
+    assert services["neo4j"]["environment"]["NEO4J_AUTH"] == "neo4j/password"
+    assert services["watcher"]["command"][:3] == ["watch", "--every", "5m"]
+    assert "password" not in json.dumps([services["scheduler"], services["worker"]])
+    assert Path(services["web"]["build"]["context"], services["web"]["build"]["dockerfile"]).is_file()
+
+
+@pytest.mark.parametrize(("given", "missing"), list(permutations(["NEO4J_PASSWORD", "NEOANOM_TOKEN"])))
+def test_docker_compose_refuses_to_go_on_without_a_secret(compose_config, given, missing):
+    ran = compose_config(**{given: "secret"})
+    assert ran.returncode != 0
+    assert f"set {missing} in docker/.env" in ran.stderr
+
+
+@pytest.mark.skipif(not shutil.which("hadolint"), reason="hadolint is not installed")
+def test_hadolint_has_no_advice_on_the_dockerfile():
+    command = ["hadolint", "--failure-threshold", "style", ROOT / "docker" / "Dockerfile"]
+    ran = subprocess.run(command, capture_output=True, text=True)
+    assert (ran.returncode, ran.stdout) == (0, "")
 
 
 @pytest.mark.parametrize("name", SERVICES)
