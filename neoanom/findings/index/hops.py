@@ -90,7 +90,8 @@ def find_hops(ranked: RankedTransfers, lift: Floats, timed: bool) -> Hops:
             break
         capacity = count
     order = group_by_key(ends[0], np.arange(count), len(graph.source))[1]
-    return Hops(*ends[:, order], *figures[:, order])
+    # Unlike indexing, `take` gives contiguous rows. Kernels would be compiled again for strided ones.
+    return Hops(*ends.take(order, axis=1), *figures.take(order, axis=1))
 
 
 @kernel
