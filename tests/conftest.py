@@ -81,8 +81,8 @@ def cypher(server, monkeypatch):
         with server.driver.session() as session:
             return session.run(neo4j.Query(query, timeout=0), parameters).data()
 
-    run("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 5000 ROWS")
-    run("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 5000 ROWS")
+    run("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 1000 ROWS")
+    run("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 1000 ROWS")
     monkeypatch.setenv("NEO4J_URI", server.uri)
     monkeypatch.setenv("NEO4J_USERNAME", "neo4j")
     monkeypatch.setenv("NEO4J_PASSWORD", server.password)

@@ -28,7 +28,7 @@ from neoanom.store.connection.account_keys import as_spelled_in_graph, spelled_a
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.connection.query_library import NO_LIMIT
 from neoanom.store.extract import extraction
-from neoanom.store.extract.surveyed_graph import source_for_window
+from neoanom.store.extract.surveyed_graph import SurveyedGraph
 from neoanom.store.extract.window import Moment, Window
 from neoanom.store.inspect import recognition
 from neoanom.store.load import loading, records, unloading
@@ -375,7 +375,7 @@ class Database:
         window = Window(since, until)
         self._last_extract = {"readAt": run_nodes.server_time(self._bolt)}
         if window.time_range and community is None:
-            return window.read(source_for_window(self._bolt, self._progress))
+            return window.read(SurveyedGraph(self._bolt, self._progress))
         return window.apply(extraction.extract(self._bolt, community, self._progress))
 
     def publish(

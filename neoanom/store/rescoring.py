@@ -26,7 +26,7 @@ from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.database import takes_database
 from neoanom.store.extract import columns, extraction
 from neoanom.store.extract.sliding_window import latest_window
-from neoanom.store.extract.surveyed_graph import SurveyedGraph, source_for_window
+from neoanom.store.extract.surveyed_graph import SurveyedGraph
 from neoanom.store.extract.time_index import ensure_time_index
 from neoanom.store.extract.window import Window
 from neoanom.store.publish import clear, publishing, selection
@@ -97,7 +97,7 @@ def _prepare_whole(bolt: Bolt, request: Request, progress: Progress) -> Prepared
     if isinstance(window, Window) and window.time_range is None:
         graph = extraction.extract(bolt, None, progress)
     else:
-        source = source_for_window(bolt, progress)
+        source = SurveyedGraph(bolt, progress)
         window = window if isinstance(window, Window) else latest_window(source, window)
         graph = window.read(source)
     # Scoring takes the graph out of this list, so that its memory is free before the results are written.

@@ -2,11 +2,7 @@
 
 A row for each transfer would be slow to send and to parse. So the server takes the sending accounts in
 batches, and returns one row for each batch, which holds a list for each property. Several threads read at
-once, each the transfers of its own share of the senders.
-
-A transfer names its accounts by Neo4j's internal node ids. These are valid only within one transaction, so
-each thread first reads the accounts' keys in its own transaction. An account's *code* is its position in the
-list of keys that the threads share. No index is needed, and nothing is written.
+once, each a part of the graph: see `graph_parts.py`. No index is needed, and nothing is written.
 """
 
 from __future__ import annotations
@@ -14,8 +10,8 @@ from __future__ import annotations
 import itertools
 import math
 import threading
+from collections import defaultdict
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -30,8 +26,10 @@ from numpy.typing import NDArray
 from neoanom.core.arrays import Bools, Floats, Ints
 from neoanom.core.progress import Progress
 from neoanom.graph import TimeUnit
-from neoanom.store.connection.bolt import Bolt, Transaction, WrongTypeError
+from neoanom.store.connection.bolt import Bolt, TooLargeError, Transaction, WrongTypeError
+from neoanom.store.connection.graph_parts import Part, transfers_in_parts
 from neoanom.store.connection.query_library import run_verbatim
+from neoanom.store.extract.key_checks import HAS_KEY
 from neoanom.store.inspect import checks
 from neoanom.store.mapping import stored_values
 from neoanom.store.mapping.quoting import quote
@@ -44,8 +42,11 @@ _NO_KEY = -1
 _NOT_SELECTED = -2
 """The code of a node that is not one of the selected accounts."""
 _TEXT = pa.large_string()
-_ROW_LENGTH = 20_000
-"""About how many transfers or accounts one row holds: enough to make the cost for each row negligible."""
+_SAMPLE_SIZE = 1000
+"""How many transfers are looked at to guess how times are stored. A wrong guess only costs time."""
+ROW_LENGTH = 20_000
+"""About how many transfers one row holds: enough to make the cost for each row negligible. The server needs
+a few megabytes for them."""
 
 IN_BATCHES = """
 MATCH (a:Account) WHERE %(selection)s
@@ -59,10 +60,14 @@ CALL (batch) {
 RETURN columns
 """
 # collect() drops nulls, which would shift one list against the others, so each null gets a stand-in value.
-_ACCOUNTS = "RETURN [collect(id(a)), collect(coalesce(a.id, false))]"
-_TRANSFERS = """MATCH (a)-[t:TRANSFER]->(b)
-  RETURN [collect(id(a)), collect(id(b)), collect(coalesce(t.amount /* as stored */, NaN)),
-          collect(coalesce(%s, NaN)), collect(coalesce(toStringOrNull(t.id), '')), %s]"""
+# In place of a key, that is '' for an account that has none, and Infinity for a node that is not selected.
+_TRANSFERS = f"""WITH a, CASE WHEN {HAS_KEY.format("a")} THEN a.id ELSE '' END AS sender
+  MATCH (a)-[t:TRANSFER]->(b) WHERE %(part)s
+  RETURN [collect(sender),
+          collect(CASE WHEN %(selected)s THEN CASE WHEN {HAS_KEY.format("b")} THEN b.id ELSE '' END
+                  ELSE Infinity END),
+          collect(coalesce(t.amount /* as stored */, NaN)), collect(coalesce(%(time)s, NaN)),
+          collect(coalesce(toStringOrNull(t.id), '')), %(currencies)s]"""
 CURRENCIES = "collect(coalesce(trim(toStringOrNull(t.currency)), ''))"
 _IS_PROPERTY = "CALL db.propertyKeys() YIELD propertyKey WHERE propertyKey = $name RETURN true"
 # Milliseconds, and the nanoseconds within them. `epochSeconds` plus a fraction would be wrong before 1970.
@@ -128,18 +133,24 @@ def has_currency_property(bolt: Bolt) -> bool:
 
 
 def sample_time(bolt: Bolt) -> Any:
-    """One stored time, to show of what type times are. None if the first 1,000 transfers have no time."""
-    return bolt.value(
-        "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WITH t LIMIT 1000 "
-        "WITH t WHERE t.time IS NOT NULL RETURN t.time LIMIT 1"
-    )
+    """One stored time, to show of what type times are. None if the first few transfers have no time."""
+    return of_first_transfers(bolt, "WITH t WHERE t.time IS NOT NULL RETURN t.time LIMIT 1")
 
 
-def read_stored(bolt: Bolt, selection: str, progress: Progress, **parameters: Any) -> StoredTransfers:
-    """The transfers among the accounts `a` for which the Cypher condition `selection` holds."""
-    return with_fastest_times(
-        bolt, lambda epoch: _Reader(bolt, selection, parameters, progress, epoch=epoch).run()
-    )
+def of_first_transfers(bolt: Bolt, rest: str, **parameters: Any) -> Any:
+    """The value of a query on some transfers `t`, of which `rest` is the part after they are matched.
+
+    It is None if a filter lets so few transfers pass that the server stops the search.
+    """
+    with suppress(TooLargeError):
+        first = f"MATCH (a:Account)-[t:TRANSFER]->(b:Account) WITH t LIMIT {_SAMPLE_SIZE}"
+        return bolt.value(f"{first} {rest}", **parameters)
+    return None
+
+
+def read_stored(bolt: Bolt, community: int | None, progress: Progress) -> StoredTransfers:
+    """The transfers among all accounts, or among those of one community."""
+    return with_fastest_times(bolt, lambda epoch: _Reader(bolt, community, progress, epoch=epoch).run())
 
 
 def with_fastest_times(bolt: Bolt, read: Callable[[bool], _Result]) -> _Result:
@@ -154,86 +165,88 @@ def with_fastest_times(bolt: Bolt, read: Callable[[bool], _Result]) -> _Result:
     return read(False)
 
 
+class KeyCodes:
+    """Numbers the keys that several threads read. A key's *code* is its position in `keys`."""
+
+    def __init__(self) -> None:
+        self._codes = defaultdict[Any, int](
+            itertools.count().__next__, {"": _NO_KEY, math.inf: _NOT_SELECTED}
+        )
+        self._stand_ins, self._lock = len(self._codes), threading.Lock()
+
+    def of(self, keys: list[Any]) -> Ints:
+        """The codes of some keys."""
+        with self._lock:
+            return np.fromiter(map(self._codes.__getitem__, keys), np.int32, len(keys))
+
+    @property
+    def keys(self) -> list[Any]:
+        """All keys so far."""
+        return list(self._codes)[self._stand_ins :]
+
+
 class _Reader:
     """One reading of the selected transfers. With `epoch`, the server converts DateTimes to seconds."""
 
-    def __init__(
-        self, bolt: Bolt, selection: str, parameters: dict[str, Any], progress: Progress, *, epoch: bool
-    ) -> None:
-        self.bolt, self.selection, self.parameters = bolt, selection, parameters
-        self.progress, self.epoch = progress, epoch
-        self.total = count_transfers(bolt)
-        accounts = count_accounts(bolt)
-        self.senders_per_row = max(1, _ROW_LENGTH * accounts // max(self.total, accounts, 1))
-        self.currencies = CURRENCIES if has_currency_property(bolt) else "[]"
-        # The code of each pair of a node id and a key. The threads share it, under `lock`.
-        self.codes: dict[tuple[int, Any], int] = {}
-        self.done = [0] * READERS
-        self.lock = threading.Lock()
+    def __init__(self, bolt: Bolt, community: int | None, progress: Progress, *, epoch: bool) -> None:
+        self.bolt, self.progress, self.epoch = bolt, progress, epoch
+        self.senders, selected = Part(), "b:Account"
+        if community is not None:
+            self.senders = Part("a.anomalyCommunity = $community", parameters={"community": community})
+            selected += " AND b.anomalyCommunity = $community"
+        self.pieces = {
+            "selected": selected,
+            "time": EPOCH_SECONDS if epoch else "t.time",
+            "currencies": CURRENCIES if has_currency_property(bolt) else "[]",
+        }
+        self.total, accounts = count_transfers(bolt), count_accounts(bolt)
+        self.senders_per_row = max(1, ROW_LENGTH * accounts // max(self.total, accounts, 1))
+        self.codes, self.done = KeyCodes(), 0
 
     def run(self) -> StoredTransfers:
-        with ThreadPoolExecutor(READERS) as pool:
-            shares = pool.map(self.bolt.read, [partial(self._transfers, each) for each in range(READERS)])
-            *arrays, ids, currencies = zip(_EMPTY_BATCH, *itertools.chain(*shares), strict=True)
+        parts = transfers_in_parts(
+            self.bolt,
+            lambda part: self.bolt.read(partial(self._transfers, part)),
+            among=self.senders,
+            threads=READERS,
+        )
+        *arrays, ids, currencies = zip(_EMPTY_BATCH, *itertools.chain(*parts), strict=True)
+        del parts
         self.progress("Reading transfers", self.total, self.total)
         source, target, amounts, times = map(np.concatenate, arrays)
-        inside = (source != _NOT_SELECTED) & (target != _NOT_SELECTED)
+        inside = target != _NOT_SELECTED
         amount, amount_warnings = stored_values.read_amounts(amounts[inside], self.bolt.mapping)
         time, unit, time_warnings = stored_values.read_times(
             times[inside], self.bolt.mapping, epoch=self.epoch
         )
-        texts = _texts(ids, inside), _texts(currencies, inside)
-        keys, leaving = [key for _, key in self.codes], len(inside) - len(amount)
         return StoredTransfers(
-            keys,
+            self.codes.keys,
             source[inside],
             target[inside],
             amount,
             time,
             unit,
-            *texts,
-            leaving,
+            _texts(ids, inside),
+            _texts(currencies, inside),
+            len(inside) - len(amount),
             amount_warnings + time_warnings,
         )
 
-    def _transfers(self, share: int, transaction: Transaction) -> list[_Batch]:
-        """Read one thread's transfers: those whose sender's node id leaves the remainder `share`."""
-        nodes, codes = self._accounts(transaction)
-
-        def codes_of(listed: list[int]) -> Ints:
-            asked = np.array(listed, np.int64)
-            place = np.searchsorted(nodes, asked)
-            return np.where(nodes[place] == asked, codes[place], np.int32(_NOT_SELECTED))
-
-        query = IN_BATCHES % {
-            "selection": f"{self.selection} AND id(a) % {READERS} = {share}",
-            "columns": _TRANSFERS % (EPOCH_SECONDS if self.epoch else "t.time", self.currencies),
-        }
-        batches, self.done[share] = [], 0
-        for record in transaction.stream(query, size=self.senders_per_row, **self.parameters):
-            source, target, amount, time, ids, currency = record[0]
-            columns = stored_values.as_array(amount), stored_values.as_array(time), pa.array(ids, _TEXT)
-            batches.append(_Batch(codes_of(source), codes_of(target), *columns, pa.array(currency, _TEXT)))
-            self.done[share] += len(source)
-            self.progress("Reading transfers", sum(self.done), self.total)
+    def _transfers(self, part: Part, transaction: Transaction) -> list[_Batch]:
+        columns = _TRANSFERS % (self.pieces | {"part": part.transfers})
+        query, batches = IN_BATCHES % {"selection": part.accounts, "columns": columns}, []
+        try:
+            for record in transaction.stream(query, size=self.senders_per_row, **part.parameters):
+                source, target, amount, time, ids, currency = record[0]
+                codes = self.codes.of(source), self.codes.of(target)
+                values = stored_values.as_array(amount), stored_values.as_array(time)
+                batches.append(_Batch(*codes, *values, pa.array(ids, _TEXT), pa.array(currency, _TEXT)))
+                self.done += len(source)
+                self.progress("Reading transfers", self.done, self.total)
+        except Exception:  # these transfers will be read again
+            self.done -= sum(len(batch.source) for batch in batches)
+            raise
         return batches
-
-    def _accounts(self, transaction: Transaction) -> tuple[Ints, Ints]:
-        """The selected accounts' node ids in ascending order, and their codes.
-
-        A last id that is larger than any real one keeps every result of `searchsorted` inside the arrays.
-        """
-        nodes, codes = [np.iinfo(np.int64).max], [_NOT_SELECTED]
-        query = IN_BATCHES % {"selection": self.selection, "columns": _ACCOUNTS}
-        for record in transaction.stream(query, size=_ROW_LENGTH, **self.parameters):
-            nodes += record[0][0]
-            with self.lock:
-                codes += [
-                    self.codes.setdefault((node, key), len(self.codes)) if is_key(key) else _NO_KEY
-                    for node, key in zip(*record[0], strict=True)
-                ]
-        numbers, first = np.unique(nodes, return_index=True)
-        return numbers, np.array(codes, np.int32)[first]
 
 
 def _texts(parts: tuple[pa.Array, ...], inside: Bools) -> pa.Array:

@@ -11,7 +11,9 @@ from neoanom.core.progress import Progress
 from neoanom.errors import InputError
 from neoanom.graph import TransactionGraph
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.graph_parts import transfers_in_parts
 from neoanom.store.extract.columns import StoredTransfers, read_stored
+from neoanom.store.extract.key_checks import checked_keys
 from neoanom.store.inspect import checks
 from neoanom.store.mapping import exchange_rates
 from neoanom.store.mapping.graph_mapping import Mapping
@@ -21,6 +23,11 @@ from neoanom.store.review.services import known_services
 log = logging.getLogger(__name__)
 
 _WHERE_TO_FIX = "under [graph] in neoanom.toml. `neoanom inspect` proposes the lines."
+_IS_COMMUNITY = "MATCH (a:Account) WHERE a.anomalyCommunity = $community RETURN true LIMIT 1"
+_HAS_AMOUNT = """
+MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE {0.accounts} AND {0.transfers} AND t.amount IS NOT NULL
+RETURN true LIMIT 1
+"""
 
 
 def extract(bolt: Bolt, community: int | None, progress: Progress) -> TransactionGraph:
@@ -29,17 +36,18 @@ def extract(bolt: Bolt, community: int | None, progress: Progress) -> Transactio
     # Other currencies are read too, so that they can be counted and named.
     bolt = replace(bolt, mapping=replace(mapping, only_currency=None))
     if community is None:
-        stored = read_stored(bolt, "true", progress)
-        require_transfers(bolt, has_transfers=len(stored.source) > 0, has_keys=bool(stored.keys))
+        with checked_keys(bolt) as keys:
+            stored = read_stored(bolt, None, progress)
+        require_transfers(bolt, has_transfers=len(stored.source) > 0, has_keys=any(keys))
         for warning in warnings_about_ends(bolt, len(stored.source), stored.leaving):
             log.warning(warning)
+    elif bolt.value(_IS_COMMUNITY, community=int(community)):
+        stored = read_stored(bolt, int(community), progress)
     else:
-        stored = read_stored(bolt, "a.anomalyCommunity = $community", progress, community=int(community))
-        if not stored.keys:
-            raise InputError(
-                f"No account is in community {community}: communities come from the latest run, "
-                "and the quick profile has none."
-            )
+        raise InputError(
+            f"No account is in community {community}: communities come from the latest run, "
+            "and the quick profile has none."
+        )
     for warning in stored.warnings:
         log.warning(warning)
     graph, notes = in_one_currency(stored, mapping)
@@ -101,8 +109,8 @@ def require_transfers(bolt: Bolt, *, has_transfers: bool, has_keys: bool) -> Non
             f"No {either(mapping.labels)} node has the property {either(mapping.key)}: "
             f"name their key {_WHERE_TO_FIX}"
         )
-    if not bolt.value(
-        "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE t.amount IS NOT NULL RETURN 1 LIMIT 1"
+    if not any(
+        transfers_in_parts(bolt, lambda part: bolt.value(_HAS_AMOUNT.format(part), **part.parameters))
     ):
         raise InputError(
             f"No {either(mapping.transaction or mapping.type)} has the property {mapping.amount}: "

@@ -20,14 +20,12 @@ from neoanom.errors import InputError
 from neoanom.files.values.times import parse_times
 from neoanom.graph import TimeUnit
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.extract.columns import of_first_transfers
 from neoanom.store.extract.survey import CLOCK_GROUP, CLOCK_TEXT, SECONDS, Kind
 from neoanom.store.mapping import stored_values
 from neoanom.store.mapping.graph_mapping import Mapping
 
-_SAMPLE = """
-MATCH (a:Account)-[t:TRANSFER]->(b:Account) WITH t.time AS stored LIMIT 1000
-WITH stored WHERE -Infinity < stored < Infinity RETURN collect(stored)
-"""
+_NUMBERS = "WITH t.time AS stored WHERE -Infinity < stored < Infinity RETURN collect(stored)"
 _UNITS_PER_SECOND = (1.0, 1e3, 1e6, 1e9)
 """Numbers that count from 1970 are seconds, milliseconds, microseconds or nanoseconds."""
 _GROUPS_OF_STEPS = 1000
@@ -59,7 +57,7 @@ def width_of_numbers(bolt: Bolt, seconds: float, steps: float | None) -> float |
 
     It is guessed from a sample, and changes only how finely the survey groups, never what is read.
     """
-    sample = np.array(bolt.value(_SAMPLE), np.float64)
+    sample = np.array(of_first_transfers(bolt, _NUMBERS) or [], np.float64)
     if not len(sample):
         return seconds
     try:

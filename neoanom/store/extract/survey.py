@@ -10,18 +10,18 @@ twice as long for each transfer, groups the others if there are any.
 """
 
 import re
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
 from datetime import UTC, date, datetime
 from enum import IntEnum
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from neoanom.errors import InputError
-from neoanom.store.connection.bolt import Bolt, Transaction
-from neoanom.store.extract.columns import READERS, has_currency_property
+from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.graph_parts import Part, transfers_in_parts
+from neoanom.store.extract.columns import has_currency_property, of_first_transfers
+from neoanom.store.extract.key_checks import HAS_KEY
 
 
 class Kind(IntEnum):
@@ -63,22 +63,7 @@ CLOCK_TEXT = r"[^:]*[0-9][T ]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)
 CLOCK_GROUP = """split(stored, ':')[0] + ' ' + size(stored)
   + CASE WHEN left(right(stored, 6), 1) IN ['+', '-'] THEN right(stored, 6) ELSE '' END"""
 """Cypher for the group of a `CLOCK_TEXT`. Within a group, the order of the texts is that of their times."""
-HAS_KEY = "({0}.id > '' OR -Infinity < {0}.id < Infinity)"
-"""Cypher that is true if the account whose variable is filled in has a key that `columns.is_key` accepts."""
 
-_KEYS = f"""
-MATCH (a:Account)
-WITH a, CASE WHEN {HAS_KEY.format("a")} THEN toStringOrNull(a.id) END AS key
-RETURN collect(CASE WHEN key IS NULL THEN id(a) END) AS keyless, count(key) AS with_key,
-       count(DISTINCT key) AS different
-"""
-_SHARED_KEY = f"""
-MATCH (a:Account) WHERE {HAS_KEY.format("a")}
-  AND (EXISTS {{ MATCH (a)-[t:TRANSFER]->(b:Account) WHERE b <> a AND toFloatOrNull(t.amount) > 0 }}
-    OR EXISTS {{ MATCH (a)<-[t:TRANSFER]-(b:Account) WHERE b <> a AND toFloatOrNull(t.amount) > 0 }})
-WITH toStringOrNull(a.id) AS key, count(*) AS nodes WHERE nodes > 1
-RETURN min(key)
-"""
 _IS_KIND = {
     # Values of different types do not compare in Cypher, so a comparison with the least one tests for a type.
     Kind.ZONED: "stored >= $least_zoned",
@@ -94,14 +79,19 @@ _RANGE = dict.fromkeys(SECONDS, "floor(value / $seconds)") | {
 _PLACE = dict.fromkeys(SECONDS, "value % $seconds") | {Kind.NUMBER: "value % $width * 1e5 / $width"}
 """Cypher for where a `value` lies within its group, on a scale of about a day's seconds."""
 _POSITIVE = "0 < amount < Infinity"
-_TRANSFERS = f"""
-MATCH @pattern WHERE id(t) % {READERS} = $share
+_TRANSFERS = """
+MATCH @pattern WHERE @part
 WITH a, b, t, t.time AS stored, t.amount /* as stored */ AS amount
 """
-# The sum of a hash of each transfer. The hash is a sine, with arbitrary factors, because Cypher has no hash
-# function. It is made an integer so that the sum does not depend on the order.
-_CHECKSUM = """sum(toInteger(1e9 * sin(
-  0.7548776662 * id(a) + 0.5698402910 * id(b) + 0.3247179572 * id(t) + %s + %s)))"""
+# The sum of a hash of each transfer. The hash is a sine, because Cypher has no hash function. It is made an
+# integer so that the sum does not depend on the order.
+_CHECKSUM = "sum(toInteger(1e9 * sin(@identity + %s + %s)))"
+# Neo4j may give an element another id in a later transaction. That only makes a slice be read again.
+_ID_NUMBER = "coalesce(toIntegerOrNull(split(elementId(%s), ':')[-1]), 0)"
+_IDENTITY_OF_RELATIONSHIP = _ID_NUMBER % "t"
+"""A relationship gets other ends only by being made anew, so its own id stands for theirs."""
+_IDENTITY_OF_NODE = f"0.7548776662 * {_ID_NUMBER % 'a'} + 0.5698402910 * {_ID_NUMBER % 'b'}"
+"""A transaction node can be linked to other accounts, so their ids count. The factors are arbitrary."""
 _ORDINARY_GROUPS = f"""{_TRANSFERS}
 WITH a, b, t, amount, CASE WHEN @ordinary THEN @value END AS value
 WITH @range AS name, @currency count(*) AS size, min(value) AS least, max(value) AS most,
@@ -147,11 +137,8 @@ _OTHER_CHECKSUM = _CHECKSUM % (
                                        + coalesce(toFloat(left(split(stored, ':')[2], 2)), 0)
     ELSE 0 END""",
 )
-_SAMPLE_SIZE = 1000
-"""How many transfers are looked at to guess the usual kind of time. A wrong guess only costs time."""
 _SAMPLED_KINDS = f"""
-MATCH (a:Account)-[t:TRANSFER]->(b:Account)
-WITH t.time AS stored, t.amount /* as stored */ AS amount LIMIT {_SAMPLE_SIZE}
+WITH t.time AS stored, t.amount /* as stored */ AS amount
 RETURN [{", ".join(f"avg(CASE WHEN {test} AND {_POSITIVE} THEN 1 ELSE 0 END)" for test in _IS_KIND.values())}]
 """
 _LEAST_TIMES = {
@@ -162,71 +149,61 @@ _LEAST_TIMES = {
 _COLUMNS = ("kind", "name", "ends", "amount", "currency", "size", "least", "most", "checksum")
 
 
-def keyless_accounts(bolt: Bolt) -> tuple[list[int], bool]:
-    """The node ids of the accounts with no usable key, and whether any account has one.
-
-    A key that two accounts with transfers share is refused, since a slice would see only one of them.
-    """
-    (row,) = bolt.rows(_KEYS)
-    if row["different"] < row["with_key"] and (key := bolt.value(_SHARED_KEY)) is not None:
-        raise InputError(f"Two accounts have the key {key!r}: merge them, or give each its own.")
-    return row["keyless"], row["with_key"] > 0
-
-
 def survey(
-    bolt: Bolt, keyless: list[int], seconds: float, width: float | None, *, checksums: bool
+    bolt: Bolt, seconds: float, width: float | None, *, all_have_keys: bool, checksums: bool
 ) -> pd.DataFrame:
     """A row for each group, in the order of their times within each kind.
 
     A group spans so many `seconds` of Neo4j's own types, or this `width` of numbers. With no width, numbers
     are listed. The columns are `kind`; `name`, which tells the groups of a kind apart; `ends`; an `amount`
     like the group's; `currency`; `size`; the `least` and the `most` time, as stored or in seconds; and
-    `checksum`, which is 0 without `checksums`.
+    `checksum`, which is 0 without `checksums`. If `all_have_keys`, the accounts need not be looked at.
     """
     has_currency = has_currency_property(bolt)
-    parts = {
-        "pattern": "(a:Account)-[t:TRANSFER]->(b)",
-        "keyless": "(id(a) IN $keyless OR id(b) IN $keyless)" if keyless else "false",
+    both_keys = f"{HAS_KEY.format('a')} AND {HAS_KEY.format('b')}"
+    pieces = {
+        "keyless": "false" if all_have_keys else f"NOT coalesce({both_keys}, false)",
         "currency": "trim(toStringOrNull(t.currency)) AS unit," if has_currency else "",
         "unit": "unit" if has_currency else "'' AS unit",
         "selection": "true",
     }
+    identity = _IDENTITY_OF_NODE if bolt.mapping.transaction else _IDENTITY_OF_RELATIONSHIP
+    only_accounts = _links_only_accounts(bolt)
     usual = _usual_kind(bolt, numbers_in_ranges=width is not None)
     parameters = _LEAST_TIMES | {
         "kind": None if usual is None else int(usual),
         "kind_of_numbers": int(Kind.LISTED_NUMBER if width is None else Kind.NUMBER),
         "clock": CLOCK_TEXT,
-        "keyless": keyless,
         "seconds": float(seconds),
         "width": float(width or 1),
     }
 
     def groups(template: str, checksum: str) -> list[list[Any]]:
-        given = parts | {"checksum": checksum if checksums else "0"}
-        query = re.sub(r"@(\w+)", lambda found: given[found[1]], template)
+        def of_part(part: Part) -> list[list[Any]]:
+            # With no label in the pattern, the server reads the relationships in the order of its files.
+            sender = "(a)" if only_accounts and part == Part() else "(a:Account)"
+            given = pieces | {
+                "pattern": f"{sender}-[t:TRANSFER]->(b)",
+                "part": f"{part.accounts} AND {part.transfers}",
+                "checksum": checksum.replace("@identity", identity) if checksums else "0",
+            }
+            query = re.sub(r"@(\w+)", lambda found: given[found[1]], template)
+            return bolt.read(lambda within: within.stream(query, **parameters, **part.parameters).values())
 
-        def read(share: int, transaction: Transaction) -> list[list[Any]]:
-            return transaction.stream(query, share=share, **parameters).values()
-
-        with ThreadPoolExecutor(READERS) as pool:
-            shares = pool.map(bolt.read, [partial(read, share) for share in range(READERS)])
-            return [row for share in shares for row in share]
+        return [row for part in transfers_in_parts(bolt, of_part) for row in part]
 
     rows, has_others = [], True
     if usual is not None:
-        ordinary = f"{_IS_KIND[usual]} AND {_POSITIVE} AND a <> b AND NOT {parts['keyless']}"
-        if _links_only_accounts(bolt):
-            parts["pattern"] = "(a)-[t:TRANSFER]->(b)"
-        else:
-            ordinary += " AND b:Account"
-        parts |= {"ordinary": ordinary, "value": SECONDS.get(usual, "stored"), "range": _RANGE[usual]}
-        parts["selection"] = f"NOT coalesce({ordinary}, false)"
+        ordinary = f"{_IS_KIND[usual]} AND {_POSITIVE} AND a <> b"
+        ordinary += f" AND {both_keys}" * (not all_have_keys) + " AND b:Account" * (not only_accounts)
+        pieces |= {"ordinary": ordinary, "value": SECONDS.get(usual, "stored"), "range": _RANGE[usual]}
+        pieces["selection"] = f"NOT coalesce({ordinary}, false)"
         found = groups(_ORDINARY_GROUPS, _CHECKSUM % ("1e6 * log(toFloatOrNull(amount))", _PLACE[usual]))
         rows = [row for row in found if row[_COLUMNS.index("name")] is not None]
         has_others = len(rows) < len(found)
     if has_others:
         rows += groups(_OTHER_GROUPS, _OTHER_CHECKSUM)
-    rows.sort(key=_kind_and_time)
+    rows = sorted(_merged(rows), key=_kind_and_time)
     columns = {
         name: np.fromiter((row[at] for row in rows), object, len(rows)) for at, name in enumerate(_COLUMNS)
     }
@@ -235,9 +212,23 @@ def survey(
     )
 
 
+def _merged(rows: list[list[Any]]) -> Iterable[list[Any]]:
+    """One row for each group, so that the result does not depend on how the graph was divided."""
+    merged: dict[str, list[Any]] = {}
+    for *group, size, least, most, checksum in rows:
+        if earlier := merged.get(name := repr(group)):
+            *_, earlier_size, earlier_least, earlier_most, earlier_checksum = earlier
+            size, checksum = size + earlier_size, checksum + earlier_checksum
+            if least is not None:
+                least, most = min(least, earlier_least), max(most, earlier_most)
+        merged[name] = [*group, size, least, most, checksum]
+    return merged.values()
+
+
 def _usual_kind(bolt: Bolt, *, numbers_in_ranges: bool) -> Kind | None:
     """The kind of time with which most transfers seem to be ordinary, if there is one."""
-    for kind, share in zip(_IS_KIND, bolt.value(_SAMPLED_KINDS, **_LEAST_TIMES), strict=True):
+    shares = of_first_transfers(bolt, _SAMPLED_KINDS, **_LEAST_TIMES) or []
+    for kind, share in zip(_IS_KIND, shares, strict=False):
         if (share or 0) > 1 / 2 and (kind != Kind.NUMBER or numbers_in_ranges):
             return kind
     return None

@@ -22,9 +22,10 @@ from neoanom.files.values.amounts import parse_amounts
 from neoanom.graph import TransactionGraph, usable_rows
 from neoanom.slices.source import GraphInMemory, Overview, Source
 from neoanom.store.connection.account_keys import keys_as_stored
-from neoanom.store.connection.bolt import Bolt, TooLargeError
+from neoanom.store.connection.bolt import Bolt
 from neoanom.store.extract import extraction, survey
-from neoanom.store.extract.columns import read_stored
+from neoanom.store.extract.columns import ROW_LENGTH, count_accounts, read_stored
+from neoanom.store.extract.key_checks import checked_keys
 from neoanom.store.extract.stored_times import StoredTimes, width_of_numbers
 from neoanom.store.extract.survey import Ends
 from neoanom.store.extract.time_index import has_time_index
@@ -37,18 +38,8 @@ log = logging.getLogger(__name__)
 
 _DAY = 86_400
 """The seconds that a group of the survey spans, unless slices need finer ones."""
-_TRANSFERS_PER_PIECE = 50_000
-"""About how many transfers one query reads through the index. The server holds them all until it replies."""
 _MOST_SELECTED = 1 / 2
 """A window with a larger share of the transfers is cut from a whole reading, which is faster per transfer."""
-
-
-def source_for_window(bolt: Bolt, progress: Progress) -> Source:
-    """A source from which one range will be read. It gives the warnings and errors of a whole reading."""
-    try:
-        return SurveyedGraph(bolt, progress)
-    except TooLargeError:  # so many times or amounts are listed that the server cannot hold their groups
-        return GraphInMemory(extraction.extract(bolt, None, progress))
 
 
 class SurveyedGraph(Source):
@@ -59,12 +50,12 @@ class SurveyedGraph(Source):
         # Other currencies are surveyed too, so that they can be counted and named.
         self._bolt = replace(bolt, mapping=replace(bolt.mapping, only_currency=None))
         progress("Surveying transfers", 0, 1)
-        keyless, has_keys = survey.keyless_accounts(self._bolt)
-        groups, leaving = self._survey(keyless, slice_length)
+        with checked_keys(self._bolt) as keys:
+            groups, leaving = self._survey(slice_length, all_have_keys=sum(keys) == count_accounts(bolt))
         progress("Surveying transfers", 1, 1)
         self._size = groups["size"].to_numpy()
         amount, warnings = self._read_amounts(groups)
-        extraction.require_transfers(self._bolt, has_transfers=len(groups) > 0, has_keys=has_keys)
+        extraction.require_transfers(self._bolt, has_transfers=len(groups) > 0, has_keys=any(keys))
         for warning in (
             extraction.warnings_about_ends(self._bolt, int(self._size.sum()), leaving)
             + warnings
@@ -91,7 +82,7 @@ class SurveyedGraph(Source):
         selected = self._size[self._timed][self.overview.overlapping(first, end)].sum()
         if not self._for_slices and selected > _MOST_SELECTED * self._size.sum():
             whole, _ = extraction.in_one_currency(
-                read_stored(self._bolt, "true", self._progress), self._mapping
+                read_stored(self._bolt, None, self._progress), self._mapping
             )
             return GraphInMemory(whole).read(first, end)
         return self.reader(first, end).read(self._bolt)
@@ -109,12 +100,12 @@ class SurveyedGraph(Source):
         return keys_as_stored(self._bolt, texts)
 
     def reader(self, first: float, end: float) -> RangeReader:
-        """The reader of a range. With an index, it takes the range in pieces of a limited size."""
+        """The reader of a range. With an index, it takes the range in pieces of one row each."""
         overview, cuts = self.overview, list[float]()
         if self._is_indexed:
             inside = overview.overlapping(first, end)
             order = np.argsort(overview.first[inside])
-            piece_of_group = np.cumsum(self._size[self._timed][inside][order]) // _TRANSFERS_PER_PIECE
+            piece_of_group = np.cumsum(self._size[self._timed][inside][order]) // ROW_LENGTH
             starts = overview.first[inside][order][1:][np.diff(piece_of_group) > 0]
             cuts = np.unique(starts[starts > first]).tolist()
         pieces = []
@@ -139,12 +130,14 @@ class SurveyedGraph(Source):
         """A hash of all that the survey says of each group of the overview, and of how the group is read."""
         return pd.util.hash_array(np.array([repr(row) for row in self._groups.to_numpy().tolist()], object))
 
-    def _survey(self, keyless: list[int], length: WindowLength | None) -> tuple[pd.DataFrame, int]:
+    def _survey(self, length: WindowLength | None, *, all_have_keys: bool) -> tuple[pd.DataFrame, int]:
         """The groups of transfers between accounts, and the number of other transfers. It reads the times."""
         seconds = min(_DAY, length.length / 2) if length and not length.in_steps else _DAY
         steps = length.length / 2 if length and length.in_steps else None
         for width in (width_of_numbers(self._bolt, seconds, steps), None):
-            groups = survey.survey(self._bolt, keyless, seconds, width, checksums=self._for_slices)
+            groups = survey.survey(
+                self._bolt, seconds, width, all_have_keys=all_have_keys, checksums=self._for_slices
+            )
             leaving = groups["ends"] == Ends.NOT_TO_AN_ACCOUNT
             self._times = StoredTimes(groups[~leaving], self._mapping)
             if not self._times.needs_listed_numbers:

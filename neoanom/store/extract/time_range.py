@@ -8,26 +8,26 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from neoanom.core.arrays import Floats
+from neoanom.core.arrays import Floats, Ints
 from neoanom.core.config import configured
 from neoanom.errors import InputError
 from neoanom.files.values.amounts import parse_amounts
 from neoanom.graph import TimeUnit, TransactionGraph
 from neoanom.store.connection.bolt import Bolt, Transaction
+from neoanom.store.connection.graph_parts import Part, transfers_in_parts
 from neoanom.store.connection.login import open_driver
-from neoanom.store.extract.columns import CURRENCIES, IN_BATCHES, READERS
+from neoanom.store.extract.columns import CURRENCIES, IN_BATCHES, READERS, KeyCodes
+from neoanom.store.extract.key_checks import HAS_KEY
 from neoanom.store.extract.stored_times import TimeSelection
-from neoanom.store.extract.survey import HAS_KEY
 from neoanom.store.mapping import stored_values
 from neoanom.store.mapping.graph_mapping import Mapping
 
 # collect() drops nulls, which would shift one list against the others, so each null gets a stand-in value.
 _TRANSFERS = f"""MATCH %(sender)s-[t:TRANSFER]->(b:Account) WHERE %(condition)s
-  WITH a, b, t, t.time AS stored WHERE %(further)s AND {HAS_KEY.format("a")} AND {HAS_KEY.format("b")}
+  WITH a, b, t, t.time AS stored
+  WHERE %(further)s AND %(part)s AND {HAS_KEY.format("a")} AND {HAS_KEY.format("b")}
   RETURN [collect(a.id), collect(b.id), collect(coalesce(t.amount /* as stored */, NaN)), collect(%(value)s),
           collect(coalesce(toStringOrNull(t.id), '')), %(currencies)s]"""
 _SENDERS_PER_ROW = 5_000
@@ -43,8 +43,8 @@ class Piece(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    source: NDArray[Any]
-    target: NDArray[Any]
+    source: Ints
+    target: Ints
     amount: Floats
     time: Floats
     ids: pa.Array
@@ -66,18 +66,26 @@ class RangeReader:
 
     def read(self, bolt: Bolt) -> TransactionGraph:
         """The graph of the range. It does not count the transfers that it leaves out."""
-        shares = [None] if self.is_indexed else range(READERS)
-        with ThreadPoolExecutor(READERS) as pool:
-            work = [partial(self._read_piece, piece, share) for piece in self.pieces for share in shares]
-            batches = [batch for done in pool.map(bolt.read, work) for batch in done]
+        codes = KeyCodes()
+
+        def read_piece(piece: Piece) -> list[list[_Rows]]:
+            return transfers_in_parts(
+                bolt,
+                lambda part: bolt.read(partial(self._read_part, piece, part, codes)),
+                threads=1 if self.is_indexed else READERS,
+            )
+
+        with ThreadPoolExecutor(READERS if self.is_indexed else 1) as pool:
+            batches = [
+                batch for parts in pool.map(read_piece, self.pieces) for part in parts for batch in part
+            ]
         if not batches:
             return TransactionGraph.from_codes([], [], [], [])
         source, target, amount, time, ids = zip(*batches, strict=True)
-        codes, keys = pd.factorize(np.concatenate(source + target))
         return TransactionGraph.from_codes(
-            keys,
-            codes[: len(codes) // 2],
-            codes[len(codes) // 2 :],
+            codes.keys,
+            np.concatenate(source),
+            np.concatenate(target),
             np.concatenate(amount),
             np.concatenate(time),
             time_unit=self.time_unit,
@@ -85,21 +93,24 @@ class RangeReader:
             currency=self.currency,
         )
 
-    def query(self, selection: TimeSelection, share: int | None) -> str:
-        """The query for a selection: by the index, or for the senders whose node id leaves this remainder."""
-        parts = selection._asdict() | {"currencies": "[]" if self.rates is None else CURRENCIES}
-        if share is None:
-            return _TRANSFERS % (parts | {"sender": "(a:Account)"})
-        columns = _TRANSFERS % (parts | {"sender": "(a)"})
-        return IN_BATCHES % {"selection": f"id(a) % {READERS} = {share}", "columns": columns}
+    def query(self, selection: TimeSelection, part: Part) -> str:
+        """The query for the selected transfers of a part: by the index on times, or sender by sender."""
+        given = selection._asdict() | {"currencies": "[]" if self.rates is None else CURRENCIES}
+        if self.is_indexed:
+            return _TRANSFERS % (
+                given | {"sender": "(a:Account)", "part": f"{part.accounts} AND {part.transfers}"}
+            )
+        columns = _TRANSFERS % (given | {"sender": "(a)", "part": part.transfers})
+        return IN_BATCHES % {"selection": part.accounts, "columns": columns}
 
-    def _read_piece(self, piece: Piece, share: int | None, transaction: Transaction) -> list[_Rows]:
-        query, batches = self.query(piece.selection, share), []
-        for record in transaction.stream(query, size=_SENDERS_PER_ROW, **piece.selection.parameters):
+    def _read_part(self, piece: Piece, part: Part, codes: KeyCodes, transaction: Transaction) -> list[_Rows]:
+        query, batches = self.query(piece.selection, part), []
+        parameters = piece.selection.parameters | part.parameters
+        for record in transaction.stream(query, size=_SENDERS_PER_ROW, **parameters):
             senders, receivers, amounts, times, ids, currencies = record[0]
             if not senders:
                 continue
-            source, target = np.array(senders, object), np.array(receivers, object)
+            source, target = codes.of(senders), codes.of(receivers)
             amount, time = self._amounts(amounts, currencies), piece.selection.convert(times)
             kept = (piece.first <= time) & (time < piece.end) & (source != target)
             kept &= np.isfinite(amount) & (amount > 0)

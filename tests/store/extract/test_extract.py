@@ -27,7 +27,7 @@ def star(cypher, name, *values):
 
 
 def test_columns_hold_what_a_row_per_transfer_gives(db, cypher, monkeypatch):
-    monkeypatch.setattr(columns, "_ROW_LENGTH", 17)
+    monkeypatch.setattr(columns, "ROW_LENGTH", 17)
     rng = np.random.default_rng(0)
     source, step = rng.zipf(1.5, 600) % 80, rng.integers(1, 80, 600)
     time = np.where(rng.random(600) < 0.2, np.nan, rng.integers(0, 50, 600))

@@ -10,6 +10,7 @@ from neoanom import InputError
 from neoanom.core.durations import WindowLength
 from neoanom.core.progress import silent
 from neoanom.store.connection.bolt import Transaction
+from neoanom.store.connection.graph_parts import Part
 from neoanom.store.extract import extraction, survey, surveyed_graph
 from neoanom.store.extract.sliding_window import latest_window
 from neoanom.store.extract.surveyed_graph import SurveyedGraph
@@ -76,7 +77,7 @@ def assert_as_cut_from_the_whole(caplog, window, **mapping):
 
 @pytest.mark.parametrize("kind", STORED)
 def test_every_kind_of_time(cypher, caplog, monkeypatch, kind):
-    monkeypatch.setattr(surveyed_graph, "_TRANSFERS_PER_PIECE", 5)
+    monkeypatch.setattr(surveyed_graph, "ROW_LENGTH", 5)
     # The index stays from test to test, so it is on a type of its own.
     for name in ["INDEXED"] + ["TRANSFER"] * (kind == "mixed"):
         write(cypher, [STORED[kind](at, n) for n, at in enumerate(MOMENTS)], name)
@@ -92,7 +93,7 @@ def test_the_server_sends_only_the_window_and_finds_it_by_the_index(cypher, monk
         ensure_time_index(bolt)
         reader = SurveyedGraph(bolt, silent).reader(*DATES.bounds("seconds"))
         ((selection, _, _),) = reader.pieces
-        query = reader.query(selection, None)
+        query = reader.query(selection, Part())
         plan = bolt.read(
             lambda tx: Transaction.stream(tx, f"EXPLAIN {query}", **selection.parameters).consume().plan
         )
@@ -111,9 +112,9 @@ def test_the_short_query_groups_as_the_general_one_does(cypher, monkeypatch, kin
     with open_bolt() as bolt:
         assert survey._usual_kind(bolt, numbers_in_ranges=True) is not None
         assert survey._links_only_accounts(bolt) != has_a_shop
-        short = survey.survey(bolt, [], 86_400, 86_400, checksums=True)
+        short = survey.survey(bolt, 86_400, 86_400, all_have_keys=True, checksums=True)
         monkeypatch.setattr(survey, "_usual_kind", lambda *_, **__: None)
-        general = survey.survey(bolt, [], 86_400, 86_400, checksums=True)
+        general = survey.survey(bolt, 86_400, 86_400, all_have_keys=True, checksums=True)
     assert sorted(map(repr, short.to_numpy().tolist())) == sorted(map(repr, general.to_numpy().tolist()))
 
 
