@@ -130,6 +130,11 @@ def test_several_sheets_need_a_choice(read):
     assert rows(read(book, sheet="*")) == ROWS
 
 
+def test_an_id_that_a_spreadsheet_has_rounded_gets_a_warning(read):
+    book = workbook(A=[["id", "from", "to", "value"], [1234567890123456789, "a", "b", 1]])
+    assert "keeps only 15 digits" in read(book).warnings[0]
+
+
 def test_whole_numbers_in_a_sheet_are_keys_without_a_point(read):
     assert rows(read(workbook(A=[["from", "to", "value"], [1, 20, 1.234]]))) == [("1", "20", 1.234)]
 
