@@ -22,6 +22,7 @@ from neoanom.files.reading.read_transfers import read_transfers
 from neoanom.files.values.spellings import as_spelled_in
 from neoanom.findings.finding import Transfer
 from neoanom.graph import TransactionGraph, usable_rows
+from neoanom.runtime.parallel import Workers
 from neoanom.scoring.result import Scores
 from neoanom.settings import Profile, Settings
 from neoanom.slices.run import score_in_slices
@@ -112,7 +113,7 @@ def score(
         Refuse a run that is estimated to need more gigabytes than this. By default, the limit is the
         memory that the machine has free.
     slice : str or float, optional
-        Score overlapping slices of time of this length, such as "90d" or a number of steps, and join their
+        Score overlapping slices of time of this length, such as "180d" or a number of steps, and join their
         scores and findings. Large Parquet and CSV files are then read in batches.
     services : list of keys, optional
         Accounts that are known to be services, such as exchanges. No finding has one as a member.
@@ -164,8 +165,9 @@ def score(
     )
     if settings.slice is not None:
         length = WindowLength.parse(settings.slice, "--slice")
-        with to_source(transfers, ReadOptions(**reading), length, progress) as source:
-            return score_in_slices(source, settings, progress, services=frozenset(keys_as_text(services)))
+        with to_source(transfers, ReadOptions(**reading), length, Workers(settings.jobs, progress)) as opened:
+            spelled = frozenset(opened.as_spelled(keys_as_text(services)).values())
+            return score_in_slices(opened.source, settings, progress, services=spelled)
     from neoanom.scoring.pipeline import score_graph  # slow to import, and `trace` does not need it
 
     graph = to_graph(transfers, ReadOptions(**reading))

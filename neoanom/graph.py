@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from neoanom.core.arrays import Floats, Ints
 from neoanom.core.edges import Edges
+from neoanom.core.text_keys import sorted_codes
 from neoanom.errors import InputError
 
 if TYPE_CHECKING:
@@ -208,27 +209,11 @@ class TransactionGraph:
         usable, skipped = usable_rows(senders, receivers, amounts)
         senders, receivers = senders[usable], receivers[usable]
         accounts, position = _sort_accounts(keys, senders, receivers)
-
-        # Sender and receiver are the high and low 32 bits of one number, so that one column sorts by both.
-        columns: dict[str, Any] = {"pair": position[senders].astype(np.int64) << 32 | position[receivers]}
-        if time is not None and not np.isnan(times := np.asarray(time, np.float64)[usable]).all():
-            columns["time"] = times
-        columns["amount"] = amounts[usable]
-        if ids is not None and (texts := _key_column(ids)).null_count < len(texts):
-            columns["id"] = texts.cast(pa.large_string()).take(usable)
-        table = pa.table(columns).sort_by([(name, "ascending") for name in columns])
-        pair = table["pair"].to_numpy()
-        return cls(
-            accounts,
-            (pair >> 32).astype(np.int32),
-            (pair & 0xFFFFFFFF).astype(np.int32),
-            table["amount"].to_numpy().copy(),
-            table["time"].to_numpy().copy() if "time" in columns else None,
-            time_unit,
-            table["id"].combine_chunks() if "id" in columns else None,
-            skipped,
-            currency,
-        )
+        times = None if time is None else np.asarray(time, np.float64)[usable]
+        texts = None if ids is None else _key_column(ids)
+        texts = None if texts is None or texts.null_count == len(texts) else texts.take(usable)
+        rows = sort_transfers(position[senders], position[receivers], amounts[usable], times, texts)
+        return cls(accounts, *rows[:4], time_unit, rows[4], skipped, currency)
 
     @cached_property
     def pair_start(self) -> Ints:
@@ -381,6 +366,35 @@ def usable_rows(source: Ints, target: Ints, amount: Floats) -> tuple[Ints, dict[
     return np.flatnonzero(usable), skipped
 
 
+def sort_transfers(
+    source: Ints, target: Ints, amount: Floats, time: Floats | None, ids: pa.Array | None
+) -> tuple[Ints, Ints, Floats, Floats | None, pa.Array | None]:
+    """The same columns in the order of a graph's transfers. The times are None if all are missing."""
+    time = None if time is None or np.isnan(time).all() else time
+    ids = None if ids is None else ids.cast(pa.large_string())
+    # Sender and receiver are the high and low 32 bits of one number, so that one column sorts by both.
+    pair = source.astype(np.int64) << 32 | target
+    order = np.argsort(pair)
+    pair.sort()
+    # Sorting by several columns is slow, so it is left to the pairs that have several transfers.
+    repeats = np.flatnonzero(pair[1:] == pair[:-1])
+    is_tied = np.zeros(len(pair), bool)
+    is_tied[repeats] = is_tied[repeats + 1] = True
+    rows = order[is_tied]
+    rest = {"time": time, "amount": amount, "id": ids}
+    tied = {"pair": pair[is_tied]} | {
+        name: each.take(rows) for name, each in rest.items() if each is not None
+    }
+    order[is_tied] = rows[pc.sort_indices(pa.table(tied), [(name, "ascending") for name in tied]).to_numpy()]
+    return (
+        (pair >> 32).astype(np.int32),
+        (pair & 0xFFFFFFFF).astype(np.int32),
+        amount[order],
+        None if time is None else time[order],
+        None if ids is None else ids.take(order),
+    )
+
+
 def _sort_accounts(keys: Any, source: Ints, target: Ints) -> tuple[NDArray[np.object_], Ints]:
     """The keys that have a transfer, sorted as text, and for each of `keys` its position among those.
 
@@ -396,13 +410,14 @@ def _sort_accounts(keys: Any, source: Ints, target: Ints) -> tuple[NDArray[np.ob
     else:
         accounts = np.fromiter(listed, object, len(listed))[kept]
         texts = pa.array([str(key) for key in accounts], pa.large_string())
-    order = pc.sort_indices(texts).to_numpy()
-    texts = texts.take(order)
-    if len(repeated := texts[1:].filter(pc.equal(texts[1:], texts[:-1]))):
-        raise InputError(
-            f"Two accounts have the key {repeated[0].as_py()!r}: merge them, or give each its own."
-        )
+    texts, codes = sorted_codes(texts)
+    if len(texts) < len(kept):
+        repeated = texts[int(np.argmax(np.bincount(codes) > 1))].as_py()
+        raise InputError(f"Two accounts have the key {repeated!r}: merge them, or give each its own.")
     position = np.full(len(listed), -1, np.int32)
-    position[kept[order]] = np.arange(len(kept))
-    # Strings that are made in their final order lie side by side in memory, which speeds up every later pass.
-    return texts.to_numpy(zero_copy_only=False) if is_text else accounts[order], position
+    position[kept] = codes
+    if is_text:
+        # Strings that are made in their final order lie side by side in memory, which speeds up later passes.
+        return texts.to_numpy(zero_copy_only=False), position
+    accounts[codes] = accounts.copy()
+    return accounts, position

@@ -43,7 +43,7 @@ class Settings:
         Refuse a run that is estimated to need more gigabytes than this. By default, the limit is the
         memory that the machine has free.
     slice : str, optional
-        Score overlapping slices of time of this length, such as "90d" or a number of steps, and join their
+        Score overlapping slices of time of this length, such as "180d" or a number of steps, and join their
         scores and findings. By default, all transfers are scored together.
 
     Examples

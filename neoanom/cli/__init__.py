@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 from neoanom.cli.app import app
 from neoanom.cli.terminal import note, show_logged_warnings
-from neoanom.core.garbage import collect_garbage_less_often
 from neoanom.errors import InputError, NeoanomError
+from neoanom.runtime.garbage import collect_garbage_less_often
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

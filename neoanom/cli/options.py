@@ -52,7 +52,7 @@ SliceLength = Annotated[
     typer.Option(
         "--slice",
         metavar="TIME",
-        help="Score overlapping slices of this length, and join them: 90d, or steps.",
+        help="Score overlapping slices of this length, and join them: 180d, or steps.",
     ),
 ]
 WriteTop = Annotated[

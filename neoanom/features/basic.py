@@ -70,12 +70,16 @@ def gaw_p_values(edges: Edges, rng: np.random.Generator) -> Floats:
 
     p = np.empty((edges.n, 3))
     for degree, nodes in groups:
-        for column, divisor in enumerate(_DEGREE_DIVISORS):
+        counts = [-(-degree // divisor) for divisor in _DEGREE_DIVISORS]
+        for column, count in enumerate(counts):
+            if column and count == counts[column - 1]:  # the same edges, and so the same test
+                p[nodes, column] = p[nodes, column - 1]
+                continue
             draws = null[min(int(np.searchsorted(sampled, degree)), len(sampled) - 1), column]
             if degree > _MAX_SAMPLED_DEGREE:
                 # As the degree grows, the statistic tends to `limit`, the mean of the same top share of all
                 # log weights. The samples' bias shrinks as 1 / degree, and their spread as its square root.
-                top = len(logs) * -(-degree // divisor) / degree
+                top = len(logs) * count / degree
                 limit = np.interp(top, ranks, heaviest_sum) / top
                 shrink = _MAX_SAMPLED_DEGREE / degree
                 mean = draws.mean()

@@ -5,8 +5,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from neoanom.core.arrays import Bools
+from neoanom.core.text_keys import as_texts
 from neoanom.findings.index.hops import Hops, find_hops
 from neoanom.findings.index.ranked_transfers import RankedTransfers
 from neoanom.findings.limits import ACCOUNTS_PER_WEAK_CANDIDATE, WEAK_CANDIDATES
@@ -76,7 +79,8 @@ class SearchContext:
         graph = self.ranked.graph
         if not graph.services:
             return np.zeros(len(graph.accounts), bool)
-        return np.fromiter((str(key) in graph.services for key in graph.accounts), bool, len(graph.accounts))
+        keys = as_texts(graph.accounts)
+        return pc.is_in(keys, pa.array(graph.services, keys.type)).to_numpy(zero_copy_only=False)
 
     @property
     def quota(self) -> int:

@@ -20,7 +20,7 @@ from multiprocessing.connection import Connection
 
 import psutil
 
-from neoanom.core.garbage import collect_garbage_less_often
+from neoanom.runtime.garbage import collect_garbage_less_often
 from neoanom.schedule.events import Event, Job, Outcome
 
 STOP_GRACE_SECONDS = 8

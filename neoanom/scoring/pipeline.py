@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,20 +27,29 @@ from neoanom.scoring.forest.model import load_forest
 from neoanom.scoring.memory_estimate import require_memory
 from neoanom.scoring.oddball import RELATIONSHIPS, oddball
 from neoanom.scoring.priority import with_priorities
-from neoanom.scoring.reasons import reasons
+from neoanom.scoring.reasons import as_lists, reasons
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
 
 
+class Unranked(NamedTuple):
+    """Scores in the graph's order of accounts, with no Python object made for each account yet."""
+
+    scores: Scores
+    """Its table of accounts lacks `account`, `rank` and `reasons`."""
+    reasons: dict[int, list[str]]
+    """The reasons of the accounts that have any, by position."""
+    found: SearchResult
+
+
 def score_graph(graph: TransactionGraph, settings: Settings, progress: Progress = silent) -> Scores:
     """Score every account of the graph, as one whole. Equal scores are ranked by account key, as text."""
-    return _ranked(score_and_search(graph, replace(settings, slice=None), progress)[0])
+    pa.default_memory_pool().release_unused()  # Reading leaves Arrow holding far more than the graph.
+    return _ranked(graph, *score_and_search(graph, replace(settings, slice=None), progress)[:2])
 
 
-def score_and_search(
-    graph: TransactionGraph, settings: Settings, progress: Progress = silent
-) -> tuple[Scores, SearchResult]:
-    """The scores before they are ranked, in the graph's order of accounts, and the result of the search."""
+def score_and_search(graph: TransactionGraph, settings: Settings, progress: Progress = silent) -> Unranked:
+    """The scores before they are ranked, and the result of the search."""
     if not len(graph.source):
         cause = graph.describe_skipped() or "Load some first, or check the columns and the time range."
         raise InputError(f"There are no transfers to score. {cause}")
@@ -50,7 +60,6 @@ def score_and_search(
             "This model reads features that the quick profile lacks: "
             "use the standard profile, or train a model with --profile quick."
         )
-    pa.default_memory_pool().release_unused()  # Reading leaves Arrow holding far more than the graph.
     require_memory(settings, len(graph.accounts), len(graph.source), len(graph.edges.source))
     timings: dict[str, float] = {}
 
@@ -72,13 +81,12 @@ def score_and_search(
 
     accounts = pd.DataFrame(
         {
-            "account": pd.Series(graph.accounts, dtype=object),
             "score": score,
             "feature_sum": np.nan if quick else features.values.sum(axis=1, dtype=np.float64),
             "forest": np.nan if forest is None else forest,
             "community": pd.Series(features.community, range(len(score)), dtype="Int64"),
-            "reasons": phrases,
-        }
+        },
+        copy=False,
     )
     if quick:
         table, extra = table.iloc[:, columns("basic")], extra.iloc[:, :0]
@@ -98,14 +106,20 @@ def score_and_search(
     }
     warnings = [graph.describe_skipped()] if graph.skipped else []
     warnings += features.warnings + found.warnings + (model_warnings(model, settings) if model else [])
-    return Scores(accounts, table, extra, shares, findings, settings, counts, warnings, timings), found
+    scores = Scores(accounts, table, extra, shares, findings, settings, counts, warnings, timings)
+    return Unranked(scores, phrases, found)
 
 
-def _ranked(scores: Scores) -> Scores:
-    """Sort the tables by score, give the accounts their ranks, and index the other tables by key."""
+def _ranked(graph: TransactionGraph, scores: Scores, phrases: dict[int, list[str]]) -> Scores:
+    """Sort the tables by score, add keys, ranks and reasons, and index the other tables by key."""
     order = np.argsort(-scores.accounts["score"].to_numpy(), kind="stable")
     accounts = scores.accounts.take(order).reset_index(drop=True)
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    lists = as_lists(len(order), zip(place[list(phrases)].tolist(), phrases.values(), strict=True))
+    accounts.insert(0, "account", pd.Series(graph.accounts[order], dtype=object))
     accounts.insert(1, "rank", np.arange(1, len(order) + 1))
+    accounts.insert(list(accounts).index("community") + 1, "reasons", pd.Series(lists, dtype=object))
     keys = pd.Index(accounts["account"])
     features, extra, shares = (
         frame.take(order).set_axis(keys) for frame in (scores.features, scores.extra_features, scores.shares)

@@ -5,7 +5,10 @@ and one from each of the paper's modules.
 """
 
 import gc
-from typing import cast
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -13,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from neoanom.findings.assemble.classify import Kind
 from neoanom.findings.assemble.wording import NOUNS, PHRASES
+from neoanom.findings.finding import Finding
 from neoanom.findings.search import SearchResult
 from neoanom.scoring.fitted.inputs import ScoreInputs
 from neoanom.scoring.fitted.model import ScoreModel
@@ -49,10 +53,12 @@ _MODULE_PHRASES = {
     "community": "in an unusually dense or heavy community",
     "activity": "has more counterparties than most accounts",
 }
+_MEMBER_PHRASE = re.compile(r"(?:\w+ in|in|centre of) a [^:]+ of (?P<size>[\d,]+) accounts: (?P<evidence>.*)")
+"""Recognises what `member_phrase` says."""
 
 
-def no_reasons(accounts: int) -> list[list[str]]:
-    """An empty list for each account.
+def as_lists(accounts: int, phrases: Iterable[tuple[int, list[str]]]) -> list[list[str]]:
+    """A list of reasons for each account, given the positions and `phrases` of those that have any.
 
     The garbage collector is paused, because so many new lists would make it go through all objects again and
     again, which takes several times as long as making them.
@@ -60,20 +66,46 @@ def no_reasons(accounts: int) -> list[list[str]]:
     was_enabled = gc.isenabled()
     gc.disable()
     try:
-        return [[] for _ in range(accounts)]
+        lists: list[list[str]] = [[] for _ in range(accounts)]
+        for account, own in phrases:
+            lists[account] = own
+        return lists
     finally:
         if was_enabled:
             gc.enable()
 
 
+def member_phrase(finding: Finding, key: Any, is_hub: bool) -> str:
+    """The reason of the account with this `key` for being in a finding."""
+    role = finding.roles.get(key) if finding.kind == "scheme" else None
+    position = f"{role} in" if role else "centre of" if is_hub else "in"
+    noun, evidence = NOUNS[cast(Kind, finding.kind)], PHRASES[finding.evidence[0]]
+    return f"{position} a {noun} of {len(finding.accounts):,} accounts: {evidence}"
+
+
+def with_other_findings(phrases: list[str], member_phrases: list[str]) -> list[str]:
+    """An account's `phrases`, with those that name findings replaced by these `member_phrases`.
+
+    If there are none, what was its first finding is still named, as a structure that may be chance.
+    """
+    others = [phrase for phrase in phrases if not _MEMBER_PHRASE.fullmatch(phrase)]
+    if not member_phrases and phrases and (dropped := _MEMBER_PHRASE.fullmatch(phrases[0])):
+        member_phrases = [_chance_phrase(int(dropped["size"].replace(",", "")), dropped["evidence"])]
+    return list(dict.fromkeys(member_phrases + others))[:MAX_REASONS]
+
+
+def _chance_phrase(size: int, evidence: str) -> str:
+    return f"one of {size:,} linked accounts, perhaps by chance: {evidence}"
+
+
 def reasons(
     found: SearchResult, inputs: ScoreInputs, model: ScoreModel, shares: pd.DataFrame
-) -> list[list[str]]:
+) -> dict[int, list[str]]:
     """The phrases of each account: its findings, then a structure too weak to be one, then the other shares.
 
-    Most accounts have no reason, and cost no time.
+    Accounts are given by position. Most have no reason, and are left out.
     """
-    phrases = no_reasons(len(shares))
+    phrases = defaultdict[int, list[str]](list)
     top_count = int(TOP_FRACTION * len(shares)) + 1
 
     best = {
@@ -93,18 +125,15 @@ def reasons(
             size, evidence = memberships.values["size"][row], PHRASES[memberships.test]
             if module == "schemes" and memberships.support[row] <= 0:
                 return f"on the trail of the money of {size:,} linked accounts: {evidence}"
-            return f"one of {size:,} linked accounts, perhaps by chance: {evidence}"
+            return _chance_phrase(size, evidence)
         if module == "amounts":
             return _AMOUNT_PHRASES[found.amounts.tails[inputs.rarest_test[account]].test]
         return _MODULE_PHRASES[module]
 
     for raw, finding in zip(found.raw_findings, found.findings, strict=True):
-        what = f"{NOUNS[cast(Kind, finding.kind)]} of {len(raw.accounts):,} accounts: {PHRASES[raw.tests[0]]}"
-        roles = {} if finding.kind != "scheme" else finding.roles
-        for account in raw.accounts:
-            role = roles.get(found.ranked.graph.accounts[account])
-            position = f"{role} in" if role else "centre of" if account == raw.hub else "in"
-            add_reason(account, f"{position} a {what}")
+        members = sorted(raw.accounts)
+        for account, key in zip(members, found.ranked.graph.accounts[members], strict=True):
+            add_reason(account, member_phrase(finding, key, account == raw.hub))
     for module in ("schemes", "findings"):
         for account in _notable(shares[module], top_count):
             if not phrases[account]:
@@ -122,12 +151,13 @@ def reasons(
             module = shares.columns[table[account].argmax()]
             says_nothing = module == "activity" and not busy[account]
             add_reason(account, "nothing stands out" if says_nothing else phrase_of(module, account))
-    return phrases
+    return dict(phrases)
 
 
 def _notable(share: ArrayLike, most: int, least: float = MIN_SHARE) -> list[int]:
     """The accounts whose share is above `least`, and is either large or among the `most` highest."""
-    values = np.asarray(share)
-    if most < len(values):
-        least = max(least, min(float(np.partition(values, -most - 1)[-most - 1]), LARGE_SHARE))
-    return np.flatnonzero(values > least).tolist()
+    accounts = np.flatnonzero(np.asarray(share) > least)
+    if most < len(values := np.asarray(share)[accounts]):
+        # Shares have many ties, on which sorting is faster than `np.partition`.
+        accounts = accounts[values > min(float(np.sort(values)[-most - 1]), LARGE_SHARE)]
+    return accounts.tolist()

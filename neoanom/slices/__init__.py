@@ -1,5 +1,6 @@
 """Scoring long histories in overlapping slices of time, for `--slice`. docs/slices.md describes the method.
 
-`source` gives the transfers of any range of times, `boundaries` chooses the slices, and `one_slice` scores
-one. `cache` keeps the results, `join_scores` and `join_findings` combine them, and `run` does it all.
+`source` gives the transfers of any range of times, `boundaries` chooses the slices, `one_slice` scores one,
+and `scorer` many. `cache` keeps the results, `join` combines them with the help of `join_scores` and
+`join_findings`, and `run` does it all.
 """

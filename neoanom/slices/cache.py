@@ -71,17 +71,23 @@ class SliceCache:
         """The fingerprints that have a file, which may yet turn out to be damaged."""
         return {path.stem for path in self.folder.glob("*.zip")}
 
-    def load(self, fingerprint: str, *, with_features: bool) -> SliceResult | None:
-        """A stored result, or None if there is no sound one."""
+    def load(
+        self, fingerprint: str, *, with_features: bool, with_accounts: bool = True
+    ) -> SliceResult | None:
+        """A stored result, or None if there is no sound one. Without accounts, that table is empty."""
         with suppress(*_DAMAGE, pa.ArrowException), zipfile.ZipFile(self._path(fingerprint)) as archive:
+
+            def table(name: str) -> pa.Table:
+                return pa.ipc.open_stream(archive.read(f"{name}.arrow")).read_all()
+
             about = json.loads(archive.read("about.json"))
             if (about.pop("format_version"), about.pop("fingerprint")) == (FORMAT_VERSION, fingerprint):
-                tables = {
-                    name: pa.ipc.open_stream(archive.read(f"{name}.arrow")).read_all()
-                    for name in _TABLES
-                    if with_features or name != "features"
-                }
-                return SliceResult(**{"features": None} | tables | about)
+                accounts = (
+                    table("accounts") if with_accounts or "account_count" not in about else pa.table({})
+                )
+                features = table("features") if with_features else None
+                about = {"account_count": len(accounts)} | about
+                return SliceResult(accounts, features, table("transfers"), **about)
         return None
 
     def store(self, fingerprint: str, result: SliceResult) -> None:

@@ -5,36 +5,31 @@ one more search in which chance could give a finding, so that number is multipli
 (the Bonferroni correction), and a part whose number then reaches 1 is dropped.
 """
 
-import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 from math import log
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.cluster.hierarchy import DisjointSet
 
-from neoanom.findings.assemble.classify import Kind
 from neoanom.findings.assemble.describe import describe
 from neoanom.findings.assemble.fold import are_one_scheme
 from neoanom.findings.assemble.merge import RawFinding
-from neoanom.findings.assemble.wording import NOUNS, PHRASES
 from neoanom.findings.constants import MIN_PART_SHARE
 from neoanom.findings.finding import Finding
 from neoanom.findings.limits import MAX_FINDINGS, MAX_SHAPE_SIZE, LimitCounts, limit_warnings
 from neoanom.graph import TransactionGraph
 from neoanom.scoring.priority import priority_of
-from neoanom.scoring.reasons import MAX_REASONS
+from neoanom.scoring.reasons import member_phrase, with_other_findings
 from neoanom.slices.join_scores import JoinedScores
 from neoanom.slices.one_slice import SliceResult
 from neoanom.slices.source import Overview
 
 _NEIGHBOURS = 2
 """Parts are compared if the numbers of their slices differ by at most this: those slices overlap or touch."""
-_FINDING_REASON = re.compile(r"(?:\w+ in|in|centre of) a [^:]+ of ([\d,]+) accounts: (.*)")
-"""A reason that names a finding, as `scoring.reasons` words it. The groups are its size and its evidence."""
 
 
 class _Part(NamedTuple):
@@ -54,7 +49,7 @@ class FindingsOfSlices:
 
     def add(self, number: int, result: SliceResult) -> None:
         """Take in the findings of the slice with this number."""
-        self._slices.append((number, len(result.accounts), result.findings))
+        self._slices.append((number, result.account_count, result.findings))
         self._transfers.append(result.transfers)
         self._totals |= dict(enumerate(result.totals, number))
         self._medians.append((result.median_amount, sum(result.counts)))
@@ -82,10 +77,12 @@ class FindingsOfSlices:
                 priority = priority_of(structure_score[members], finding.amount or 0, usual, total)
                 findings[finding.id] = replace(finding, priority=priority)
                 for account in members:
-                    phrases[account].append(_reason(finding, graph.accounts[account], account == raw.hub))
+                    phrases[account].append(
+                        member_phrase(finding, graph.accounts[account], account == raw.hub)
+                    )
         all_reasons = scores.accounts["reasons"].to_numpy()
         for account, place in enumerate(ranked.tolist()):
-            all_reasons[place][:] = _restated(all_reasons[place], phrases[account])
+            all_reasons[place][:] = with_other_findings(all_reasons[place], phrases[account])
         return list(findings.values()), limit_warnings(LimitCounts({"findings": len(left_out)}))
 
     def _usual_amount(self) -> float:
@@ -182,17 +179,3 @@ def _merged(graph: TransactionGraph, group: list[RawFinding]) -> RawFinding:
         is_scheme=hub is None and (any(raw.is_scheme for raw in group) or len(accounts) > MAX_SHAPE_SIZE),
         outside=set(rows[~is_inside].tolist()),
     )
-
-
-def _reason(finding: Finding, key: Any, is_hub: bool) -> str:
-    position = f"{finding.roles[key]} in" if finding.kind == "scheme" else "centre of" if is_hub else "in"
-    noun, evidence = NOUNS[cast(Kind, finding.kind)], PHRASES[finding.evidence[0]]
-    return f"{position} a {noun} of {len(finding.accounts):,} accounts: {evidence}"
-
-
-def _restated(in_slice: list[str], of_findings: list[str]) -> list[str]:
-    """An account's reasons, with those that name its slice's findings replaced by the joined ones'."""
-    others = [phrase for phrase in in_slice if not _FINDING_REASON.fullmatch(phrase)]
-    if not of_findings and in_slice and (dropped := _FINDING_REASON.fullmatch(in_slice[0])):
-        of_findings = [f"one of {dropped[1]} linked accounts, perhaps by chance: {dropped[2]}"]
-    return list(dict.fromkeys(of_findings + others))[:MAX_REASONS]

@@ -14,7 +14,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from neoanom.scoring.reasons import no_reasons
+from neoanom.core.arrays import Ints
+from neoanom.core.text_keys import sorted_codes
+from neoanom.scoring.reasons import as_lists
 from neoanom.slices.one_slice import EXTRA_FEATURE, FEATURE, IS_ACTIVE, SHARE, SliceResult
 
 _MIN_WAITING_ROWS = 2_000_000
@@ -69,14 +71,14 @@ class BestRows:
         is_best = np.arange(len(table)) < self._best
         for name, is_active in zip(IS_ACTIVE, (is_best, ~is_best), strict=True):
             table = table.append_column(name, pa.array(is_active))
-        return SliceResult(table, pa.table({}), pa.table({}), [], [], [], 0.0, [])
+        return SliceResult(table, pa.table({}), pa.table({}), [], [], [], 0.0, [], len(table))
 
     def ranking(self, own_keys: Callable[[list[str]], list[Any]]) -> JoinedScores:
         """The tables in order of rank. Equal scores are ranked by key, as text. This empties the object."""
-        self._tables.append(self._unpaired.popitem()[1])
-        self._drop_lower_rows()
-        table = self._tables.pop()
-        order = pc.sort_indices(table, [("score", "descending"), ("account", "ascending")])
+        table = pa.concat_tables([*self._tables, self._unpaired.popitem()[1]], promote_options="default")
+        self._tables.clear()
+        order = _best_rows(table)
+        order = order[np.argsort(-table["score"].to_numpy()[order], kind="stable")]
         unsorted = dict(zip(table.column_names, table.columns, strict=True))
         del table  # so that each column is freed as soon as it is sorted
         texts = unsorted.pop("account").take(order).combine_chunks()
@@ -89,13 +91,14 @@ class BestRows:
             community = np.unique(community, return_inverse=True)[1]
         accounts = pd.DataFrame(
             {
-                "account": pd.Series(own_keys(texts.to_pylist()), dtype=object),
+                "account": pd.Series(own_keys(texts.to_numpy(zero_copy_only=False).tolist()), dtype=object),
                 "rank": np.arange(1, len(texts) + 1),
                 **{name: columns.get(name, np.nan) for name in ("score", "feature_sum", "forest")},
                 "community": pd.Series(community, range(len(texts)), dtype="Int64"),
-                "reasons": reasons,
+                "reasons": pd.Series(np.fromiter(reasons, object, len(reasons)), copy=False),
                 **({"oddball": columns["oddball"]} if "oddball" in columns else {}),
-            }
+            },
+            copy=False,
         )
         keys = pd.Index(accounts["account"])
         features, extra, shares = (
@@ -115,16 +118,20 @@ class BestRows:
 
     def _drop_lower_rows(self) -> None:
         table = pa.concat_tables(self._tables, promote_options="default")
-        coded = table["account"].dictionary_encode()  # all chunks share one dictionary
-        account = np.concatenate([chunk.indices.to_numpy() for chunk in coded.chunks])
-        del coded
-        score, highest = table["score"].to_numpy(), np.full(account.max() + 1, -np.inf)
-        np.maximum.at(highest, account, score)
-        tied, earliest = np.flatnonzero(score == highest[account]), np.full(len(highest), len(table))
-        np.minimum.at(earliest, account[tied], tied)
         is_best = np.zeros(len(table), bool)
-        is_best[earliest] = True
-        self._tables, self._best, self._waiting = [table.filter(is_best)], len(highest), 0
+        is_best[_best_rows(table)] = True
+        self._tables = [table.filter(is_best)]
+        self._best, self._waiting = len(self._tables[0]), 0
+
+
+def _best_rows(table: pa.Table) -> Ints:
+    """The earliest of each account's rows with its highest score, in the order of the accounts' keys."""
+    account = sorted_codes(table["account"].combine_chunks())[1]
+    score, highest = table["score"].to_numpy(), np.full(account.max() + 1, -np.inf)
+    np.maximum.at(highest, account, score)
+    tied, earliest = np.flatnonzero(score == highest[account]), np.full(len(highest), len(table))
+    np.minimum.at(earliest, account[tied], tied)
+    return earliest
 
 
 def _mean_of(earlier: pa.Table, later: pa.Table) -> pa.Table:
@@ -144,8 +151,5 @@ def _mean_of(earlier: pa.Table, later: pa.Table) -> pa.Table:
 
 def _as_lists(reasons: pa.ChunkedArray) -> list[list[str]]:
     """Convert the reasons to Python. Most accounts have none, and their lists are made without Arrow."""
-    lists = no_reasons(len(reasons))
     rows = np.flatnonzero(pc.list_value_length(reasons).to_numpy())
-    for row, phrases in zip(rows.tolist(), reasons.take(rows).to_pylist(), strict=True):
-        lists[row] = phrases
-    return lists
+    return as_lists(len(reasons), zip(rows.tolist(), reasons.take(rows).to_pylist(), strict=True))

@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from neoanom.core.arrays import Ints
+from neoanom.core.text_keys import as_texts, in_arrow
 from neoanom.graph import TransactionGraph
-from neoanom.scoring.fingerprint import fingerprint
+from neoanom.scoring.fingerprint import slice_fingerprint
 from neoanom.settings import Settings
 from neoanom.slices.boundaries import Slice
 
@@ -35,7 +37,7 @@ class SliceResult:
     """A row for each account, in the order of their keys. It has the columns of `Scores.accounts` that have
     values, except the rank; those of `Scores.shares`; and the two `IS_ACTIVE`."""
     features: pa.Table | None
-    """The features, in the same order of rows. None if they were not taken from the cache."""
+    """The features, in the same order of rows. None if they were not asked for."""
     transfers: pa.Table
     """The transfers of the findings: `source`, `target`, `time`, `amount`, `id`, and in `repeat` the number
     of earlier transfers that agree in the first four. Those four and `repeat` identify one in every slice."""
@@ -47,6 +49,8 @@ class SliceResult:
     """The sum of the amounts in each of them."""
     median_amount: float
     warnings: list[str]
+    account_count: int
+    """The rows of `accounts`, which is known even if that table was not taken from the cache."""
 
 
 @dataclass(frozen=True)
@@ -61,33 +65,34 @@ class SliceTask:
     """The fingerprints of the results that need not be computed."""
     model: bytes | None = None
     """The content of the file `settings.model`, for a machine that may not have it."""
+    with_features: bool = True
 
     def __call__(self) -> tuple[str, SliceResult | None]:
         """The slice's fingerprint, and its result unless that is cached or the slice has become empty."""
         graph = self.read()
-        keys = np.array([str(key) for key in graph.accounts], object)
+        keys = as_texts(graph.accounts)
         # Marking a service changes only the fingerprints of the slices in which it has transfers.
-        graph = replace(graph, accounts=keys, services=self.services and self.services.intersection(keys))
+        services = (
+            keys.filter(pc.is_in(keys, pa.array(self.services, keys.type))) if self.services else keys[:0]
+        )
+        graph = replace(graph, accounts=in_arrow(keys), services=frozenset(services.to_pylist()))
         with tempfile.TemporaryDirectory() as folder:
             settings = self.settings
             if self.model is not None:
                 (path := Path(folder, "model")).write_bytes(self.model)
                 settings = replace(settings, model=str(path))
-            digest = fingerprint(graph, self.settings, f"slice {self.slice.number}", self.model)
+            digest = slice_fingerprint(graph, self.settings, self.slice.number, self.model)
             if digest in self.cached or not len(graph.source):
                 return digest, None
-            return digest, _score(graph, settings, self.slice)
+            return digest, _score(graph, settings, self.slice, self.with_features)
 
 
-def _score(graph: TransactionGraph, settings: Settings, where: Slice) -> SliceResult:
+def _score(graph: TransactionGraph, settings: Settings, where: Slice, with_features: bool) -> SliceResult:
     from neoanom.scoring.pipeline import score_and_search  # slow to import, and not needed if all is cached
 
-    scores, found = score_and_search(graph, settings)
-    plain = scores.accounts.drop(columns=["account", "reasons"]).dropna(axis=1, how="all")
-    accounts = {
-        "account": pa.array(graph.accounts, pa.large_string()),
-        "reasons": pa.array(scores.accounts["reasons"].tolist(), pa.list_(pa.large_string())),
-    }
+    scores, phrases, found = score_and_search(graph, settings)
+    plain = scores.accounts.dropna(axis=1, how="all")
+    accounts = {"account": as_texts(graph.accounts), "reasons": _reasons_column(phrases, len(plain))}
     features = _columns(scores.features, FEATURE) | _columns(scores.extra_features, EXTRA_FEATURE)
     rows = np.array(sorted({row for raw in found.raw_findings for row in raw.transfers | raw.outside}), int)
     is_early = np.asarray(graph.time) < where.middle
@@ -99,14 +104,22 @@ def _score(graph: TransactionGraph, settings: Settings, where: Slice) -> SliceRe
         table = table.append_column(name, pa.array(is_active))
     return SliceResult(
         table,
-        pa.table(features),
+        pa.table(features) if with_features else None,
         _transfers(graph, rows),
         [_plain_finding(graph, raw, rows) for raw in found.raw_findings],
         [len(amounts) for amounts in periods],
         [float(amounts.sum()) for amounts in periods],
         float(np.median(graph.amount)),
         scores.warnings,
+        len(table),
     )
+
+
+def _reasons_column(phrases: dict[int, list[str]], accounts: int) -> pa.Array:
+    explained, start = sorted(phrases), np.zeros(accounts + 1, np.int32)
+    start[1:][explained] = [len(phrases[account]) for account in explained]
+    texts = pa.array([phrase for account in explained for phrase in phrases[account]], pa.large_string())
+    return pa.ListArray.from_arrays(start.cumsum(dtype=np.int32), texts)
 
 
 def _columns(frame: pd.DataFrame, prefix: str) -> dict[str, pa.Array]:
@@ -119,14 +132,15 @@ def _transfers(graph: TransactionGraph, rows: Ints) -> pa.Table:
     is_new = np.zeros(len(time), bool)
     for column in (graph.source, graph.target, time, graph.amount):
         is_new[1:] |= column[1:] != column[:-1]
-    first_alike = np.maximum.accumulate(np.arange(len(time)) * is_new)
+    firsts, keys = np.flatnonzero(np.append(True, is_new[1:])), as_texts(graph.accounts)
+    first_alike = firsts[np.searchsorted(firsts, rows, "right") - 1]
     return pa.table(
         {
-            "source": pa.array(graph.accounts[graph.source[rows]], pa.large_string()),
-            "target": pa.array(graph.accounts[graph.target[rows]], pa.large_string()),
+            "source": keys.take(graph.source[rows]),
+            "target": keys.take(graph.target[rows]),
             "time": time[rows],
             "amount": graph.amount[rows],
-            "repeat": rows - first_alike[rows],
+            "repeat": rows - first_alike,
             "id": pa.nulls(len(rows), pa.large_string()) if graph.ids is None else graph.ids.take(rows),
         }
     )

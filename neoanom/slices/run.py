@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-import re
 import time
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from neoanom.core.durations import WindowLength
 from neoanom.core.progress import Progress, silent
-from neoanom.core.times import time_as_value
-from neoanom.errors import InputError
-from neoanom.runtime.cluster import workers_for
-from neoanom.scoring.fingerprint import digest_of, effective_settings, model_content
+from neoanom.scoring.fingerprint import digest_of
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
-from neoanom.slices.boundaries import ALL_TIMES, Slice, choose_slices
-from neoanom.slices.cache import Check, SliceCache, open_cache
-from neoanom.slices.one_slice import SliceResult, SliceTask
+from neoanom.slices.boundaries import ALL_TIMES, Slice
+from neoanom.slices.cache import Check, SliceCache
+from neoanom.slices.one_slice import SliceResult
+from neoanom.slices.scorer import SliceScorer
 from neoanom.slices.source import Source
-from neoanom.version import __version__
 
 if TYPE_CHECKING:
     from neoanom.slices.join_scores import BestRows
@@ -41,15 +34,19 @@ def score_in_slices(
     services: frozenset[str] = frozenset(),
     with_features: bool = True,
 ) -> Scores:
-    """Do a whole `SlicedRun`, and keep nothing of it."""
-    with open_cache() as cache:
-        run = SlicedRun(source, settings, cache, progress, limits=limits, services=services)
-        run.update()
-        return run.join(with_features=with_features)
+    """Score the slices, and join each result as it arrives, so that none has to be stored."""
+    from neoanom.slices.join import Join  # see `SlicedRun.join`
+
+    began = time.perf_counter()
+    scorer, join = SliceScorer(source, settings, limits, services), Join(source, settings)
+    for each, _, result in scorer.results(scorer.slices, progress, with_features=with_features):
+        if result is not None:
+            join.add(each, result)
+    return join.scores((now := time.perf_counter()) - began, now)
 
 
 class SlicedRun:
-    """The slices of a source's transfers within some `limits` of time. `services` adds to the source's."""
+    """A run that keeps the results of its slices in a `cache`. The other arguments are `SliceScorer`'s."""
 
     def __init__(
         self,
@@ -61,16 +58,13 @@ class SlicedRun:
         limits: tuple[float, float] = ALL_TIMES,
         services: frozenset[str] = frozenset(),
     ) -> None:
-        if source.overview.is_empty:
-            cause = source.overview.without_transfers().describe_skipped() or "Load some first."
-            raise InputError(f"There are no transfers to score. {cause}")
         self._source, self._settings, self._cache, self._progress = source, settings, cache, progress
-        self._services, self._model = services | source.overview.services, model_content(settings)
-        self.slices = choose_slices(source, WindowLength.parse(str(settings.slice), "--slice"), limits)
+        self._scorer = SliceScorer(source, settings, limits, services)
+        self.slices = self._scorer.slices
         self.read = self.scored = 0
         """How many slices this run had to read, and how many of those it had to score."""
         self._fingerprints: dict[Slice, str] = {}
-        self._timings: dict[str, float] = {}
+        self._update_seconds = 0.0
 
     @property
     def fingerprint(self) -> str:
@@ -87,7 +81,8 @@ class SlicedRun:
         scored only if what was read differs from what is cached.
         """
         began, now = time.perf_counter(), time.time()
-        checks, cached, checksums = self._cache.load_checks(), self._cache.fingerprints(), self._checksums()
+        checks, cached = self._cache.load_checks(), self._cache.fingerprints()
+        checksums = self._scorer.checksums()
         for each, checksum in checksums.items():
             check = checks.get(checksum)
             if check and check.fingerprint in cached and 0 <= now - check.read_at < full_check_seconds:
@@ -99,45 +94,29 @@ class SlicedRun:
                 checks[checksums[each]] = Check(self._fingerprints[each], now)
                 self._cache.store_checks(checks)
         self._cache.keep_only([*self._fingerprints.values(), *self._running_digests().values()])
-        self._timings["slices"] = time.perf_counter() - began
+        self._update_seconds = time.perf_counter() - began
 
     def join(self, *, with_features: bool) -> Scores:
         """The scores and findings of all slices together. Without features, those tables have no columns."""
-        # These load the compiled code, which a run that finds nothing changed does not need.
-        from neoanom.slices.join_findings import FindingsOfSlices
-        from neoanom.slices.join_scores import BestRows
+        # This loads the compiled code, which a run that finds nothing changed does not need.
+        from neoanom.slices.join import Join
 
-        began, overview = time.perf_counter(), self._source.overview
-        rows, parts, transfers = BestRows(), FindingsOfSlices(), dict[int, int]()
-        warnings: dict[Slice, list[str]] = {}
+        began, join = time.perf_counter(), Join(self._source, self._settings)
         digests = {} if with_features or self._cache.is_temporary else self._running_digests()
-        resumed = self._resume(rows, digests)
-        for each, result in self._results(with_features):
-            if resumed is None or each > resumed:
-                rows.add(each.number, result if with_features else replace(result, features=None))
-                if each == max(digests, default=None):
-                    self._cache.store(digest := self._running_digests()[each], rows.as_one_slice())
-                    self._cache.keep_only([*self._fingerprints.values(), digest])
-            parts.add(each.number, result)
-            transfers |= dict(enumerate(result.counts, each.number))
-            warnings[each] = result.warnings
+        resumed = self._resume(join.rows, digests)
+        for place, each in enumerate(self.slices):
+            self._progress("Joining slices", place, len(self.slices))
+            is_new = resumed is None or each > resumed
+            if (result := self._result(each, with_features, is_new)) is None:
+                continue
+            join.add(each, result, with_scores=is_new)
+            if is_new and each == max(digests, default=None):
+                self._cache.store(digest := self._running_digests()[each], join.rows.as_one_slice())
+                self._cache.keep_only([*self._fingerprints.values(), digest])
+        self._progress("Joining slices", len(self.slices), len(self.slices))
         if resumed and digests[resumed] != self._running_digests()[resumed]:
             return self.join(with_features=with_features)  # a lost slice was read again, and had changed
-        if not warnings:
-            raise InputError("There are no transfers to score: they were deleted during the run.")
-        tables = rows.ranking(self._source.own_keys)
-        findings, finding_warnings = parts.joined(tables, overview)
-        counts = {
-            "accounts": len(tables.accounts),
-            "transfers": sum(transfers.values()),
-            "slices": len(warnings),
-            "communities": int(tables.accounts["community"].nunique()),
-            "findings": len(findings),
-            **{f"skipped_{reason}": count for reason, count in overview.skipped.items()},
-        }
-        all_warnings = self._warnings(warnings) + finding_warnings
-        timings = self._timings | {"join": time.perf_counter() - began}
-        return Scores(*tables[:4], findings, self._settings, counts, all_warnings, timings)
+        return join.scores(self._update_seconds, began)
 
     def _running_digests(self) -> dict[Slice, str]:
         """For each slice but the latest few, a digest of it and all before. It names their joined scores."""
@@ -153,63 +132,21 @@ class SlicedRun:
                 return each
         return None
 
-    def _checksums(self) -> dict[Slice, str]:
-        """For each slice, a digest of the source's checksum and the settings, if the source has checksums."""
-        model = (self._model or b"").hex()
-        common = digest_of(__version__, effective_settings(self._settings), model, sorted(self._services))
-        found = {each: self._source.checksum(each.first, each.end) for each in self.slices}
-        return {each: digest_of(common, each, checksum) for each, checksum in found.items() if checksum}
-
     def _read_and_score(
         self, due: list[Slice], cached: set[str], progress: Progress
     ) -> Iterator[tuple[Slice, SliceResult | None]]:
-        """Run the task of each slice, here or on the cluster, and store its result."""
-        if not due:
-            return
-        tasks = (self._task(each, cached) for each in due)
-        with workers_for(self._settings, silent) as workers:
-            progress("Scoring slices", 0, len(due))
-            for place, (fingerprint, result) in enumerate(workers.run_large(tasks)):
-                self._fingerprints[due[place]] = fingerprint
-                self.read, self.scored = self.read + 1, self.scored + (result is not None)
-                if result is not None:
-                    self._cache.store(fingerprint, result)
-                progress("Scoring slices", place + 1, len(due))
-                yield due[place], result
-
-    def _task(self, each: Slice, cached: set[str]) -> SliceTask:
-        if not self._settings.scheduler:
-            read = partial(self._source.read, each.first, each.end)
-            return SliceTask(each, read, self._settings, self._services, cached, self._model)
-        # A worker runs one task on each of its threads, and its memory is its own concern.
-        settings = replace(self._settings, scheduler=None, jobs=1, memory_gb=None)
-        reader = self._source.reader_for_cluster(each.first, each.end)
-        return SliceTask(each, reader, settings, self._services, cached, self._model)
-
-    def _results(self, with_features: bool) -> Iterator[tuple[Slice, SliceResult]]:
-        """Each slice's result from the cache. One that is lost or damaged is computed again."""
-        for place, each in enumerate(self.slices):
-            self._progress("Joining slices", place, len(self.slices))
-            result = self._cache.load(self._fingerprints[each], with_features=with_features)
-            if result is None:
-                ((_, result),) = self._read_and_score([each], set(), silent)
+        """Read and score some slices, and store their results."""
+        for each, fingerprint, result in self._scorer.results(due, progress, cached):
+            self._fingerprints[each] = fingerprint
+            self.read, self.scored = self.read + 1, self.scored + (result is not None)
             if result is not None:
-                yield each, result
-        self._progress("Joining slices", len(self.slices), len(self.slices))
+                self._cache.store(fingerprint, result)
+            yield each, result
 
-    def _warnings(self, of_slices: dict[Slice, list[str]]) -> list[str]:
-        """What was left out, and the slices' own warnings. Those that are alike are given once."""
-        overview = self._source.overview
-        warnings = [overview.without_transfers().describe_skipped()] if overview.skipped else []
-        if overview.timeless:
-            warnings.append(f"Transfers left out of the slices for having no time: {overview.timeless:,}.")
-        alike: defaultdict[str, list[tuple[Slice, str]]] = defaultdict(list)
-        for each, own in of_slices.items():
-            for warning in own:
-                alike[re.sub(r"\(.*\)|\d[\d,]*", "", warning)].append((each, warning))
-        for (each, warning), *others in alike.values():
-            start = time_as_value(each.first, overview.time_unit)
-            where = f"In {len(others) + 1:,} of {len(of_slices):,} slices, first in the one from {start}: "
-            is_general = [text for _, text in others] == [warning] * (len(of_slices) - 1)
-            warnings.append(warning if is_general else where + warning)
-        return warnings
+    def _result(self, each: Slice, with_features: bool, with_accounts: bool) -> SliceResult | None:
+        """A slice's result from the cache. If that is lost or damaged, it is computed again."""
+        name = self._fingerprints[each]
+        if result := self._cache.load(name, with_features=with_features, with_accounts=with_accounts):
+            return result
+        ((_, result),) = self._read_and_score([each], set(), silent)
+        return result if with_features or result is None else replace(result, features=None)

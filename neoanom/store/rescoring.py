@@ -22,6 +22,7 @@ from neoanom.settings import Settings
 from neoanom.slices.cache import open_cache
 from neoanom.slices.run import SlicedRun
 from neoanom.store.connection import query_library
+from neoanom.store.connection.account_keys import as_spelled_in_graph
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.database import takes_database
 from neoanom.store.extract import columns, extraction
@@ -74,6 +75,7 @@ def server_time(bolt: Bolt) -> datetime:
 @contextmanager
 def prepare(bolt: Bolt, request: Request, progress: Progress = silent) -> Iterator[Prepared]:
     """Read the transfers that are to be scored. In a run in slices, score those that are not cached too."""
+    request = replace(request, services=frozenset(as_spelled_in_graph(bolt, request.services).values()))
     settings, window = request.settings, request.window
     if settings.slice is None:
         yield _prepare_whole(bolt, request, progress)

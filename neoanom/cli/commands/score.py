@@ -151,6 +151,8 @@ def score(
 def _score_files(files: list[Path], reading: ReadOptions, request: Request, progress: Progress) -> Scores:
     """Score files whole or, if the request says so, in slices."""
     from neoanom.files.batches.source import open_files
+    from neoanom.files.values.spellings import as_spelled_in
+    from neoanom.runtime.parallel import Workers
     from neoanom.scoring.pipeline import score_graph
     from neoanom.slices.run import score_in_slices
     from neoanom.slices.source import GraphInMemory
@@ -161,8 +163,10 @@ def _score_files(files: list[Path], reading: ReadOptions, request: Request, prog
         graph = read_files(files, reading).graph()
         window = latest_window(GraphInMemory(graph), window) if isinstance(window, WindowLength) else window
         graph = window.apply(graph)
-        return score_graph(replace(graph, services=request.services), settings, progress)
-    with open_files(files, reading, WindowLength.parse(settings.slice, "--slice"), progress) as opened:
+        services = frozenset(as_spelled_in(graph.accounts, request.services).values())
+        return score_graph(replace(graph, services=services), settings, progress)
+    length, workers = WindowLength.parse(settings.slice, "--slice"), Workers(settings.jobs, progress)
+    with open_files(files, reading, length, workers) as opened:
         for guess in opened.notes:
             note(guess)
         warn(*opened.warnings)
@@ -172,7 +176,7 @@ def _score_files(files: list[Path], reading: ReadOptions, request: Request, prog
             settings,
             progress,
             limits=window.limits(opened.source),
-            services=request.services,
+            services=frozenset(opened.as_spelled(request.services).values()),
             with_features=request.with_features,
         )
 

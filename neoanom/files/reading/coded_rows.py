@@ -1,5 +1,6 @@
 """`CodedRows`: the rows of several tables in one set of arrays, with a number for each account."""
 
+from collections import Counter
 from hashlib import blake2b
 from typing import Literal
 
@@ -12,6 +13,7 @@ from neoanom.core.arrays import Bools, Floats, Ints
 from neoanom.files import cells
 from neoanom.files.reading import transfer_ids
 from neoanom.files.reading.exchange_rates import named_currencies
+from neoanom.files.screening import mints
 from neoanom.files.values.keys import normalise_keys
 
 Respell = Literal["always", "if_split", "never"]
@@ -104,6 +106,14 @@ class CodedRows:
         columns |= {name: self.text(name) for name in ("id", "reverses")}
         return pa.table(columns | {"currency": self.currency.indices}).to_pandas()
 
+    def screen(self, left_out: Counter[str], warnings: list[str]) -> Bools:
+        """Which rows neither repeat an earlier file's, nor mint or burn. `left_out` counts the others."""
+        repeated = self.repeated_across_files(warnings)
+        nobody = np.append(mints.are_nobody(self.accounts), False)  # for the position -1 of a missing account
+        minted = (nobody[self.sender] | nobody[self.receiver]) & ~repeated
+        left_out += Counter(repeated=int(repeated.sum()), mint_or_burn=int(minted.sum()))
+        return ~repeated & ~minted
+
     def repeated_across_files(self, warnings: list[str]) -> Bools:
         """Mark the rows that repeat a transfer of an earlier file, and so are read only once.
 
@@ -140,22 +150,23 @@ class CodedRows:
         return pa.table({"key": self.accounts.take(codes[known]), "name": names.filter(known)})
 
 
-def apply_negative(
-    rows: CodedRows, rate: Floats, negative: str, notes: list[str], warnings: list[str]
-) -> tuple[Ints, Ints, Floats]:
+def apply_negative(rows: CodedRows, rate: Floats, negative: str) -> tuple[Ints, Ints, Floats]:
     """The senders, receivers and converted amounts, with the option `negative` applied."""
     sender, receiver, amount = rows.sender, rows.receiver, rows.amount * rate
-    below = amount < 0
-    if not (count := below.sum()):
+    if negative == "skip" or not (below := amount < 0).any():
         return sender, receiver, amount
-    if negative == "skip":
+    if negative == "reverse":
+        return np.where(below, receiver, sender), np.where(below, sender, receiver), np.abs(amount)
+    return sender, receiver, np.abs(amount)
+
+
+def tell_of_negative(count: int, negative: str, notes: list[str], warnings: list[str]) -> None:
+    """Add the note or warning that says what `apply_negative` did with so many negative amounts."""
+    if count and negative == "skip":
         warnings.append(
             f"{count:,} amounts are negative, and are not scored. With --negative reverse they run from "
             "receiver to sender, and with --negative absolute they lose their sign."
         )
-        return sender, receiver, amount
-    if negative == "reverse":
-        notes.append(f"{count:,} negative amounts run from receiver to sender.")
-        return np.where(below, receiver, sender), np.where(below, sender, receiver), np.abs(amount)
-    notes.append(f"{count:,} negative amounts lost their sign.")
-    return sender, receiver, np.abs(amount)
+    elif count:
+        outcome = "run from receiver to sender" if negative == "reverse" else "lost their sign"
+        notes.append(f"{count:,} negative amounts {outcome}.")

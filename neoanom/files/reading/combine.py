@@ -14,13 +14,13 @@ from neoanom.errors import InputError
 from neoanom.files import cells
 from neoanom.files.options import NO_COLUMN, ReadOptions
 from neoanom.files.reading import transfer_ids
-from neoanom.files.reading.coded_rows import CodedRows, Respell, apply_negative
+from neoanom.files.reading.coded_rows import CodedRows, Respell, apply_negative, tell_of_negative
 from neoanom.files.reading.exchange_rates import conversion_factors, read_rates
 from neoanom.files.reading.first_release import as_first_released
 from neoanom.files.reading.parse_table import ParsedTable
 from neoanom.files.reading.tokens import with_tokens
-from neoanom.files.screening import mints, reversals, statements
-from neoanom.files.screening.reasons import REASONS
+from neoanom.files.screening import reversals, statements
+from neoanom.files.screening.reasons import warn_of_left_out
 from neoanom.files.transfers import Transfers
 from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.graph import TimeUnit
@@ -40,8 +40,7 @@ def combine(
     rows = CodedRows([part.rows for part in parts], respell)
     left_out: Counter[str] = sum((Counter(part.left_out) for part in parts), Counter())
     keep, cancellations = _screen(rows, parts, unit, options, left_out, warnings)
-    if reasons := [f"{count:,} {REASONS[reason]}" for reason, count in left_out.items()]:
-        warnings.append(f"Transfers left out: {'; '.join(reasons)}.")
+    warnings += warn_of_left_out(left_out)
     # A file of nothing but reversed transfers can still be loaded, to cancel the stored ones.
     if not keep.any() and cancellations is None:
         raise InputError(f"{parts[0].name} has no transfer that took place. {warnings[-1]} See --status.")
@@ -62,11 +61,9 @@ def combine(
     by_content = of_statement.any() and options.id is None
     own_ids = cells.null_where(references, of_statement[rows.file]) if by_content else references
     ids, shared = transfer_ids.unique_ids(own_ids, rows.hashes, rows.file)
-    if shared:
-        warnings.append(
-            f"{shared:,} transfers share their id with another. All are kept, with a suffix after #."
-        )
-    sender, receiver, amount = apply_negative(rows, rate, options.negative, notes, warnings)
+    warnings += transfer_ids.warn_of_shared(shared)
+    sender, receiver, amount = apply_negative(rows, rate, options.negative)
+    tell_of_negative(int((rows.amount < 0).sum()), options.negative, notes, warnings)
     warnings += _warn_of_damaged_keys(rows.accounts)
     recorded = _recorded_options(options, rows)
     return Transfers(
@@ -103,17 +100,13 @@ def _screen(
     warnings: list[str],
 ) -> tuple[Bools, pd.DataFrame | None]:
     """Which rows are kept, and `Transfers.cancellations`. The other rows are counted in `left_out`."""
-    keep, cancellations = np.ones(len(rows.amount), bool), None
+    keep, cancellations = rows.screen(left_out, warnings), None
 
     def leave_out(reason: str, among_kept: Bools) -> None:
         if count := int(among_kept.sum()):
             left_out[reason] += count
             keep[keep] = ~among_kept
 
-    leave_out("repeated", rows.repeated_across_files(warnings))
-    if (nobody := mints.are_nobody(rows.accounts)).any():
-        nobody = np.append(nobody, False)  # for the position -1 of a missing account
-        leave_out("mint_or_burn", (nobody[rows.sender] | nobody[rows.receiver])[keep])
     cancels = rows.has("reversal") and (options.status or "").lower() != NO_COLUMN
     if rows.has("seen_by") or cancels:
         frame = rows.to_frame()

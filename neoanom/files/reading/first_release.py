@@ -75,7 +75,7 @@ def _stored(tables: list[pa.Table | None], options: ReadOptions) -> pd.DataFrame
     if not len(rows.amount):
         return None
     ids, _ = unique_ids(rows.text("id"), rows.hashes, rows.file)
-    sender, receiver, amount = apply_negative(rows, rate[~np.isnan(rate)], options.negative, [], [])
+    sender, receiver, amount = apply_negative(rows, rate[~np.isnan(rate)], options.negative)
     stored = (sender >= 0) & (receiver >= 0)
     columns = {"source": rows.accounts.take(sender[stored]), "target": rows.accounts.take(receiver[stored])}
     columns |= {"amount": amount[stored], "time": rows.time[stored], "id": ids.filter(stored)}

@@ -68,6 +68,12 @@ def content_ids(fields: list[Hashes]) -> pa.Array:
     return pa.LargeStringArray.from_buffers(len(digits), pa.py_buffer(offsets), pa.py_buffer(digits))
 
 
+def warn_of_shared(count: int) -> list[str]:
+    """The warning about so many rows whose own id was not unique, if there are any."""
+    warning = f"{count:,} transfers share their id with another. All are kept, with a suffix after #."
+    return [warning] if count else []
+
+
 def unique_ids(own: pa.Array, hashes: Callable[[], list[Hashes]], file: Ints) -> tuple[pa.Array, int]:
     """Make a unique id for each row, and count the rows whose own id was not unique.
 

@@ -1,5 +1,7 @@
 """The reasons for which a row is left out when it is read."""
 
+from collections.abc import Mapping
+
 REASONS = {
     "failed": "that failed or were cancelled",
     "pending": "still pending",
@@ -12,3 +14,9 @@ REASONS = {
     "bad_row": "in a bad row",
 }
 """Each reason's name, and the words that follow a count of transfers in a message."""
+
+
+def warn_of_left_out(counts: Mapping[str, int]) -> list[str]:
+    """The warning about rows that were left out, given how many for each reason, if there are any."""
+    reasons = [f"{count:,} {REASONS[reason]}" for reason, count in counts.items() if count]
+    return [f"Transfers left out: {'; '.join(reasons)}."] if reasons else []

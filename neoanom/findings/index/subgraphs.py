@@ -10,6 +10,10 @@ import numpy as np
 from neoanom.core.arrays import Bools, Ints, kernel
 from neoanom.core.grouping import concatenated_ranges, find_root, group_offsets
 
+_SPARSE_NODES = 50
+"""If the graph has this many nodes for each end of an edge, sorting the ends costs less than an array with an
+entry for every node."""
+
 
 class EdgeSets(NamedTuple):
     """Sets of edge numbers: set i is `edge[start[i]:start[i + 1]]`. Both arrays are int64.
@@ -66,7 +70,13 @@ class Subgraphs(NamedTuple):
         """Number the nodes of each subgraph in the order in which its edges reach them."""
         graph_nodes = np.stack([source[edge_sets.edge], target[edge_sets.edge]])
         node_count = int(graph_nodes.max(initial=0)) + 1
-        node_start, node, endpoints = _numbered(edge_sets.start, graph_nodes, node_count)
+        if graph_nodes.size * _SPARSE_NODES < node_count:
+            used, position = np.unique(graph_nodes, return_inverse=True)
+            position = position.reshape(graph_nodes.shape).astype(graph_nodes.dtype)
+            node_start, node, endpoints = _numbered(edge_sets.start, position, len(used))
+            node = used.astype(np.int64)[node]
+        else:
+            node_start, node, endpoints = _numbered(edge_sets.start, graph_nodes, node_count)
         degree = np.stack([np.bincount(side, minlength=len(node)) for side in endpoints])
         return cls(*edge_sets, node_start, node, endpoints, degree)
 

@@ -1,19 +1,21 @@
 import gzip
+import json
 import pickle
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import neoanom
 from neoanom.core.durations import WindowLength
-from neoanom.core.progress import silent
 from neoanom.errors import InputError
 from neoanom.files.batches import source, splitting
 from neoanom.files.batches.by_period import FilesByPeriod
 from neoanom.files.options import ReadOptions
 from neoanom.files.reading.read_transfers import read_transfers
+from neoanom.runtime.parallel import Workers
 from neoanom.slices.source import GraphInMemory
-from tests.slices.ledgers import DAY, START, ordinary, with_ring
+from tests.slices.ledgers import DAY, RING, START, ordinary, with_ring
 from tests.store.builders import assert_same_graph
 
 
@@ -40,7 +42,7 @@ def rows():
 
 
 def opened(*files, **options):
-    return source.open_files(files, ReadOptions(**options), WindowLength.parse("20d", "--slice"), silent)
+    return source.open_files(files, ReadOptions(**options), WindowLength.parse("20d", "--slice"), Workers(2))
 
 
 def assert_as_whole(*files, in_batches=True, **options):
@@ -126,3 +128,18 @@ def test_the_command_scores_a_file_in_batches_as_it_does_whole(cli, monkeypatch)
     assert (in_batches.code, in_batches.out) == (0, cli(*command, "--features").out)
     assert "in 5 slices" in in_batches.err
     assert in_batches.out.splitlines()[1].startswith("ring")
+
+
+@pytest.mark.parametrize("way", ["whole", "slices in memory", "slices in batches"])
+def test_a_known_service_is_recognised_in_any_spelling(way, cli, monkeypatch, tmp_path):
+    service, given = "ZZZB:GB08ZZZB99000011112222", "gb08 zzzb 9900 0011 1122 22"
+    with_ring().replace({RING[0]: service}).to_csv("t.csv", index=False)
+    (tmp_path / "services.txt").write_text(given)
+    monkeypatch.setattr(source, "MOST_BYTES_READ_WHOLE", 0 if way == "slices in batches" else 2**30)
+    length = None if way == "whole" else "20d"
+    flags = ["--profile", "quick", "--services", "services.txt", *(["--slice", length] if length else [])]
+    cli("score", "t.csv", *flags, "--findings", "found.json")
+    by_command = [each["accounts"] for each in json.loads((tmp_path / "found.json").read_text())]
+    by_function = neoanom.score("t.csv", profile="quick", slice=length, services=[given]).findings
+    for members in (by_command, [each.accounts for each in by_function]):
+        assert {key for each in members for key in each} & {service, *RING} == set(RING[1:])

@@ -15,7 +15,7 @@ from neoanom.scoring.fitted.amount_inputs import LONGEST_RUN, PRIOR_PAIRS, _runs
 from neoanom.scoring.fitted.inputs import score_inputs
 from neoanom.scoring.fitted.model import shipped_model
 from neoanom.scoring.fitted.shares import shares_of
-from neoanom.scoring.reasons import MAX_REASONS, reasons
+from neoanom.scoring.reasons import MAX_REASONS, as_lists, reasons
 from neoanom.synthetic import shapes
 from neoanom.synthetic.accenture import accenture
 from neoanom.synthetic.bank import bank
@@ -34,7 +34,8 @@ def scored(graph, forest=None, labelled=False):
     found, model = find(graph, QUICK), shipped_model()
     inputs = score_inputs(found, compute_features(graph.edges, QUICK), None if labelled else forest)
     shares = shares_of(inputs, model, forest if labelled else None)
-    return Scored(shares.to_numpy().sum(axis=1), shares, reasons(found, inputs, model, shares))
+    phrases = as_lists(len(shares), reasons(found, inputs, model, shares).items())
+    return Scored(shares.to_numpy().sum(axis=1), shares, phrases)
 
 
 @pytest.mark.parametrize(
