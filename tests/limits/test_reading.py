@@ -1,6 +1,7 @@
 """Transfers are read whole, in a window and for slices, although no transaction can hold them."""
 
 from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 import pytest
@@ -64,7 +65,7 @@ def test_a_survey_in_parts_equals_one_of_the_whole(cypher, monkeypatch):
     with open_bolt() as bolt:
         whole = survey.survey(bolt, 86_400, None, all_have_keys=True, checksums=True)
         in_parts = survey.transfers_in_parts
-        monkeypatch.setattr(survey, "transfers_in_parts", lambda *given: in_parts(*given, threads=3))
+        monkeypatch.setattr(survey, "transfers_in_parts", partial(in_parts, threads=3))
         divided = survey.survey(bolt, 86_400, None, all_have_keys=True, checksums=True)
     assert sorted(map(repr, divided.to_numpy().tolist())) == sorted(map(repr, whole.to_numpy().tolist()))
     assert whole["size"].sum() == 300

@@ -11,6 +11,7 @@ twice as long for each transfer, groups the others if there are any.
 
 import re
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime
 from enum import IntEnum
 from typing import Any
@@ -141,6 +142,9 @@ _SAMPLED_KINDS = f"""
 WITH t.time AS stored, t.amount /* as stored */ AS amount
 RETURN [{", ".join(f"avg(CASE WHEN {test} AND {_POSITIVE} THEN 1 ELSE 0 END)" for test in _IS_KIND.values())}]
 """
+_MEDIAN_AMOUNT = (
+    f"WITH t.amount /* as stored */ AS amount WHERE {_POSITIVE} RETURN percentileDisc(amount, 0.5)"
+)
 _LEAST_TIMES = {
     "least_zoned": datetime(1, 1, 1, tzinfo=UTC),
     "least_local": datetime(1, 1, 1),
@@ -168,7 +172,7 @@ def survey(
         "selection": "true",
     }
     identity = _IDENTITY_OF_NODE if bolt.mapping.transaction else _IDENTITY_OF_RELATIONSHIP
-    only_accounts = _links_only_accounts(bolt)
+    only_accounts, halves = _links_only_accounts(bolt), _halves(bolt)
     usual = _usual_kind(bolt, numbers_in_ranges=width is not None)
     parameters = _LEAST_TIMES | {
         "kind": None if usual is None else int(usual),
@@ -181,7 +185,7 @@ def survey(
     def groups(template: str, checksum: str) -> list[list[Any]]:
         def of_part(part: Part) -> list[list[Any]]:
             # With no label in the pattern, the server reads the relationships in the order of its files.
-            sender = "(a)" if only_accounts and part == Part() else "(a:Account)"
+            sender = "(a)" if only_accounts and part.accounts == Part().accounts else "(a:Account)"
             given = pieces | {
                 "pattern": f"{sender}-[t:TRANSFER]->(b)",
                 "part": f"{part.accounts} AND {part.transfers}",
@@ -190,7 +194,9 @@ def survey(
             query = re.sub(r"@(\w+)", lambda found: given[found[1]], template)
             return bolt.read(lambda within: within.stream(query, **parameters, **part.parameters).values())
 
-        return [row for part in transfers_in_parts(bolt, of_part) for row in part]
+        with ThreadPoolExecutor(len(halves)) as pool:
+            done = pool.map(lambda half: transfers_in_parts(bolt, of_part, among=half), halves)
+            return [row for half in done for part in half for row in part]
 
     rows, has_others = [], True
     if usual is not None:
@@ -210,6 +216,14 @@ def survey(
     return pd.DataFrame(columns, dtype=object).astype(
         dict.fromkeys(("kind", "ends", "size", "checksum"), np.int64)
     )
+
+
+def _halves(bolt: Bolt) -> list[Part]:
+    """The transfers with small amounts and the others, for two threads. Amounts are the cheapest to read."""
+    if (median := of_first_transfers(bolt, _MEDIAN_AMOUNT)) is None:
+        return [Part()]
+    is_small = "coalesce(t.amount /* as stored */ < $median, false)"
+    return [Part(transfers=each, parameters={"median": median}) for each in (is_small, f"NOT {is_small}")]
 
 
 def _merged(rows: list[list[Any]]) -> Iterable[list[Any]]:
