@@ -43,7 +43,7 @@ def test_the_demo_can_be_repeated_and_what_it_suggests_works(cli, cypher, db, mo
 
     (scheme,) = db.findings(kind="scheme")
     assert len(scheme.accounts) > 30
-    assert scheme.summary in ran.out
+    assert f"The largest finding has {len(scheme.accounts)} accounts." in ran.out
     offered = re.search(r"`\S*neoanom (trace .*?)`", ran.out.splitlines()[-1])[1]
     reached = json.loads(cli(*shlex.split(offered), "--json").out)["accounts"]
     assert {each["account"] for each in reached} >= set(scheme.accounts)

@@ -42,10 +42,14 @@ def tutorial_pictures(terminal):
         save(tab, "tutorial-trace")
 
 
-def demo_picture(terminal):
+def demo_pictures(terminal):
     terminal.run("neoanom demo")
-    ring = json.loads(terminal.run("neoanom findings --kind ring --json"))[0]
+    scheme, ring = (
+        json.loads(terminal.run(f"neoanom findings --kind {kind} --json"))[0] for kind in ("scheme", "ring")
+    )
     with terminal.page(width=1440, height=860) as tab:
+        walkthrough.open_finding(tab, f"Scheme of {len(scheme['accounts'])} accounts")
+        save(tab, "scheme")
         walkthrough.open_finding(tab, f"Ring of {len(ring['accounts'])} accounts")
         walkthrough.open_account(tab, ring["accounts"][0])
         save(tab, "investigate")
@@ -70,6 +74,6 @@ def trace_picture(terminal):
 
 if __name__ == "__main__":
     os.environ["LOGNAME"] = "analyst"  # the page shows the system user's name
-    for take_pictures in (tutorial_pictures, demo_picture, trace_picture):
+    for take_pictures in (tutorial_pictures, demo_pictures, trace_picture):
         with TemporaryDirectory() as folder, closing(Terminal(Path(folder))) as terminal:
             take_pictures(terminal)

@@ -94,7 +94,7 @@ def demo(
         print(server_note)
     page = f"run `{command} serve` and open http://127.0.0.1:{DEFAULT_PAGE_PORT}/"
     if largest := max(scores.findings, key=lambda finding: len(finding.accounts), default=None):
-        print(f"\nThe largest finding: {largest.summary}")
+        print(f"\nThe largest finding has {len(largest.accounts):,} accounts.")
         print(f"Follow its money with `{command} {_trace_arguments(largest)}`, or {page}")
     else:
         print(f"\nTo investigate in your browser, {page}")
