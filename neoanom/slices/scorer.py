@@ -7,7 +7,6 @@ from functools import partial
 from neoanom.core.durations import WindowLength
 from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
-from neoanom.runtime.cluster import workers_for
 from neoanom.scoring.fingerprint import digest_of, effective_settings, model_content
 from neoanom.settings import Settings
 from neoanom.slices.boundaries import Slice, choose_slices
@@ -47,6 +46,8 @@ class SliceScorer:
         """Each of the `due` slices in turn, with what its `SliceTask` returns."""
         if not due:
             return
+        from neoanom.runtime.cluster import workers_for  # slow to import, and not needed if all is cached
+
         tasks = (self._task(each, cached, with_features) for each in due)
         with workers_for(self._settings, silent) as workers:
             progress("Scoring slices", 0, len(due))

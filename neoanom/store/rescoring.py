@@ -26,7 +26,6 @@ from neoanom.store.connection.account_keys import as_spelled_in_graph
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.database import takes_database
 from neoanom.store.extract import columns, extraction
-from neoanom.store.extract.sliding_window import latest_window
 from neoanom.store.extract.surveyed_graph import SurveyedGraph
 from neoanom.store.extract.time_index import ensure_time_index
 from neoanom.store.extract.window import Window
@@ -83,7 +82,7 @@ def prepare(bolt: Bolt, request: Request, progress: Progress = silent) -> Iterat
     root, full_check_seconds = cache_settings()
     source = SurveyedGraph(bolt, progress, WindowLength.parse(settings.slice, "--slice"))
     name = digest_of(source.database_id, bolt.mapping.settings(), effective_settings(settings), window)
-    chosen = window if isinstance(window, Window) else latest_window(source, window)
+    chosen = request.window_in(source)
     with open_cache(root, name) as cache:
         run = SlicedRun(
             source, settings, cache, progress, limits=chosen.limits(source), services=request.services
@@ -95,12 +94,11 @@ def prepare(bolt: Bolt, request: Request, progress: Progress = silent) -> Iterat
 
 
 def _prepare_whole(bolt: Bolt, request: Request, progress: Progress) -> Prepared:
-    window = request.window
-    if isinstance(window, Window) and window.time_range is None:
-        graph = extraction.extract(bolt, None, progress)
+    if request.has_all_times:
+        window, graph = Window(), extraction.extract(bolt, None, progress)
     else:
         source = SurveyedGraph(bolt, progress)
-        window = window if isinstance(window, Window) else latest_window(source, window)
+        window = request.window_in(source)
         graph = window.read(source)
     # Scoring takes the graph out of this list, so that its memory is free before the results are written.
     held, context = [replace(graph, services=graph.services | request.services)], request.context(window)

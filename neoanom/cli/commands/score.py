@@ -156,13 +156,12 @@ def _score_files(files: list[Path], reading: ReadOptions, request: Request, prog
     from neoanom.scoring.pipeline import score_graph
     from neoanom.slices.run import score_in_slices
     from neoanom.slices.source import GraphInMemory
-    from neoanom.store.extract.sliding_window import latest_window
 
-    settings, window = request.settings, request.window
+    settings = request.settings
     if settings.slice is None:
         graph = read_files(files, reading).graph()
-        window = latest_window(GraphInMemory(graph), window) if isinstance(window, WindowLength) else window
-        graph = window.apply(graph)
+        if not request.has_all_times:
+            graph = request.window_in(GraphInMemory(graph)).apply(graph)
         services = frozenset(as_spelled_in(graph.accounts, request.services).values())
         return score_graph(replace(graph, services=services), settings, progress)
     length, workers = WindowLength.parse(settings.slice, "--slice"), Workers(settings.jobs, progress)
@@ -170,12 +169,11 @@ def _score_files(files: list[Path], reading: ReadOptions, request: Request, prog
         for guess in opened.notes:
             note(guess)
         warn(*opened.warnings)
-        window = latest_window(opened.source, window) if isinstance(window, WindowLength) else window
         return score_in_slices(
             opened.source,
             settings,
             progress,
-            limits=window.limits(opened.source),
+            limits=request.window_in(opened.source).limits(opened.source),
             services=frozenset(opened.as_spelled(request.services).values()),
             with_features=request.with_features,
         )
