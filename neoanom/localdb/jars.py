@@ -99,7 +99,8 @@ def _session() -> "requests.Session":
     It waits when a repository asks for that with the status 429, Too Many Requests.
     """
     import requests
-    from requests.adapters import HTTPAdapter, Retry
+    from requests.adapters import HTTPAdapter
+    from urllib3 import Retry
 
     session = requests.Session()
     retry = Retry(_DOWNLOAD_ATTEMPTS, connect=0, read=False, status_forcelist=[429], raise_on_status=False)

@@ -10,8 +10,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from neoanom.core.garbage import collect_garbage_less_often
 from neoanom.core.progress import Progress
+from neoanom.runtime.garbage import collect_garbage_less_often
 from neoanom.scoring.pipeline import score_graph
 from neoanom.settings import Settings
 from neoanom.synthetic.demo_bank import demo_bank

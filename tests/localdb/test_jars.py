@@ -14,6 +14,14 @@ JARS = [Jar(hashlib.sha256(content).hexdigest(), path) for path, content in CONT
 
 
 class Mirror(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        if self.server.too_busy and self.server.too_busy.pop():
+            self.send_response(429)
+            self.send_header("Retry-After", "0")
+            self.end_headers()
+        else:
+            super().do_GET()
+
     def copyfile(self, source, output):
         self.server.served.append(self.path)
         cut = self.server.cuts and self.server.cuts.pop()
@@ -32,6 +40,7 @@ def mirror(tmp_path, monkeypatch):
         (tmp_path / "mirror" / path).write_bytes(content)
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Mirror, directory=tmp_path / "mirror")) as server:
         server.url, server.served, server.cuts = f"http://127.0.0.1:{server.server_port}", [], []
+        server.too_busy = []
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()
@@ -42,6 +51,12 @@ def test_the_pinned_list():
     assert f"org/neo4j/neo4j/{NEO4J_VERSION}/neo4j-{NEO4J_VERSION}.jar" in [jar.path for jar in jars]
     assert all(re.fullmatch("[0-9a-f]{64}", jar.sha256) for jar in jars)
     assert len({jar.path.rpartition("/")[2] for jar in jars}) == len(jars)
+
+
+def test_a_busy_repository_is_asked_again_without_using_up_the_attempts(mirror, tmp_path):
+    mirror.too_busy = [True] * 3
+    (path,) = fetch(JARS[:1], tmp_path / "jars", mirror.url)
+    assert path.read_bytes() == CONTENTS[JARS[0].path]
 
 
 def test_only_missing_and_damaged_jars_are_fetched(mirror, tmp_path):
