@@ -61,6 +61,7 @@ def _inspect_database(as_json: bool) -> None:
     with bolt:
         found = inspection.inspect(bolt, graph_settings())
     shown = {*_ALWAYS_SHOWN, *found.mapping.settings()} - ({"type"} if found.mapping.transaction else set())
+    shown -= {"amount"} if found.mapping.has_leg_amounts else set()
     settings = {name: getattr(found.mapping, name) for name in SECTIONS["graph"] if name in shown}
     if as_json:
         print_json(vars(found) | {"mapping": settings, "pattern": found.mapping.describe()})

@@ -34,7 +34,8 @@ def _number_pattern(mark: str, other: str) -> str:
     return rf"(?:(?:{whole})(?:[{mark}](?:\d*|-))?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
 
 
-_NUMBER_PATTERNS = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
+NUMBER_PATTERNS = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
+"""For each decimal mark, a regular expression for a number. Both Arrow and Neo4j can use it."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def parse_amounts(
     text = cells.without_missing(cells.normalise(text))
     number, sign, currency = _split_affixes(text)
     fits = {
-        mark: cells.matches(number, pattern) & ~np.isnan(sign) for mark, pattern in _NUMBER_PATTERNS.items()
+        mark: cells.matches(number, pattern) & ~np.isnan(sign) for mark, pattern in NUMBER_PATTERNS.items()
     }
     notes: list[str] = []
     if decimal is None:

@@ -150,6 +150,11 @@ def is_bank(name: str, side: str) -> bool:
     return bool(present & _SIDES[side] and present & _BANK) and present <= _SIDES[side] | _BANK | _KEY
 
 
+def is_transfer_name(name: str) -> bool:
+    """Whether this names a transfer itself, as `Tx` and `BtcTransaction` do, but `TxOutput` does not."""
+    return bool(_TRANSFER.intersection(words(name)[-1:]))
+
+
 def amount_rank(name: str) -> int | None:
     """How well a name fits the amounts.
 

@@ -59,6 +59,13 @@ def is_currency(text: str) -> bool:
     return is_currency_code(name) or bool(_OTHER_CURRENCY.fullmatch(name))
 
 
+def currency_pattern() -> str:
+    """A regular expression for what `is_currency` accepts, in upper case."""
+    return "|".join(
+        [*sorted(_iso_codes() | _NON_ISO_CODES), *map(re.escape, _ALIASES), _OTHER_CURRENCY.pattern]
+    )
+
+
 def is_currency_code(text: str) -> bool:
     """Whether the text is exactly a code in upper case, such as EUR or BTC."""
     # Most words fail the cheap test of their form, so most files are read without loading Babel.

@@ -114,7 +114,7 @@ class _Rarity(NamedTuple):
 def _shared_nodes(
     bolt: Bolt, keys: set[str], chosen: Sequence[str], rarity: _Rarity
 ) -> Iterator[SharedAttribute]:
-    not_followed = {"ANOMALY_INVOLVES"}.union(*bolt.mapping.legs)
+    not_followed = {"ANOMALY_INVOLVES"}.union(*bolt.mapping.legs, listed(bolt.mapping.owner))
     # No quoting makes a backslash in a name safe.
     types = [row[0] for row in run_verbatim(bolt, "CALL db.relationshipTypes()") if "\\" not in row[0]]
     if not (types := sorted(set(types) - not_followed)):

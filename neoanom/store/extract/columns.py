@@ -114,7 +114,8 @@ _EMPTY_BATCH = _Batch(
 def count_transfers(bolt: Bolt) -> int:
     """Count the transfers that leave an account, at once, from the counts that Neo4j keeps.
 
-    With a filter, several labels or transaction nodes, the result is only an upper limit.
+    With a filter or several labels, the result is only an upper limit. A transaction node counts once,
+    however many pairs of accounts it joins.
     """
     if bolt.mapping.transaction or len(bolt.mapping.labels) > 1:
         return checks.count_all_transfers(bolt)
@@ -242,7 +243,7 @@ class _Reader:
                 values = stored_values.as_array(amount), stored_values.as_array(time)
                 batches.append(_Batch(*codes, *values, pa.array(ids, _TEXT), pa.array(currency, _TEXT)))
                 self.done += len(source)
-                self.progress("Reading transfers", self.done, self.total)
+                self.progress("Reading transfers", min(self.done, self.total), self.total)
         except Exception:  # these transfers will be read again
             self.done -= sum(len(batch.source) for batch in batches)
             raise

@@ -113,6 +113,6 @@ def require_transfers(bolt: Bolt, *, has_transfers: bool, has_keys: bool) -> Non
         transfers_in_parts(bolt, lambda part: bolt.value(_HAS_AMOUNT.format(part), **part.parameters))
     ):
         raise InputError(
-            f"No {either(mapping.transaction or mapping.type)} has the property {mapping.amount}: "
+            f"No {either(mapping.transaction or mapping.type)} has the property {mapping.amount_property}: "
             f"name their amount {_WHERE_TO_FIX}"
         )

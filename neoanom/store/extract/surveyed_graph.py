@@ -18,7 +18,6 @@ from neoanom.core.arrays import Floats
 from neoanom.core.durations import WindowLength
 from neoanom.core.progress import Progress
 from neoanom.files.reading.exchange_rates import UNSTATED
-from neoanom.files.values.amounts import parse_amounts
 from neoanom.graph import TransactionGraph, usable_rows
 from neoanom.slices.source import GraphInMemory, Overview, Source
 from neoanom.store.connection.account_keys import keys_as_stored
@@ -151,7 +150,7 @@ class SurveyedGraph(Source):
         values = np.repeat(stored_values.as_array(stored.tolist()), copies)
         amounts, warnings = stored_values.read_amounts(values, self._mapping)
         texts = [each for each in values if type(each) is str] if values.dtype == object else []
-        self._decimal = parse_amounts(pa.array(texts, pa.large_string())).mark if texts else "point"
+        self._decimal = stored_values.decimal_mark(pa.array(texts, pa.large_string()), self._mapping)
         return amounts[np.cumsum(copies) - 1], warnings
 
     def _read_currencies(self, groups: pd.DataFrame) -> tuple[Floats, str | None]:

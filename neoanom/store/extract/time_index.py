@@ -21,16 +21,17 @@ RETURN state
 
 def has_time_index(bolt: Bolt) -> bool:
     """Whether an index on the times is ready for use."""
-    return _state(bolt) == "ONLINE"
+    return not bolt.mapping.block and _state(bolt) == "ONLINE"
 
 
 def ensure_time_index(bolt: Bolt) -> None:
-    """Create the index unless it exists, or the transfers have several types, which one index cannot cover.
+    """Create the index unless it exists, or no index can cover the times: of several types, or on blocks.
 
     Its name has the form of those that `neoanom clear` drops with the last run.
     """
     mapping = bolt.mapping
-    if mapping.time == NO_COLUMN or len(listed(mapping.transaction or mapping.type)) > 1 or _state(bolt):
+    is_coverable = len(listed(mapping.transaction or mapping.type)) == 1 and not mapping.block
+    if mapping.time == NO_COLUMN or not is_coverable or _state(bolt):
         return
     covered = f"FOR {any_transfer_pattern(mapping)} ON (t.{quote(mapping.time)})"
     name = f"neoanom_time_{hashlib.sha256(covered.encode()).hexdigest()[:8]}"

@@ -13,7 +13,6 @@ import pyarrow as pa
 from neoanom.core.arrays import Floats, Ints
 from neoanom.core.config import configured
 from neoanom.errors import InputError
-from neoanom.files.values.amounts import parse_amounts
 from neoanom.graph import TimeUnit, TransactionGraph
 from neoanom.store.connection.bolt import Bolt, Transaction
 from neoanom.store.connection.graph_parts import Part, transfers_in_parts
@@ -124,7 +123,7 @@ class RangeReader:
             amount = np.array([each if type(each) in (int, float) else np.nan for each in stored], np.float64)
             texts = pa.array([each if type(each) is str else None for each in stored], pa.large_string())
             is_text = texts.is_valid().to_numpy(zero_copy_only=False)
-            amount[is_text] = parse_amounts(texts.drop_null(), self.decimal).values
+            amount[is_text] = stored_values.read_texts(texts.drop_null(), self.decimal)
         if self.rates is None:
             return amount
         return amount * np.array([self.rates.get(each, np.nan) for each in currencies])

@@ -2,36 +2,36 @@
 
 from collections.abc import Container
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
+from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Bolt, Row
+from neoanom.store.connection.graph_parts import Part, accounts_in_parts, transfers_in_parts
 from neoanom.store.connection.query_library import run_verbatim
 from neoanom.store.inspect import property_roles
 from neoanom.store.mapping import exchange_rates, fitting
+from neoanom.store.mapping.fragments import transaction_nodes
 from neoanom.store.mapping.quoting import either, quote
 
-_COUNT_KEYS = """
-MATCH (a:Account)
-WITH coalesce(toStringOrNull(a.id), '') AS key, count(*) AS nodes
-WITH nodes, key = '' AS keyless, CASE WHEN key <> '' AND nodes > 1 THEN key END AS repeated
-RETURN sum(nodes) AS accounts, sum(CASE WHEN keyless THEN nodes ELSE 0 END) AS keyless,
-       count(repeated) AS repeated, min(repeated) AS example
-"""
+_KEYS = "MATCH (a:Account) WHERE {accounts} RETURN collect(coalesce(toStringOrNull(a.id), '')) AS keys"
 # Values of different types do not compare in Cypher, so `>= ''` is true for text only.
 _COUNT_VALUES = """
-MATCH (a:Account)-[t:TRANSFER]->(b:Account)
+MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE {accounts} AND {transfers}
 RETURN trim(toStringOrNull(t.currency)) AS currency, count(*) AS all, count(*) - count(t.time) AS timeless,
        count(CASE WHEN t.amount /* as stored */ >= '' THEN 1 END) AS texts,
        count(CASE WHEN t.amount /* as stored */ >= '' OR t.amount /* as stored */ > 0 THEN 1 END) AS usable
 """
-_HAS_TWO_CURRENCIES = """
-MATCH (a:Account)-[t:TRANSFER]->(b:Account)
+_TWO_CURRENCIES = """
+MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE {accounts} AND {transfers}
 WITH DISTINCT toUpper(toStringOrNull(t[$name])) AS currency WHERE currency <> ''
-RETURN true SKIP 1 LIMIT 1
+RETURN currency LIMIT 2
 """
 
 
@@ -43,21 +43,25 @@ def count_all_transfers(bolt: Bolt) -> int:
 def transaction_node_warnings(bolt: Bolt) -> list[str]:
     """Warn of transaction nodes that do not have exactly one sender and one receiver."""
     mapping = bolt.mapping
-    accounts, (sent, received) = (
-        f"(:{either(mapping.labels)})",
-        (fitting.arrow(mapping, leg) for leg in mapping.legs),
+    # A node with no account is in no range of keys, so the nodes are taken in the order of their storage.
+    query = (
+        f"MATCH {fitting.any_transfer_pattern(mapping)} WITH t SKIP $first LIMIT $size "
+        f"WITH t WHERE ({mapping.filter or 'true'}) "
+        f"WITH {transaction_nodes.number_of_pairs(mapping)} AS pairs "
+        "RETURN count(CASE WHEN pairs = 0 THEN 1 END), count(CASE WHEN pairs > 1 THEN 1 END)"
     )
-    ((loose, split),) = run_verbatim(
-        bolt,
-        f"MATCH {fitting.any_transfer_pattern(mapping)} WHERE ({mapping.filter or 'true'}) WITH t "
-        f"WITH COUNT {{ {accounts}{sent}(t) }} * COUNT {{ (t){received}{accounts} }} AS pairs "
-        "RETURN count(CASE WHEN pairs = 0 THEN 1 END), count(CASE WHEN pairs > 1 THEN 1 END)",
-    )
+
+    def count(rows: slice) -> list[int]:
+        return run_verbatim(bolt, query, first=rows.start, size=rows.stop - rows.start)[0]
+
+    total = count_all_transfers(bolt)
+    loose, split = np.sum([[0, 0], *in_batches(total, count, largest=total)], axis=0).tolist()
     nodes = f"{either(mapping.transaction)} nodes"
-    counts = {
-        f"{nodes} left out for lacking an account at one end": loose,
-        f"{nodes} with several senders or receivers, whose whole amount counts for each pair": split,
-    }
+    counts = {f"{nodes} left out for lacking an account at one end": loose}
+    if not mapping.has_leg_amounts:
+        counts[
+            f"{nodes} with several senders or receivers, among whose pairs the amount is shared equally"
+        ] = split
     return [f"{fault}: {count:,}." for fault, count in counts.items() if count]
 
 
@@ -76,9 +80,10 @@ def unmapped_currency_warnings(bolt: Bolt) -> list[str]:
     )
     if name in (NO_COLUMN, bolt.mapping.currency):
         return []
-    differs = bolt.value(_HAS_TWO_CURRENCIES, name=name)
+    found = transfers_in_parts(bolt, partial(_rows_of_part, bolt, _TWO_CURRENCIES, name=name))
+    differs = len({row["currency"] for rows in found for row in rows}) > 1
     fix = f'set currency = "{name}" under [graph] in neoanom.toml, or "{NO_COLUMN}" if they are converted'
-    return [f"The transfers differ in {name}, which looks like a currency: {fix}."] * bool(differs)
+    return [f"The transfers differ in {name}, which looks like a currency: {fix}."] * differs
 
 
 def check_accounts(bolt: Bolt, indexes: Container[tuple[str, str]]) -> tuple[int, list[str]]:
@@ -92,25 +97,33 @@ def check_accounts(bolt: Bolt, indexes: Container[tuple[str, str]]) -> tuple[int
                 f"The key {key} of {label} nodes has no index. The first run makes one, or you can: "
                 f"CREATE INDEX FOR (n:{quote(label)}) ON (n.{quote(key)})"
             )
-    (row,) = bolt.rows(_COUNT_KEYS)
-    if row["keyless"]:
-        warnings.append(f"Accounts with no key, whose transfers are left out: {row['keyless']:,}.")
-    if row["repeated"]:
+
+    # The keys are compared here, because 7 and '7' are one key but lie in different ranges.
+    def keys_of(part: Part) -> pa.Array:
+        return pa.array(_rows_of_part(bolt, _KEYS, part)[0]["keys"], pa.large_string())
+
+    keys = pa.concat_arrays(accounts_in_parts(bolt, keys_of))
+    given = keys.filter(pc.not_equal(keys, ""))
+    distinct, nodes = given.value_counts().flatten()
+    if keyless := len(keys) - len(given):
+        warnings.append(f"Accounts with no key, whose transfers are left out: {keyless:,}.")
+    if repeated := distinct.filter(pc.greater(nodes, 1)).to_pylist():
         warnings.append(
-            f"Duplicate keys, each on several accounts: {row['repeated']:,}, such as {row['example']!r}. "
+            f"Duplicate keys, each on several accounts: {len(repeated):,}, such as {min(repeated)!r}. "
             "Scoring is refused if two of them have transfers: merge them, or choose another key."
         )
-    return row["accounts"], warnings
+    return len(keys), warnings
 
 
 def check_transfers(bolt: Bolt) -> tuple[int, list[str]]:
     """Count the transfers, and warn of what is wrong with their amounts, times, currencies and ends."""
     mapping = bolt.mapping
-    groups = replace(bolt, mapping=replace(mapping, only_currency=None)).rows(_COUNT_VALUES)
+    unlimited = replace(bolt, mapping=replace(mapping, only_currency=None))
+    parts = transfers_in_parts(unlimited, partial(_rows_of_part, unlimited, _COUNT_VALUES))
+    groups = [row for rows in parts for row in rows]
     total = {name: sum(row[name] for row in groups) for name in ("all", "texts", "usable", "timeless")}
     counts = {
-        f"Amounts in {mapping.amount} that are stored as text, which scoring reads, but queries only if it "
-        "is a plain number such as 1200.5": total["texts"],
+        f"Amounts in {mapping.amount} that are stored as text, and read as numbers": total["texts"],
         "Transfers with no amount that is a positive number": total["all"] - total["usable"],
         f"Transfers with no {mapping.time}, which no search in time can use": total["timeless"],
     }
@@ -123,3 +136,8 @@ def check_transfers(bolt: Bolt) -> tuple[int, list[str]]:
     except InputError as refusal:
         warnings.append(str(refusal))
     return total["all"], warnings + (transaction_node_warnings(bolt) if mapping.transaction else [])
+
+
+def _rows_of_part(bolt: Bolt, template: str, part: Part, **parameters: Any) -> list[Row]:
+    query = template.format(accounts=part.accounts, transfers=part.transfers)
+    return bolt.rows(query, **part.parameters, **parameters)

@@ -8,13 +8,13 @@ from typing import Any, Literal
 from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
 from neoanom.store.connection.bolt import Bolt
-from neoanom.store.inspect import checks, property_roles, recognition
-from neoanom.store.inspect.proposal import guess_key_of, propose_mappings
+from neoanom.store.inspect import checks, decimal_marks, deposits, property_roles, recognition
+from neoanom.store.inspect.proposal import propose_mappings
 from neoanom.store.inspect.survey import Survey
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import listed
 
-_MODEL_INDEPENDENT = ("time_format", "rates", "only_currency", "prefix")
+_MODEL_INDEPENDENT = ("decimal", "time_format", "rates", "only_currency", "prefix")
 """The settings that apply to a graph of any shape, so that a proposal keeps the user's values for them."""
 
 
@@ -44,7 +44,9 @@ def inspect(bolt: Bolt, settings: dict[str, Any]) -> Inspection:
         mapping = replace(
             candidates[0], **{name: settings[name] for name in _MODEL_INDEPENDENT if name in settings}
         )
-    mapping = recognition.with_qualified(bolt, mapping)
+    mapping = _with_leg_amounts(mapping, candidates, settings)
+    mapping = deposits.with_deposits_turned(bolt, mapping)
+    mapping = recognition.with_qualified(bolt, decimal_marks.with_decimal_of_whole_graph(bolt, mapping))
     fitted = replace(bolt, mapping=mapping)
     accounts, account_warnings = checks.check_accounts(fitted, survey.indexes)
     transfers, transfer_warnings = checks.check_transfers(fitted)
@@ -61,16 +63,18 @@ def _with_guessed_properties(bolt: Bolt, survey: Survey, settings: dict[str, Any
     if not sample:
         return None
     present = {name for row in sample for name in row}
-    amount = (
-        mapping.amount if mapping.amount in present else property_roles.guess_amount(sample) or mapping.amount
-    )
+    amount = mapping.amount
+    if amount not in present and not mapping.has_leg_amounts:
+        amount = property_roles.guess_amount(sample) or amount
     guesses: dict[str, Any] = {"amount": amount} | {
         setting: name
         for setting, name in property_roles.guess_other_fields(sample, amount).items()
         if setting not in settings and (getattr(mapping, setting) not in present or name == NO_COLUMN)
     }
+    if mapping.block:
+        guesses.pop("time", None)
     keys = [
-        key if any(key in row for row in survey.nodes(label)) else guess_key_of(survey, label) or key
+        key if any(key in row for row in survey.nodes(label)) else survey.key(label) or key
         for label, key in mapping.keyed.items()
     ]
     if keys != list(mapping.keyed.values()):
@@ -79,6 +83,17 @@ def _with_guessed_properties(bolt: Bolt, survey: Survey, settings: dict[str, Any
         return replace(mapping, **guesses)
     except InputError:  # a guess is a property that has another role already
         return mapping
+
+
+def _with_leg_amounts(mapping: Mapping, candidates: list[Mapping], settings: dict[str, Any]) -> Mapping:
+    """Take the amounts from the legs of the transaction nodes if they have any, unless the user chose."""
+    if not (mapping.has_leg_amounts or mapping.reversed_when or "amount" in settings):
+        for each in candidates:
+            if each.has_leg_amounts and each.describe() == mapping.describe():
+                return replace(
+                    mapping, sender_amount=each.sender_amount, receiver_amount=each.receiver_amount
+                )
+    return mapping
 
 
 def _transfer_names(mapping: Mapping) -> set[str]:

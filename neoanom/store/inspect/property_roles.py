@@ -64,11 +64,7 @@ def guess_key(sample: list[Row], indexed: dict[str, bool]) -> str | None:
             len(words) > 1,
         )
 
-    return min(
-        (name for name in _properties_of_type(sample, str, int) if not name.startswith("anomaly")),
-        key=rank,
-        default=None,
-    )
+    return min(_properties_of_type(sample, str, int), key=rank, default=None)
 
 
 def guess_side(type: str) -> str | None:
@@ -82,7 +78,9 @@ def guess_side(type: str) -> str | None:
 
 
 def _properties_of_type(sample: list[Row], *types: type) -> list[str]:
-    return sorted({name for row in sample for name, value in row.items() if type(value) in types})
+    """The properties that have values of these types, other than those that neoanom has written."""
+    names = {name for row in sample for name, value in row.items() if type(value) in types}
+    return sorted(name for name in names if not name.startswith("anomaly"))
 
 
 def _best(candidates: Iterable[str], rank: Callable[[str], int | None]) -> str | None:

@@ -2,7 +2,8 @@
 
 Relationships with an amount that join two nodes with a key may be transfers. So may nodes with an amount
 that have a relationship to a sender and another to a receiver. Each such type or label is a candidate, and
-candidates of the same shape that share an account label are merged into one mapping.
+candidates of the same shape that share an account label are merged into one mapping. Transactions whose
+amounts are on their inputs and outputs are left to `inputs_and_outputs`.
 """
 
 from __future__ import annotations
@@ -14,9 +15,10 @@ from dataclasses import dataclass
 from neoanom.errors import InputError
 from neoanom.files.vocabulary.column_names import account_rank, words
 from neoanom.store.connection.bolt import Row
-from neoanom.store.inspect import property_roles
+from neoanom.store.inspect import inputs_and_outputs, property_roles
 from neoanom.store.inspect.survey import End, Survey
 from neoanom.store.mapping.graph_mapping import Mapping
+from neoanom.store.mapping.quoting import listed
 
 
 @dataclass
@@ -59,25 +61,29 @@ class _Candidate:
 
 def propose_mappings(survey: Survey) -> list[Mapping]:
     """A mapping for each group of relationships or nodes that look like transfers, the largest first."""
+    shared = inputs_and_outputs.propose_mappings(survey)
+    taken = {name for each in shared for names in (*each.legs, each.owner) for name in listed(names)}
     candidates: list[_Candidate] = []
     for candidate in sorted(
         [*_relationship_candidates(survey), *_node_candidates(survey)], key=lambda candidate: -candidate.count
     ):
+        if taken.intersection(end.type for end in candidate.senders + candidate.receivers):
+            continue
         if larger := next((each for each in candidates if each.can_merge(candidate)), None):
             larger.merge(candidate)
         else:
             candidates.append(candidate)
-    mappings = []
-    for candidate in sorted(candidates, key=lambda candidate: -candidate.count):
+    counted = [(survey.size(str(each.transaction)), each) for each in shared]
+    for candidate in candidates:
         with suppress(InputError):  # such as one property that looks like two things
-            mappings.append(_as_mapping(survey, candidate))
-    return mappings
+            counted.append((candidate.count, _as_mapping(survey, candidate)))
+    return [mapping for _, mapping in sorted(counted, key=lambda each: -each[0])]
 
 
 def _relationship_candidates(survey: Survey) -> Iterator[_Candidate]:
     for start in (end for end in survey.ends if end.is_start):
         sample, ends = survey.relationships(start.type), [start, start.opposite]
-        labels = [label for end in ends for label in survey.ends[end] if guess_key_of(survey, label)]
+        labels = [label for end in ends for label in survey.ends[end] if survey.key(label)]
         if labels and (amount := property_roles.guess_amount(sample)):
             sender, receiver = ends[::-1] if "from" in words(start.type) else ends
             yield _Candidate(survey.degree("", start), sample, amount, [], [sender], [receiver], labels)
@@ -85,7 +91,7 @@ def _relationship_candidates(survey: Survey) -> Iterator[_Candidate]:
 
 def _node_candidates(survey: Survey) -> Iterator[_Candidate]:
     seen: list[str] = []
-    for label in sorted(sorted(set().union(*survey.ends.values())), key=lambda label: -survey.size(label)):
+    for label in sorted(survey.labels, key=lambda label: -survey.size(label)):
         amount = property_roles.guess_amount(survey.nodes(label))
         if amount is None or survey.is_within(label, seen):
             continue
@@ -111,7 +117,7 @@ def _account_labels(survey: Survey, transaction: str, end: End) -> list[str]:
         label
         for label in survey.ends[end.opposite]
         if property_roles.guess_amount(survey.nodes(label)) != amount
-        and guess_key_of(survey, label)
+        and survey.key(label)
         and survey.joins(transaction, end, label)
     ]
 
@@ -139,12 +145,6 @@ def _legs_of_side(survey: Survey, transaction: str, legs: dict[End, list[str]], 
     return [end for end in side_by_name if side_by_name[end] is None and end.is_start == inward][:1]
 
 
-def guess_key_of(survey: Survey, label: str) -> str | None:
-    """The likeliest key of a label's nodes."""
-    indexed = {name: unique for (owner, name), unique in survey.indexes.items() if owner == label}
-    return property_roles.guess_key(survey.nodes(label), indexed)
-
-
 def _as_mapping(survey: Survey, candidate: _Candidate) -> Mapping:
     def label_order(label: str) -> tuple[int, int, bool, str]:
         # The label with the most transfers comes first. Of two with as many, the smaller and more specific.
@@ -155,7 +155,7 @@ def _as_mapping(survey: Survey, candidate: _Candidate) -> Mapping:
     for label in sorted(set(candidate.labels), key=label_order):
         if not survey.is_within(label, labels):
             labels.append(label)
-    keys = [str(guess_key_of(survey, label)) for label in labels]
+    keys = [str(survey.key(label)) for label in labels]
     senders, receivers = ([end.type for end in ends] for ends in (candidate.senders, candidate.receivers))
     shape: Row = {"type": senders}
     if candidate.transactions:

@@ -1,9 +1,11 @@
 """Completing a mapping from what the database holds.
 
-Two things are worked out: which of the well-known graph models it has, and which labels share keys with
-another label, so that their accounts must be named `Label:key` (are *qualified*).
+Three things are worked out: which of the well-known graph models it has, whether amounts are stored as text,
+and which labels share keys with another label, so that their accounts must be named `Label:key` (are
+*qualified*).
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -11,12 +13,16 @@ from typing import Any
 from neoanom.errors import InputError, NeoanomError
 from neoanom.files.options import NO_COLUMN
 from neoanom.store.connection.account_keys import possible_stored_values
-from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.bolt import Bolt, TooLargeError
+from neoanom.store.connection.graph_parts import Part, accounts_in_parts
 from neoanom.store.connection.query_library import run_verbatim
+from neoanom.store.inspect import decimal_marks, deposits, inputs_and_outputs
+from neoanom.store.inspect.survey import Survey
 from neoanom.store.mapping import fitting
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import listed, quote
 
+_PAYSIM = "the PaySim model"
 KNOWN_MODELS: dict[str, dict[str, Any]] = {
     "Neo4j's transaction model": {
         "key": "accountNumber",
@@ -26,7 +32,7 @@ KNOWN_MODELS: dict[str, dict[str, Any]] = {
         "id": "transactionId",
         "time": "date",
     },
-    "the PaySim model": {
+    _PAYSIM: {
         "label": ("Client", "Merchant", "Bank"),
         "transaction": "Transaction",
         "sender": "PERFORMED",
@@ -50,9 +56,10 @@ KNOWN_MODELS: dict[str, dict[str, Any]] = {
     },
 }
 """The settings of each model that is recognised without a mapping, by its name in messages."""
-SHAPE_SETTINGS = ("label", "type", "transaction", "sender", "receiver", "reversed")
+SHAPE_SETTINGS = ("label", "type", "transaction", "sender", "receiver", "reversed", "output", "owner")
 """A user who gives any of these settings has chosen a model, so none is looked for."""
 
+_TYPES = "CALL db.relationshipTypes() YIELD relationshipType RETURN collect(relationshipType)"
 _ANY_TRANSFER = "MATCH (a:Account)-[t:TRANSFER]->(b:Account) RETURN true LIMIT 1"
 
 
@@ -62,18 +69,10 @@ class SeveralModelsError(InputError):
 
 def complete_mapping(bolt: Bolt, settings: dict[str, Any]) -> Mapping:
     """Make a mapping of the user's settings. If they choose no model, use the one in the database."""
-    types = bolt.value("CALL db.relationshipTypes() YIELD relationshipType RETURN collect(relationshipType)")
-    mapping = Mapping(**settings)
-    if not settings.keys() & SHAPE_SETTINGS and (found := _known_models(bolt, set(types))):
-        if len(found) > 1:
-            raise SeveralModelsError(
-                f"The database holds both {' and '.join(found)}: choose one under [graph] in neoanom.toml. "
-                "`neoanom inspect` proposes the lines."
-            )
-        mapping = Mapping(**KNOWN_MODELS[found[0]] | settings)
-    if mapping.filter:
-        _check_filter(bolt, mapping)
-    return with_qualified(bolt, mapping)
+    mapping = Mapping(**settings) if settings.keys() & SHAPE_SETTINGS else _recognised(bolt, settings)
+    for setting, condition in mapping.conditions.items():
+        _check_condition(bolt, mapping, setting, condition)
+    return with_qualified(bolt, decimal_marks.with_sampled_decimal(bolt, mapping))
 
 
 def with_qualified(bolt: Bolt, mapping: Mapping) -> Mapping:
@@ -115,6 +114,11 @@ def require_loadable(mapping: Mapping, given: Mapping) -> None:
             "neoanom cannot tell which of the mapping's labels and types a new transfer should get: "
             "load with a mapping that names one of each."
         )
+    if mapping.reversed_when or mapping.block or mapping.has_leg_amounts:
+        raise InputError(
+            "neoanom cannot write a transfer in the form of this graph: load into another database, or with "
+            "a mapping that has no reversed_when, block, sender_amount or receiver_amount."
+        )
     if mapping.filter or mapping.only_currency or NO_COLUMN in (mapping.id, mapping.time, mapping.currency):
         raise InputError(
             "The mapping hides part of the graph, so a load could not tell what is there already: "
@@ -122,45 +126,76 @@ def require_loadable(mapping: Mapping, given: Mapping) -> None:
         )
 
 
-def _known_models(bolt: Bolt, types: set[str]) -> list[str]:
-    """The known models of which the database has a transfer. None counts if the default model has one."""
-    mappings = {name: Mapping(**model) for name, model in KNOWN_MODELS.items()}
-    found = [
-        name
-        for name, mapping in mappings.items()
-        if all(types.issuperset(leg) for leg in mapping.legs)
-        and run_verbatim(bolt, mapping.fit(_ANY_TRANSFER))
-    ]
-    return [] if not found or run_verbatim(bolt, _ANY_TRANSFER) else found
+def _recognised(bolt: Bolt, settings: dict[str, Any]) -> Mapping:
+    """The user's settings on top of the model that the database holds. The default model comes first."""
+    types = set(bolt.value(_TYPES))
+    if types <= {Mapping.type, "ANOMALY_INVOLVES"} or (Mapping.type in types and _has_transfer(bolt, {})):
+        return Mapping(**settings)
+    found = {
+        name: model
+        for name, model in KNOWN_MODELS.items()
+        if all(types.issuperset(leg) for leg in Mapping(**model).legs) and _has_transfer(bolt, model)
+    } or {
+        each.describe(): each.settings()
+        for each in inputs_and_outputs.propose_mappings(Survey(bolt))
+        if each.sender_amount and each.receiver_amount
+    }
+    if len(found) > 1:
+        raise SeveralModelsError(
+            f"The database holds both {' and '.join(found)}: choose one under [graph] in neoanom.toml. "
+            "`neoanom inspect` proposes the lines."
+        )
+    mapping = Mapping(**next(iter(found.values()), {}) | settings)
+    if _PAYSIM not in found or mapping.reversed_when or mapping.has_leg_amounts:
+        return mapping
+    if run_verbatim(bolt, "MATCH (t:CashIn) RETURN true LIMIT 1"):
+        return replace(mapping, reversed_when="t:CashIn")
+    return deposits.with_deposits_turned(bolt, mapping)  # the kind may be in a property
+
+
+def _has_transfer(bolt: Bolt, model: dict[str, Any]) -> bool:
+    return bool(run_verbatim(bolt, Mapping(**model).fit(_ANY_TRANSFER)))
 
 
 def _share_a_key(bolt: Bolt, mapping: Mapping, earlier: str, later: str, sizes: dict[str, int]) -> bool:
     """Whether two labels have a key in common.
 
     The smaller label's keys are read and sent back as a list, because a join in Cypher with no index would
-    compare every pair of nodes.
+    compare every pair of nodes. If the server refuses that, the larger label's keys are read too.
     """
-    among = {earlier: quote(earlier), later: f"{quote(later)}&!{quote(earlier)}"}
-    (few, their_key), (many, key) = (
-        (among[label], quote(mapping.keyed[label])) for label in sorted(among, key=sizes.__getitem__)
-    )
-    keys = run_verbatim(bolt, f"MATCH (a:{few}) RETURN collect(a.{their_key})")[0][0]
-    sought = [spelling for each in keys for spelling in possible_stored_values(each)]
-    return bool(
-        run_verbatim(bolt, f"MATCH (a:{many}) WHERE a.{key} IN $keys RETURN true LIMIT 1", keys=sought)
-    )
+    among = {earlier: "true", later: f"NOT a:{quote(earlier)}"}
+
+    def keys_of(label: str) -> list[Any]:
+        nodes = replace(bolt, mapping=Mapping(label=label, key=mapping.keyed[label], prefix=mapping.prefix))
+
+        def read(part: Part) -> list[Any]:
+            # Only the part's condition is fitted, because the earlier label may be called Account.
+            where = nodes.mapping.fit(f"MATCH (a:Account) WHERE {part.accounts}")
+            query = f"{where} AND {among[label]} RETURN collect(a.{quote(mapping.keyed[label])})"
+            return run_verbatim(bolt, query, **part.parameters)[0][0]
+
+        return [key for keys in accounts_in_parts(nodes, read) for key in keys]
+
+    few, many = sorted(among, key=sizes.__getitem__)
+    keys = keys_of(few)
+    sought = [spelling for key in keys for spelling in possible_stored_values(key)]
+    with suppress(TooLargeError):
+        having = f"MATCH (a:{quote(many)}) WHERE a.{quote(mapping.keyed[many])} IN $keys AND {among[many]}"
+        return bool(run_verbatim(bolt, f"{having} RETURN true LIMIT 1", keys=sought))
+    return not set(map(str, keys)).isdisjoint(map(str, keys_of(many)))
 
 
-def _check_filter(bolt: Bolt, mapping: Mapping) -> None:
-    """Have Neo4j parse the user's filter, so that a mistake in it is reported as such on connecting."""
+def _check_condition(bolt: Bolt, mapping: Mapping, setting: str, condition: str) -> None:
+    """Have Neo4j parse a user's condition, so that a mistake in it is reported as such on connecting."""
     try:
         run_verbatim(
-            bolt, f"EXPLAIN MATCH {fitting.any_transfer_pattern(mapping)} WHERE ({mapping.filter}) RETURN t"
+            bolt, f"EXPLAIN MATCH {fitting.any_transfer_pattern(mapping)} WHERE ({condition}) RETURN t"
         )
     except NeoanomError as error:
         if "SyntaxError" not in str(error):
             raise
         reason = str(error).removeprefix("Neo4j failed: ").partition(" (line ")[0][:200]
         raise InputError(
-            f"The graph's filter is not a condition on the transfer t, such as t.status = 'settled': {reason}"
+            f"The graph's {setting} is not a condition on the transfer t, "
+            f"such as t.status = 'settled': {reason}"
         ) from None

@@ -7,12 +7,16 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from neoanom.store.connection.batches import BatchSize
 from neoanom.store.connection.bolt import Bolt, Row
 from neoanom.store.connection.query_library import run_verbatim
-from neoanom.store.mapping.quoting import quote
+from neoanom.store.inspect import property_roles
+from neoanom.store.mapping.quoting import is_quotable, quote
 
 SAMPLE_SIZE = 200
 """How many nodes of a label, or relationships of a type, are read: enough to see their usual properties."""
+_MOST_SEARCHED = 2**20
+"""How many relationships are searched for one that joins two labels. That takes about a second."""
 _INDEXES = """
 SHOW INDEXES YIELD type, entityType, labelsOrTypes, properties, owningConstraint
 WHERE type = 'RANGE' AND entityType = 'NODE' AND size(properties) = 1
@@ -30,11 +34,10 @@ class End(NamedTuple):
     def opposite(self) -> End:
         return End(self.type, not self.is_start)
 
-    def pattern(self, near: str, far: str = "") -> str:
-        """The pattern from a `near` node at this end to a `far` one. An empty label matches any node."""
-        line = f"-[:{quote(self.type)}]-"
-        nodes = [f"(:{quote(label)})" if label else "()" for label in (near, far)]
-        return (f"{line}>" if self.is_start else f"<{line}").join(nodes)
+    def pattern(self, near: str) -> str:
+        """The pattern from a node of the label `near` at this end to a node `far`. '' matches any label."""
+        line, label = f"-[:{quote(self.type)}]-", near and f":{quote(near)}"
+        return f"({label}){line}>(far)" if self.is_start else f"({label})<{line}(far)"
 
 
 class Survey:
@@ -54,12 +57,24 @@ class Survey:
             if link.type != "ANOMALY_INVOLVES":
                 found[End(link.type, True)] |= link.start_node.labels
                 found[End(link.type, False)] |= link.end_node.labels
-        return {end: sorted(filter(_is_usable, found[end])) for end in sorted(found) if _is_usable(end.type)}
+        return {
+            end: sorted(filter(is_quotable, found[end])) for end in sorted(found) if is_quotable(end.type)
+        }
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The labels of the nodes that have relationships."""
+        return sorted(set().union(*self.ends.values()))
 
     @cached_property
     def indexes(self) -> dict[tuple[str, str], bool]:
         """Each label and property that has a range index, and whether it is unique."""
         return {(label, name): unique for label, name, unique in self._cached_rows(_INDEXES)}
+
+    def key(self, label: str) -> str | None:
+        """The likeliest key of a label's nodes."""
+        indexed = {name: unique for (owner, name), unique in self.indexes.items() if owner == label}
+        return property_roles.guess_key(self.nodes(label), indexed)
 
     def size(self, label: str) -> int:
         """How many nodes have a label."""
@@ -71,7 +86,14 @@ class Survey:
 
     def joins(self, near: str, end: End, far: str) -> bool:
         """Whether any relationship has the one label at this end and the other at the other."""
-        return bool(self._cached_rows(f"MATCH {end.pattern(near, far)} RETURN true LIMIT 1"))
+        if (degree := self.degree(near, end)) + self.degree(far, end.opposite) > self.degree("", end):
+            return True  # the counts that Neo4j keeps show it
+
+        def search(limit: int) -> bool:
+            found = f"MATCH {end.pattern(near)} WITH far LIMIT {limit} WITH far WHERE far:{quote(far)}"
+            return bool(self._cached_rows(f"{found} RETURN true LIMIT 1"))
+
+        return degree > 0 and BatchSize(_MOST_SEARCHED).fit(search)
 
     def nodes(self, label: str) -> list[Row]:
         """The properties of some nodes."""
@@ -98,10 +120,5 @@ class Survey:
         return self._answers[query]
 
 
-def _is_usable(name: str) -> bool:
-    """Whether a mapping could hold this name: see `quoting.check_name`."""
-    return "\\" not in name and name.isprintable()
-
-
 def _usable(properties: Row) -> Row:
-    return {name: value for name, value in properties.items() if _is_usable(name)}
+    return {name: value for name, value in properties.items() if is_quotable(name)}

@@ -10,13 +10,16 @@ Browser: `(:Account {id})-[:TRANSFER {id, amount, time, currency}]->(:Account)`.
    `(a:Account {id: $account})`, with no other property in the braces.
 3. A transfer is matched as `-[t:TRANSFER]->` or `<-[t:TRANSFER]-`: one hop, with a direction, and nothing
    else in the brackets. Its properties are `t.id`, `t.time` and `t.currency`. For two hops, put a `WITH` that
-   drops `t` between them. `-[:TRANSFER]->` matches transfers too, but ignores the user's `filter` and
-   `only_currency`, so it is only for counting all that is stored.
+   drops `t` between them. `-[:TRANSFER]->` matches transfers too, but ignores the user's `filter`,
+   `only_currency` and `reversed_when`, so it is only for counting all that is stored.
 4. An amount is `toFloatOrNull(t.amount)`, which is converted at the user's exchange rates. The unconverted
    value must be asked for as `t.amount /* as stored */`, except in `t.amount IS NOT NULL`.
-5. `a`, `b` and `t` stand for nothing else. The rewriting keeps `keyed`, `named` and `sought` for itself.
+5. `a`, `b` and `t` stand for nothing else. The rewriting keeps for itself `keyed`, `named`, `sought` and
+   the names that start with `t_`.
 6. In some graphs `t` is a node with two relationships. So a query does not ask for its type or its ends, or
-   for the length or the parts of a path, and it deletes `t` with `DETACH DELETE`.
+   for the length or the parts of a path, and it deletes `t` with `DETACH DELETE`. One such node may stand
+   for several transfers. So until its amount has been read, `t` is passed on by itself, as in `WITH b, t`,
+   and not in a list or under another name.
 7. neoanom's own nodes are selected with `{scope: 'Account.anomaly'}`, which becomes the mapping's scope.
    Apart from that, no name of the model stands in quotes or backticks.
 
@@ -87,7 +90,7 @@ _FORBIDDEN = {
         r"(?<!\.)\b(?i:length|nodes|relationships)\(\s*\w+\s*\)"
     ),
     "t may be a node, so write DETACH DELETE t": r"(?i:(?<!DETACH )\bDELETE)\s+(?:\w+\s*,\s*)*t\b",
-    "the rewriting uses this name, so choose another": r"(?<![.$])\b(?:keyed|named|sought)\b",
+    "the rewriting uses this name, so choose another": r"(?<![.$])\b(?:keyed|named|sought|t_\w+)\b",
     _RENAME: (
         r"(?<!\w)\(\s*[ab]\s*:(?!\s*Account\b)[^()]*\)?"  # a node of another label
         r"|(?<!\w)\(\s*t\s*(?::[^()]*\)|\)\s*<?-[-\[])|(?:[-\]]->?|\bMATCH)\s*\(\s*t\s*\)"  # t as a node

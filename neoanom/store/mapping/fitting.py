@@ -13,8 +13,11 @@ from neoanom.files.options import NO_COLUMN
 from neoanom.files.reading.exchange_rates import UNSTATED
 from neoanom.files.vocabulary.currency_names import currency_name, spellings_of
 from neoanom.store.mapping.conventions import check_conventions
+from neoanom.store.mapping.fragments import transaction_nodes
+from neoanom.store.mapping.fragments.text_amounts import as_number
 from neoanom.store.mapping.graph_model import GraphModel
 from neoanom.store.mapping.quoting import COMMENT_OR_QUOTED, either, listed, literal, quote
+from neoanom.store.mapping.surroundings import clause_at, nodes_beside
 
 
 def fit(model: GraphModel, query: str) -> str:
@@ -26,16 +29,6 @@ def fit(model: GraphModel, query: str) -> str:
 def any_transfer_pattern(model: GraphModel) -> str:
     """The pattern that matches every transfer as `t`, whatever is at its ends, and without the filter."""
     return f"(t:{either(model.transaction)})" if model.transaction else f"()-[t:{either(model.type)}]->()"
-
-
-def arrow(model: GraphModel, leg: tuple[str, ...], inside: str = "", *, leftward: bool = False) -> str:
-    """The pattern of one relationship of a transfer, whose types are `leg`.
-
-    The money flows to the right in the pattern, unless it is `leftward`. `inside` replaces the text between
-    the square brackets.
-    """
-    line = f"-[{inside or ':' + either(leg)}]-"
-    return f"<{line}" if leftward != (leg[0] in listed(model.reversed)) else f"{line}>"
 
 
 def _rewrite(model: GraphModel, query: str) -> str:
@@ -88,12 +81,18 @@ def _account_label(model: GraphModel, found: re.Match[str]) -> str:
 def _transfer_pattern(model: GraphModel, found: re.Match[str]) -> str:
     """One relationship, or a node between two. Conditions need a variable, so only `t` gets the filter."""
     name, leftward = found["variable"], bool(found["leftward"])
-    conditions = " AND ".join(_conditions_on_transfers(model)) if name else ""
-    inside = f"{name}:{either(model.transaction or model.type)}" + (conditions and f" WHERE {conditions}")
-    if not model.transaction:
-        return arrow(model, model.legs[0], inside, leftward=leftward)
-    arrows = [arrow(model, leg, leftward=leftward) for leg in model.legs]
-    return f"({inside})".join(arrows[::-1] if leftward else arrows)
+    conditions = _conditions_on_transfers(model) if name else []
+    if model.transaction:
+        return transaction_nodes.pattern(model, name, conditions, leftward=leftward)
+    points_left = leftward != (model.legs[0][0] in listed(model.reversed))
+    ends = nodes_beside(found.string, *found.span()) if name and model.reversed_when else ("", "")
+    if any(ends):  # match either direction, and let a condition on one of the two nodes choose
+        usual, turned = ("startNode", "endNode")[:: 1 if points_left != bool(ends[0]) else -1]
+        node = ends[0] or ends[1]
+        conditions.append(f"{node} = CASE WHEN ({model.reversed_when}) THEN {turned}(t) ELSE {usual}(t) END")
+    where = f" WHERE {' AND '.join(conditions)}" * bool(conditions)
+    line = f"-[{name}:{either(model.type)}{where}]-"
+    return line if any(ends) else f"<{line}" if points_left else f"{line}>"
 
 
 def _account_name(model: GraphModel, found: re.Match[str]) -> str:
@@ -102,7 +101,10 @@ def _account_name(model: GraphModel, found: re.Match[str]) -> str:
 
 def _converted_amount(model: GraphModel, found: re.Match[str]) -> str:
     """The amount times its currency's rate. It is null if there is no rate, so that no sum includes it."""
-    amount = f"toFloatOrNull({_property_of_transfer(model, 'amount')})"
+    if model.transaction:
+        amount = transaction_nodes.amount(model, as_stored=False)
+    else:
+        amount = as_number(_property_of_transfer(model, "amount"), model.decimal)
     if model.exchange_rates is None:
         return amount
     cases = [
@@ -114,7 +116,20 @@ def _converted_amount(model: GraphModel, found: re.Match[str]) -> str:
 
 
 def _transfer_property(model: GraphModel, found: re.Match[str]) -> str:
-    return _property_of_transfer(model, found["setting"])
+    """The property, unless a transaction node shares its amount among pairs or has its time elsewhere."""
+    setting = found["setting"]
+    if setting == "time" and model.block and model.time != NO_COLUMN:
+        return transaction_nodes.time_of_block(model)
+    if setting == "amount" and model.transaction and clause_at(found.string, found.start()) != "SET":
+        return transaction_nodes.amount(model, as_stored=True)
+    return _property_of_transfer(model, setting)
+
+
+def _passed_transfer(model: GraphModel, found: re.Match[str]) -> str:
+    """Where a query passes on `t`, also pass on what says which of its pairs of accounts is meant."""
+    if model.has_leg_amounts and clause_at(found.string, found.end()) in ("WITH", "RETURN", "CALL"):
+        return ", ".join([found[0], *transaction_nodes.LINKS])
+    return found[0]
 
 
 def _result_property(model: GraphModel, found: re.Match[str]) -> str:
@@ -149,6 +164,11 @@ _RULES = {
     "converted_amount": _Rule(r"toFloatOrNull\(t\.amount\)", _converted_amount),
     # t.time becomes t.bookedAt
     "transfer_property": _Rule(r"(?<!\$)\bt\.(?P<setting>id|amount|time|currency)\b", _transfer_property),
+    # WITH b, t becomes WITH b, t, t_sender, t_receiver
+    "passed_transfer": _Rule(
+        r"(?:,|\b(?i:WITH|RETURN|DISTINCT)\s|\b(?i:CALL)\s*\()\s*t(?=\s*(?:[,)}]|//|\Z)|\s+(?!(?i:AS|IS|IN)\b)\w)",
+        _passed_transfer,
+    ),
     # a.anomalyScore becomes a.amlScore
     "result_property": _Rule(r"(?<=(?<!\$)\b[ab]\.)anomaly(?P<result>[A-Z]\w*)", _result_property),
 }

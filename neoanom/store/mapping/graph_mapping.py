@@ -10,6 +10,7 @@ from neoanom.core.config import SECTIONS, configured
 from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
 from neoanom.store.mapping import fitting
+from neoanom.store.mapping.fragments.text_amounts import DECIMAL_MARKS
 from neoanom.store.mapping.graph_model import GraphModel
 from neoanom.store.mapping.quoting import check_condition, check_name, listed
 
@@ -25,6 +26,9 @@ _LIST_SETTINGS = (
     "sender",
     "receiver",
     "reversed",
+    "output",
+    "owner",
+    "block",
     "name",
     "tags",
 )
@@ -61,10 +65,27 @@ class Mapping(GraphModel):
         The relationship types between the transaction node and the receiving account.
     reversed : str or list of str, optional
         The relationship types whose arrows point against the flow of money.
+    reversed_when : str, optional
+        A Cypher condition on a transfer `t` whose money flows the other way, such as "t:CashIn".
+    output : str or list of str, optional
+        The labels of nodes that stand between a transaction and its accounts, as Bitcoin's outputs do.
+        `sender` and `receiver` then join the transaction to these nodes. It needs `owner`.
+    owner : str or list of str, optional
+        The relationship types between such a node and its account, in either direction.
+    block : str or list of str, optional
+        The relationship types between a transaction node and the node that has its `time`.
     id : str, default "id"
         The property that holds a transfer's id, or "none" to ignore ids.
     amount : str, default "amount"
         The property that holds a transfer's amount.
+    sender_amount : str, optional
+        The property that holds what each sender puts into a transaction node. It is on the `sender`
+        relationships, or on the `output` nodes. With this or `receiver_amount`, `amount` is not used.
+    receiver_amount : str, optional
+        The same for what each receiver gets.
+    decimal : {"point", "comma"}, optional
+        Says that amounts are stored as text, and how to read one such as "1,234". By default, `connect`
+        finds that out from a sample.
     time : str, default "time"
         The property that holds a transfer's time, or "none" to ignore times.
     time_format : str, optional
@@ -104,8 +125,11 @@ class Mapping(GraphModel):
                 object.__setattr__(self, setting, names[0] if len(names) == 1 else names)
         for setting in ("id", "amount", "time", "currency", "prefix"):
             check_name(getattr(self, setting), f"The graph's {setting}")
-        if self.filter is not None:
-            check_condition(self.filter, "The graph's filter")
+        for setting in ("sender_amount", "receiver_amount"):
+            if (name := getattr(self, setting)) is not None:
+                check_name(name, f"The graph's {setting}")
+        for setting, condition in self.conditions.items():
+            check_condition(condition, f"The graph's {setting}")
         if fault := next(self._contradictions(), None):
             raise InputError(f"The graph's {fault}.")
 
@@ -186,6 +210,16 @@ class Mapping(GraphModel):
             yield f"reversed names {min(stray)}, which is not under type, sender or receiver"
         if any(backwards.intersection(leg) and not backwards.issuperset(leg) for leg in self.legs):
             yield "types under one setting must point the same way: reverse all of them or none"
+        if not self.transaction and (self.output or self.block or self.has_leg_amounts):
+            yield "output, block, sender_amount and receiver_amount are for nodes: give transaction too"
+        if bool(self.output) != bool(self.owner) or (self.output and not self.has_leg_amounts):
+            yield "output, owner and an amount belong together: give both, and receiver_amount"
+        if both := set(listed(self.output)) & {*self.labels, *listed(self.transaction)}:
+            yield f"output names {min(both)}, which is under label or transaction too: give each its own"
+        if self.reversed_when and self.has_leg_amounts:
+            yield "reversed_when cannot turn inputs and outputs round: leave it out, or use amount alone"
+        if self.decimal not in (None, *DECIMAL_MARKS):
+            yield f"decimal is {self.decimal!r}: give point or comma"
         if self.time_format not in (None, "steps", "epoch") and "%" not in str(self.time_format):
             yield f"time_format is {self.time_format!r}: give steps, epoch or a pattern"
         properties = [name for name in (self.id, self.amount, self.time, self.currency) if name != NO_COLUMN]

@@ -36,8 +36,15 @@ class GraphModel:
     sender: Names = ()
     receiver: Names = ()
     reversed: Names = ()
+    reversed_when: str | None = None
+    output: Names = ()
+    owner: Names = ()
+    block: Names = ()
     id: str = "id"
     amount: str = "amount"
+    sender_amount: str | None = None
+    receiver_amount: str | None = None
+    decimal: str | None = None
     time: str = "time"
     time_format: str | None = None
     currency: str = "currency"
@@ -63,6 +70,22 @@ class GraphModel:
     def legs(self) -> list[tuple[str, ...]]:
         """The types of each relationship (leg) from sender to receiver: one leg, or two around a node."""
         return [listed(self.sender), listed(self.receiver)] if self.transaction else [listed(self.type)]
+
+    @property
+    def conditions(self) -> dict[str, str]:
+        """The user's Cypher conditions on a transfer `t`, by the names of their settings."""
+        given = {"filter": self.filter, "reversed_when": self.reversed_when}
+        return {setting: condition for setting, condition in given.items() if condition is not None}
+
+    @property
+    def has_leg_amounts(self) -> bool:
+        """Whether amounts are on the inputs or outputs of a transaction node, and not on that node."""
+        return bool(self.sender_amount or self.receiver_amount)
+
+    @property
+    def amount_property(self) -> str:
+        """The property of the amounts, wherever they are, to name in a message."""
+        return self.receiver_amount or self.sender_amount or self.amount
 
     @property
     def scope(self) -> str:

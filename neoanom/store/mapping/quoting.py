@@ -27,8 +27,13 @@ def check_name(name: str, what: str) -> None:
 
     Cypher reads `\\u0060` as a backtick even between backticks, so no quoting makes a backslash safe.
     """
-    if not isinstance(name, str) or not name or "\\" in name or not name.isprintable():
+    if not isinstance(name, str) or not is_quotable(name):
         raise InputError(f"{what} is {name!r}: give a name that is not empty and has no backslash.")
+
+
+def is_quotable(name: str) -> bool:
+    """Whether `check_name` accepts a name."""
+    return bool(name) and "\\" not in name and name.isprintable()
 
 
 def check_condition(condition: str, what: str) -> None:
@@ -75,6 +80,11 @@ def literal(value: Any) -> str:
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
         return "null"
     return str(value).lower().replace("e+", "e")
+
+
+def let(name: str, value: str, body: str) -> str:
+    """Write the expression `body`, in which `name` stands for `value`. Cypher evaluates that only once."""
+    return f"[{name} IN [{value}] | {body}][0]"
 
 
 def inlined(query: str, parameters: dict[str, Any]) -> str:

@@ -17,8 +17,10 @@ from neoanom.errors import InputError
 from neoanom.files.values.amounts import parse_amounts
 from neoanom.files.values.times import parse_times
 from neoanom.graph import TimeUnit
+from neoanom.store.mapping.fragments.text_amounts import DECIMAL_MARKS
 from neoanom.store.mapping.graph_mapping import Mapping
 
+_PLAIN_NUMBER = r"^-?\d+(\.\d+)?$"
 _ORDINAL_OF_1970 = 719_163
 """The number of 1 January 1970, counting from 1 January of the year 1, as `to_ordinal` does."""
 
@@ -37,22 +39,56 @@ def read_amounts(values: NDArray[Any], mapping: Mapping) -> tuple[Floats, list[s
     numbers, texts = _of_type(values, float, int), _of_type(values, str)
     result = np.full(len(values), np.nan)
     result[numbers] = values[numbers]
+    read_in_queries: list[str] = []
     if texts.any():
-        where = f"The amounts in {mapping.amount} are stored as text"
-        try:
-            parsed = parse_amounts(pa.array(values[texts], pa.large_string()))
-        except InputError:
-            raise InputError(f"{where}, and one such as 1,234 can be read two ways: store numbers.") from None
-        if parsed.currency is not None and len(pc.unique(parsed.currency.drop_null())) > 1:
-            raise InputError(f"{where}, in several currencies: store numbers in one currency.")
-        result[texts] = parsed.values
+        cells = pa.array(values[texts], pa.large_string())
+        decimal = decimal_mark(cells, mapping)
+        result[texts] = read_texts(cells, decimal)
+        if mapping.decimal is None and needs_decimal(cells):
+            read_in_queries.append(
+                "Queries and the page leave out amounts that are stored as text, unless you set "
+                f'decimal = "{decimal}" under [graph] in neoanom.toml.'
+            )
     unread = ~numbers & np.isnan(result)
-    return result, _warnings(
-        {
-            "Amounts stored as text, and read as numbers": texts & ~unread,
-            "Amounts that are not numbers, and count as missing": unread,
-        }
-    )
+    kinds = {
+        "Amounts stored as text, and read as numbers": texts & ~unread,
+        "Amounts that are not numbers, and count as missing": unread,
+    }
+    return result, _warnings(kinds) + read_in_queries
+
+
+def decimal_mark(texts: pa.Array, mapping: Mapping) -> str:
+    """The mapping's decimal mark, or else the one that most of these amounts show, if any needs one."""
+    try:
+        return mapping.decimal or (parse_amounts(texts).mark if len(texts) else "point")
+    except InputError:
+        raise InputError(
+            f"The amounts in {mapping.amount_property} are stored as text, and one such as 1,234 can be read "
+            'two ways: set decimal = "point" or "comma" under [graph] in neoanom.toml.'
+        ) from None
+
+
+def needs_decimal(texts: pa.Array) -> bool:
+    """Whether any of these texts has a digit, but is not a plain number that Cypher reads by itself."""
+    has_digit, is_plain = (pc.match_substring_regex(texts, each) for each in (r"\d", _PLAIN_NUMBER))
+    return bool(pc.any(pc.and_not(has_digit, is_plain)).as_py())
+
+
+def read_texts(texts: pa.Array, decimal: str) -> Floats:
+    """Read each text with this decimal mark, or if it is no number that way, with the other.
+
+    So a text means the same whichever others are read with it, here and in `text_amounts.as_number`.
+    """
+    parsed = parse_amounts(texts, decimal)
+    if parsed.currency is not None and len(pc.unique(parsed.currency.drop_null())) > 1:
+        raise InputError(
+            "The amounts are stored as text, in several currencies: store numbers in one currency."
+        )
+    values = parsed.values.copy()
+    if parsed.bad.any():
+        (other,) = DECIMAL_MARKS.keys() - {decimal}
+        values[parsed.bad] = parse_amounts(texts.filter(parsed.bad), other).values
+    return values
 
 
 def read_times(

@@ -136,9 +136,9 @@ def test_transaction_nodes_with_too_few_or_too_many_ends_are_reported(cypher, ca
         "(t)-[:TO]->(:Account {id: 'c'}), (a)-[:BY]->(:Payment {amount: 2}), (:Payment {amount: 3})"
     )
     with connect(mapping=NODES) as db:
-        assert flows(db) == [("a", "b", 1), ("a", "c", 1)]
+        assert flows(db) == [("a", "b", 0.5), ("a", "c", 0.5)]
     assert "lacking an account at one end: 2." in caplog.text
-    assert "counts for each pair: 1." in caplog.text
+    assert "shared equally: 1." in caplog.text
 
 
 @pytest.mark.parametrize("keys", [("id", "id"), ("id", "code")])

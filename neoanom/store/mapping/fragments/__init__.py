@@ -1,0 +1,1 @@
+"""The longer pieces of Cypher that `fitting` puts into a query."""
