@@ -116,3 +116,42 @@ def test_a_database_without_transfers(cypher, cli, graph, message):
     ran = cli("inspect")
     assert (ran.code, ran.out) == (2, "")
     assert message in ran.err
+
+
+RECOGNISED = {
+    "arrows that leave the transaction, and a node for each input": (
+        "(a:Wallet {id: 'a'})<-[:BY]-(:TxIn {amount: 2})<-[:HAS_INPUT]-(:Tx {time: 1})"
+        "-[:HAS_OUTPUT]->(:TxOut {amount: 2})-[:TO]->(:Wallet {id: 'b'})",
+        "(:Wallet)-[:BY|TO]-(:TxIn|TxOut)<-[:HAS_INPUT]-(:Tx)-[:HAS_OUTPUT]->(:TxIn|TxOut)-[:BY|TO]-(:Wallet)",
+    ),
+    "totals on the transaction, and outputs that are spent": (
+        "(:Address {address: 'a'})<-[:owned]-(:Output {value: 2})-[:sent]->(:Transaction {input_value: 2})"
+        "-[:received]->(o:Output {value: 2})-[:owned]->(:Address {address: 'b'}), "
+        "(o)-[:sent]->(:Transaction {input_value: 2})",
+        "(:Address)-[:owned]-(:Output)-[:sent]->(:Transaction)-[:received]->(:Output)-[:owned]-(:Address)",
+    ),
+    "other names": (
+        "(:Party {id: 'a'})-[:SENDS {amount: 2}]->(:Payment {id: 1})-[:PAYS {amount: 2}]->(:Party {id: 'b'})",
+        "(:Party)-[:SENDS]->(:Payment)-[:PAYS]->(:Party)",
+    ),
+    "two kinds of account that pay each other are no transactions": (
+        "(:Customer {id: 'a'})-[:PAYS {amount: 2}]->(:Shop {id: 's'})"
+        "-[:REFUNDS {amount: 1}]->(:Customer {id: 'b'})",
+        "(:Account)-[:TRANSFER]->(:Account)",
+    ),
+}
+
+
+@pytest.mark.parametrize(("graph", "pattern"), RECOGNISED.values(), ids=RECOGNISED)
+def test_inputs_and_outputs_are_recognised_with_no_settings(cypher, graph, pattern):
+    cypher(f"CREATE {graph}")
+    with neoanom.connect() as db:
+        assert db.mapping.describe() == pattern
+
+
+def test_deposits_that_point_against_withdrawals_are_not_turned_round(cypher, cli):
+    cypher(
+        "CREATE (a:Account {id: 'a'})-[:TRANSFER {amount: 1, type: 'Withdrawal'}]->(:Account {id: 'atm'})"
+        "-[:TRANSFER {amount: 2, type: 'Deposit'}]->(a)"
+    )
+    assert "reversed_when" not in cli("inspect").out

@@ -1,14 +1,20 @@
 """Deposits, text amounts and shared transactions give the numbers of the plain transfers, on every path."""
 
 import json
+import math
 import tomllib
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import neoanom
 from neoanom import InputError
+from neoanom.store.inspect import decimal_marks
+from neoanom.store.mapping.fragments.text_amounts import as_number
 from neoanom.store.mapping.graph_mapping import Mapping
+from neoanom.store.mapping.stored_values import read_texts
+from neoanom.store.opening import open_bolt
 from neoanom.store.page import accounts, search, transfer_table, transfers
 from neoanom.store.page.session import PageConnection
 from tests.store.builders import ring
@@ -132,3 +138,99 @@ def test_a_model_gives_the_numbers_of_its_plain_transfers(make, cypher, cli, set
         check_page(page.view(), plain)
     finally:
         page.close()
+
+
+LEGS = {"transaction": "Tx", "sender": "IN", "receiver": "OUT"}
+BOTH = LEGS | {"sender_amount": "v", "receiver_amount": "v"}
+SMALL_GRAPHS = {
+    "inputs are missing": (
+        "(a)-[:IN {v: 30}]->(t)-[:OUT {v: 80}]->(b), (t)-[:OUT {v: 40}]->(c), (t)-[:OUT {v: 0}]->(d)",
+        BOTH,
+        [("a", "b", 20), ("a", "c", 10)],
+    ),
+    "only the receivers have amounts, as text, and an arrow is reversed": (
+        "(a)<-[:IN]-(t)-[:OUT {v: '1.200,50 €'}]->(c), (b)<-[:IN]-(t)-[:OUT {v: 8}]->(d)",
+        LEGS | {"receiver_amount": "v", "reversed": "IN"},
+        [("a", "c", 600.25), ("a", "d", 4), ("b", "c", 600.25), ("b", "d", 4)],
+    ),
+    "only the senders have amounts": (
+        "(a)-[:IN {v: 6}]->(t)-[:OUT]->(b), (t)-[:OUT]->(c), (t)-[:OUT]->(:Note)",
+        LEGS | {"sender_amount": "v"},
+        [("a", "b", 3), ("a", "c", 3)],
+    ),
+    "an output has two owners": (
+        "(a)-[:HAS]->(:Coin {v: 9})-[:IN]->(t)-[:OUT]->(o:Coin {v: 8})<-[:HAS]-(b), (o)<-[:HAS]-(c)",
+        BOTH | {"output": "Coin", "owner": "HAS"},
+        [("a", "b", 4), ("a", "c", 4)],
+    ),
+    "a shared transaction is turned round": (
+        "(a)-[:IN]->(t)-[:IN]->(b), (t)-[:IN]->(c)",
+        LEGS | {"receiver": "IN", "reversed_when": "t.amount = 10"},
+        [("b", "a", 5), ("c", "a", 5)],
+    ),
+    "one of two reversed types is turned round": (
+        "(a)-[:OWES {amount: 1}]->(b), (c)-[:LENDS {amount: 2}]->(d)",
+        {"type": ["OWES", "LENDS"], "reversed": ["OWES", "LENDS"], "reversed_when": "t:LENDS"},
+        [("b", "a", 1), ("c", "d", 2)],
+    ),
+}
+
+
+@pytest.mark.parametrize(("graph", "mapping", "expected"), SMALL_GRAPHS.values(), ids=SMALL_GRAPHS)
+def test_the_transfers_of_a_small_graph(cypher, graph, mapping, expected):
+    nodes = ", ".join(f"({key}:Account {{id: '{key}'}})" for key in "abcd")
+    cypher(f"CREATE {nodes}, (t:Tx {{amount: 10}}), {graph}")
+    with open_bolt(mapping=mapping, finish=False) as bolt:
+        found = bolt.rows(
+            "MATCH (b:Account)<-[t:TRANSFER]-(a:Account) WITH a, b, t WHERE toFloatOrNull(t.amount) > 0 "
+            "RETURN a.id, b.id, t.amount /* as stored */ AS amount"
+        )
+    assert sorted(tuple(row.values()) for row in found) == expected
+
+
+TEXTS = {
+    "$9,500.00": 9500,
+    "1.234,56": 1234.56,
+    "(500)": -500,
+    "(1,200.50 USD)": -1200.5,
+    "-$5": -5,
+    "5-": -5,
+    "7 DR": -7,
+    "7cr": 7,
+    "\u22123,5": -3.5,
+    " 1\u202f234,5 ": 1234.5,
+    "1'000.25": 1000.25,
+    "12,34,567": 1234567,
+    "1.234,-": 1234,
+    "US$.50": 0.5,
+    "usd.50": 50,
+    "1e-3": 0.001,
+    "0,125": 0.125,
+    "12": 12,
+} | dict.fromkeys(["", "n/a", "$", "5k", "about 5", "1,2,3", "5 or 6", "2025-01-01"])
+
+
+@pytest.mark.parametrize(
+    ("decimal", "thousands", "fraction"), [("point", "1,234", "1.234"), ("comma", "1.234", "1,234")]
+)
+def test_queries_and_scoring_read_text_alike(server, decimal, thousands, fraction):
+    expected = TEXTS | {thousands: 1234, fraction: 1.234}
+    query = f"UNWIND $texts AS text RETURN {as_number('text', decimal)}"
+    found = [row[0] for row in server.driver.execute_query(query, texts=[*expected, 3, True, None]).records]
+    assert found[-3:] == [3, None, None]
+    assert dict(zip(expected, found, strict=False)) == expected
+    scored = read_texts(pa.array(expected, pa.large_string()), decimal).tolist()
+    assert (
+        dict(zip(expected, [None if math.isnan(each) else each for each in scored], strict=True)) == expected
+    )
+
+
+def test_text_beyond_the_sample_is_pointed_out_and_proposed(cypher, cli, caplog, monkeypatch):
+    monkeypatch.setattr(decimal_marks, "SAMPLE_SIZE", 1)
+    for _ in range(2):
+        cypher("CREATE (:Account {id: randomUUID()})-[:TRANSFER {amount: 1}]->(:Account {id: randomUUID()})")
+    cypher("MATCH ()-[t:TRANSFER]->() WITH t SKIP 1 SET t.amount = '2,50'")
+    with neoanom.connect() as db:
+        assert sorted(db.extract().amount) == [1, 2.5]
+    assert 'unless you set decimal = "comma"' in caplog.text
+    assert 'decimal = "comma"' in cli("inspect").out

@@ -90,15 +90,13 @@ def _sides(model: GraphModel) -> list[_Side]:
     ]
 
 
-def _leg(
-    model: GraphModel, side: _Side, link: str = "", output: str = "", *, from_transaction: bool = True
-) -> str:
-    """The pattern of one leg. `link` names its relationship at the account, and `output` its output node."""
+def _leg(model: GraphModel, side: _Side, link: str = "", *, from_transaction: bool = True) -> str:
+    """The pattern of one leg. `link` names its relationship at the account."""
     if not model.output:
         return side.arrow(link, from_transaction=from_transaction)
     steps = [
         side.arrow(from_transaction=from_transaction),
-        f"({output}:{either(model.output)})",
+        f"(:{either(model.output)})",
         f"-[{link}:{either(model.owner)}]-",
     ]
     return "".join(steps if from_transaction else steps[::-1])
@@ -124,53 +122,50 @@ def _account(model: GraphModel, side: _Side) -> str:
     return start if side.is_inward else end
 
 
-def _own_legs(model: GraphModel, side: _Side) -> str:
-    """A pattern with a WHERE, for all legs `t_link` between `t` and the transfer's account on this side."""
-    leg = _leg(model, side, "t_link", "t_output")
-    return f"(t){leg}(t_account) WHERE t_account = {_account(model, side)}"
-
-
 def _is_one_pair(model: GraphModel) -> list[str]:
     """Conditions that leave out change, and let one leg stand for an account that has several on a side."""
     sides = _sides(model)
-    return [
-        " <> ".join(_account(model, side) for side in sides),
-        *(
-            f"NOT EXISTS {{ {_own_legs(model, side)} AND elementId(t_link) < elementId({side.link}) }}"
-            for side in sides
-        ),
-    ]
+    is_first_leg = (
+        f"NOT EXISTS {{ (t){_leg(model, side, 't_link')}(t_account) "
+        f"WHERE t_account = {_account(model, side)} AND elementId(t_link) < elementId({side.link}) }}"
+        for side in sides
+    )
+    return [" <> ".join(_account(model, side) for side in sides), *is_first_leg]
 
 
 def _amount_from_legs(model: GraphModel) -> str:
-    sides = _sides(model)
-    (paid, all_paid), (received, all_received) = (_own_and_all(model, side) for side in sides)
+    """The formulas at the top of this file. The result is null unless it is positive."""
+    paid, all_paid, received, all_received = (f"t_sums[{side}][{at}]" for side in (0, 1) for at in (0, 1))
     # The division comes first, so that a single sender passes on exactly what is stored.
     if not model.sender_amount:
         share = f"{received} * ({paid} / {all_paid})"
     elif not model.receiver_amount:
         share = f"{paid} * ({received} / {all_received})"
     else:
-        larger = "CASE WHEN t_totals[0] > t_totals[1] THEN t_totals[0] ELSE t_totals[1] END"
-        share = f"{received} * ({paid} / {let('t_totals', f'[{all_paid}, {all_received}]', larger)})"
-    return f"head([t_share IN [{share}] WHERE t_share > 0])"
+        larger = f"CASE WHEN {all_paid} > {all_received} THEN {all_paid} ELSE {all_received} END"
+        share = f"{received} * ({paid} / {larger})"
+    sums = ", ".join(_own_and_all(model, side) for side in _sides(model))
+    return let("t_sums", f"[{sums}]", f"CASE WHEN {paid} * {received} > 0 THEN {share} END")
 
 
-def _own_and_all(model: GraphModel, side: _Side) -> tuple[str, str]:
-    """The sums over the legs of the transfer's account, and over all. Without amounts, each counts as 1."""
-    accounts, own_legs = f"(:{either(model.labels)})", _own_legs(model, side)
-    if not side.amount:
-        return f"toFloat(COUNT {{ {own_legs} }})", f"COUNT {{ (t){_leg(model, side)}{accounts} }}"
-    if not model.output:
-        value = as_number(f"t_link.{quote(side.amount)}", model.decimal)
-        return _sum(own_legs, value), _sum(f"(t){side.arrow('t_link')}()", value)
-    value = as_number(f"t_output.{quote(side.amount)}", model.decimal)
-    owners = f"COUNT {{ (t_output)-[:{either(model.owner)}]-{accounts} }}"  # several, if all must sign
-    outputs = f"(t){side.arrow()}(t_output:{either(model.output)})"
-    return _sum(own_legs, f"{value} / toFloat({owners})"), _sum(outputs, value)
+def _own_and_all(model: GraphModel, side: _Side) -> str:
+    """A list of two sums of positive amounts: over the legs of the transfer's account, and over all legs.
 
-
-def _sum(legs: str, value: str) -> str:
-    """The sum of the positive values of the legs that a pattern matches."""
-    added = "CASE WHEN t_value > 0 THEN t_sum + t_value ELSE t_sum END"
-    return f"reduce(t_sum = 0.0, t_value IN [{legs} | {value}] | {added})"
+    If the legs of this side have no amounts, each counts as 1.
+    """
+    account, labels = _account(model, side), either(model.labels)
+    if model.output:
+        legs, holder = f"(t){side.arrow()}(t_output:{either(model.output)})", "t_output"
+        owners = f"[(t_output)-[:{either(model.owner)}]-(t_owner:{labels}) | t_owner]"
+        owned = let(
+            "t_owners", owners, f"CASE WHEN {account} IN t_owners THEN 1.0 / size(t_owners) ELSE 0 END"
+        )
+    else:
+        legs, holder = f"(t){side.arrow('t_link')}(t_account{'' if side.amount else ':' + labels})", "t_link"
+        owned = f"CASE WHEN t_account = {account} THEN 1 ELSE 0 END"
+    value = as_number(f"{holder}.{quote(side.amount)}", model.decimal) if side.amount else "1.0"
+    added = "[t_sum[0] + t_leg[0] * t_leg[1], t_sum[1] + t_leg[0]]"
+    return (
+        f"reduce(t_sum = [0.0, 0.0], t_leg IN [{legs} | [{value}, {owned}]] | "
+        f"CASE WHEN t_leg[0] > 0 THEN {added} ELSE t_sum END)"
+    )
