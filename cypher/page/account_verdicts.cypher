@@ -1,4 +1,4 @@
 // Each account that is suspicious or cleared, and which of the two.
 MATCH (verdict:AnomalyVerdict {scope: 'Account.anomaly', subject: 'account'})
 WHERE verdict.key IS NOT NULL AND verdict.verdict <> 'withdrawn'
-RETURN collect([verdict.key, verdict.verdict]) AS verdicts, max(verdict.formatVersion) AS formatVersion
+RETURN verdict.key AS account, verdict.verdict AS verdict, verdict.formatVersion AS formatVersion

@@ -156,7 +156,7 @@ def check_ahead(bolt: Bolt, settings: Settings, *, whole: bool, writing: bool) -
         require_memory(settings, min(columns.count_accounts(bolt), 2 * transfers), transfers)
     if writing:
         selection.configured_write_top()  # called only for its check
-        publishing.require_unused_properties(bolt)
+        publishing.require_unused_properties(bolt, keys=[])  # `publish` looks at those that it writes
         if settings.slice:
             ensure_time_index(bolt)
 

@@ -13,6 +13,7 @@ from typing import Any
 
 from neoanom.errors import InputError
 from neoanom.store.connection.account_keys import all_spellings
+from neoanom.store.connection.batches import look_up
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.mapping.quoting import listed
 
@@ -79,7 +80,7 @@ def details_of(bolt: Bolt, keys: Collection[Any]) -> dict[str, AccountDetails]:
     shown = shown_properties(bolt)
     if not (keys and (shown.name or shown.tags)):
         return {}
-    rows = bolt.value(_DETAILS, keys=all_spellings(keys), names=list(shown.name), tags=list(shown.tags))
+    rows = look_up(bolt, _DETAILS, all_spellings(keys), names=list(shown.name), tags=list(shown.tags))
     found = {
         str(key): AccountDetails(" ".join(_texts(name)) or None, _texts(tags)) for key, name, tags in rows
     }

@@ -11,6 +11,7 @@ from neoanom.core.progress import Progress, silent
 from neoanom.store.accounts import details
 from neoanom.store.connection.batches import write_in_batches
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.graph_parts import scan, scan_lists
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import listed, quote
 
@@ -32,8 +33,8 @@ FOREACH (once IN CASE WHEN a.neoanomNameLoads = [] AND a.%(name)s = a.neoanomNam
   REMOVE a.%(name)s)
 FOREACH (once IN CASE WHEN a.neoanomNameLoads = [] THEN [1] END | {FORGET_ORIGIN})
 """
-_NAMED_BY = "MATCH (a:Account) WHERE $load IN a.neoanomNameLoads RETURN collect([a.id])"
-_ANY_NAMED = "MATCH (a:Account) WHERE a[$name] IS NOT NULL RETURN true LIMIT 1"
+_NAMED_BY = "MATCH (a:Account) WHERE <accounts> AND $load IN a.neoanomNameLoads RETURN collect([a.id])"
+_ANY_NAMED = "MATCH (a:Account) WHERE <accounts> AND a[$name] IS NOT NULL RETURN true LIMIT 1"
 
 
 def name_property(mapping: Mapping) -> str | None:
@@ -48,7 +49,7 @@ def give(bolt: Bolt, load: int, rows: list[list[Any]], progress: Progress) -> No
         return
     if not details.shown_properties(bolt).name:
         # Loading into the property would show the user's own values of it, which may be personal data.
-        if bolt.value(_ANY_NAMED, name=name):
+        if scan(bolt, _ANY_NAMED, name=name):
             log.warning(
                 f"The parties' names were not loaded, because your accounts have a property {name} that "
                 f'neoanom does not show. To use it, set name = "{name}" under [graph] in neoanom.toml.'
@@ -62,7 +63,7 @@ def take_back(bolt: Bolt, load: int) -> None:
     """Remove the names that only this load gave, and that nobody has changed since."""
     if name := name_property(bolt.mapping):
         _change_accounts(
-            bolt, _TAKE_BACK % {"name": quote(name)}, load, bolt.value(_NAMED_BY, load=load), silent
+            bolt, _TAKE_BACK % {"name": quote(name)}, load, scan_lists(bolt, _NAMED_BY, load=load), silent
         )
 
 

@@ -6,6 +6,7 @@ import json
 
 from neoanom.errors import InputError
 from neoanom.store.cases.records import FORMAT_VERSION, Case, Change, Item, NoSuchCaseError
+from neoanom.store.connection import long_texts
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 
 COLUMNS = ["number", "title", "status", "assignee", "opened_by", "opened_at", "changed_by", "changed_at"]
@@ -20,7 +21,7 @@ WHERE item.number > 0 AND item.removedAt IS NULL
 _ALL_CASES = """
 MATCH (one:AnomalyCase {scope: 'Account.anomaly'}) WHERE one.number > 0
 WITH one ORDER BY one.number DESC
-RETURN collect(properties(one))
+RETURN properties(one) AS node
 """
 _CASES_OF_ACCOUNT = """
 MATCH (item:AnomalyCaseItem {scope: 'Account.anomaly'})
@@ -28,18 +29,18 @@ WHERE item.caseNumber > 0 AND item.number > 0 AND item.removedAt IS NULL AND $ac
 WITH DISTINCT item.caseNumber AS number
 MATCH (one:AnomalyCase {scope: 'Account.anomaly', number: number})
 WITH one ORDER BY number DESC
-RETURN collect(properties(one))
+RETURN properties(one) AS node
 """
 
 
 def all_cases(bolt: Bolt) -> list[Case]:
     """Every case, the newest first."""
-    return [_as_case(node) for node in bolt.value(_ALL_CASES)]
+    return [_as_case(row["node"]) for row in bolt.rows(_ALL_CASES)]
 
 
 def with_account(bolt: Bolt, account: str) -> list[Case]:
     """The cases that hold this account, by itself or in a finding or trace, the newest first."""
-    return [_as_case(node) for node in bolt.value(_CASES_OF_ACCOUNT, account=account)]
+    return [_as_case(row["node"]) for row in bolt.rows(_CASES_OF_ACCOUNT, account=account)]
 
 
 def summary(case: Case) -> Row:
@@ -51,13 +52,11 @@ def summary(case: Case) -> Row:
 
 def with_items(bolt: Bolt, number: int) -> tuple[Case, list[Item]]:
     """A case, and the items that are in it now, in the order in which they were added."""
-
-    def work(transaction: Transaction) -> tuple[Case, list[Row]]:
-        # The case is read first. A change in between then makes its revision too old, which is safe.
-        case = read_case(transaction, number)
-        return case, transaction.value(f"{MATCH_ITEMS} RETURN collect(properties(item))", number=number)
-
-    case, nodes = bolt.read(work)
+    # The case is read first. A change in between then makes its revision too old, which is safe.
+    case = bolt.read(lambda transaction: read_case(transaction, number))
+    nodes = [
+        row["node"] for row in bolt.rows(f"{MATCH_ITEMS} RETURN properties(item) AS node", number=number)
+    ]
     return case, sorted(map(_as_item, nodes), key=lambda item: item.number)
 
 
@@ -80,7 +79,7 @@ def _as_item(node: Row) -> Item:
         **{name: node[name] for name in ("number", "kind", "title", "subject", "accounts")},
         amount=node.get("amount"),
         currency=node.get("currency"),
-        copy=json.loads(node["copy"]),
+        copy=long_texts.parse(node["copy"]),
         by=node["addedBy"],
         at=f"{node['addedAt'].to_native():%Y-%m-%dT%H:%M:%SZ}",
     )

@@ -10,6 +10,7 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
+from functools import partial
 from typing import Literal
 
 from neoanom.store.cases.reading import MATCH_CASE, MATCH_ITEMS, read_case
@@ -22,7 +23,7 @@ from neoanom.store.cases.records import (
     NoSuchCaseError,
     OutdatedError,
 )
-from neoanom.store.connection import indexes
+from neoanom.store.connection import indexes, long_texts
 from neoanom.store.connection.bolt import Bolt, Transaction
 
 Field = Literal["title", "status", "assignee"]
@@ -68,7 +69,7 @@ def open_case(bolt: Bolt, title: str, by: str, assignee: str = "", item: NewItem
     """Open a case, perhaps with a first item, and return its number."""
     indexes.ensure_case_constraints(bolt)
 
-    def work(transaction: Transaction) -> int:
+    def work(encode: long_texts.Encoding, transaction: Transaction) -> int:
         now = _now()
         properties = {"title": title, "status": "open", "assignee": "", "history": [], "itemsAdded": 0}
         properties |= {"openedBy": by, "openedAt": now, "formatVersion": FORMAT_VERSION}
@@ -80,15 +81,17 @@ def open_case(bolt: Bolt, title: str, by: str, assignee: str = "", item: NewItem
         if assignee:
             editor.record("assignee", assignee, assignee=assignee)
         if item:
-            editor.add(item)
+            editor.add(item, encode)
         return number
 
-    return bolt.write(work)
+    return long_texts.plain_or_compressed(lambda encode: bolt.write(partial(work, encode)))
 
 
 def add_item(bolt: Bolt, number: int, item: NewItem, by: str) -> None:
     """Add a note, or a copy. A copy replaces an earlier one of the same subject, unless they are equal."""
-    _edit(bolt, number, by, lambda editor, _: editor.add(item))
+    long_texts.plain_or_compressed(
+        lambda encode: _edit(bolt, number, by, lambda editor, _: editor.add(item, encode))
+    )
 
 
 def remove_item(bolt: Bolt, number: int, item: int, by: str) -> None:
@@ -136,9 +139,9 @@ class _Editor:
             entry=json.dumps(asdict(entry)),
         )
 
-    def add(self, item: NewItem) -> None:
+    def add(self, item: NewItem, encode: long_texts.Encoding) -> None:
         """Add an item, and record that."""
-        properties = vars(item) | {"copy": json.dumps(item.copy, sort_keys=True)}
+        properties = vars(item) | {"copy": encode(json.dumps(item.copy, sort_keys=True))}
         if item.kind == "note":
             self.record("noted", "")
         else:

@@ -57,14 +57,20 @@ class BatchSize:
 
 
 def in_batches(
-    total: int, work: Callable[[slice], _Result], *, largest: int | None = None, threads: int = 1
+    total: int,
+    work: Callable[[slice], _Result],
+    *,
+    largest: int | BatchSize | None = None,
+    threads: int = 1,
+    alone: Callable[[int], _Result] | None = None,
 ) -> list[_Result]:
     """Call `work` on slices that cover range(total), and give the results in the order of the slices.
 
     A slice that is too large is done again in smaller ones, so a call that fails must leave no trace.
-    With one thread, the slices are done in order.
+    With one thread, the slices are done in order. Calls that share a `BatchSize` as `largest` share what it
+    has learnt. `alone` does the work in some other way for a position that is too large by itself.
     """
-    size, lock = BatchSize(largest), threading.Lock()
+    size, lock = largest if isinstance(largest, BatchSize) else BatchSize(largest), threading.Lock()
     waiting, results = [range(total)] * bool(total), dict[int, _Result]()
 
     def take() -> range | None:
@@ -81,11 +87,14 @@ def in_batches(
             try:
                 results[rows.start] = work(slice(rows.start, rows.stop))
             except TooLargeError:
-                if len(rows) == 1:
+                if len(rows) > 1:
+                    with lock:
+                        size.refused(len(rows))
+                        waiting.append(rows)
+                elif alone:
+                    results[rows.start] = alone(rows.start)
+                else:
                     raise
-                with lock:
-                    size.refused(len(rows))
-                    waiting.append(rows)
             else:
                 with lock:
                     size.accepted()
@@ -101,6 +110,17 @@ def in_batches(
                 with lock:
                     waiting.clear()
     return [results[start] for start in sorted(results)]
+
+
+def look_up(bolt: Bolt, query: str, keys: list[Any], **parameters: Any) -> list[Any]:
+    """Run a reading query that collects one list for its `$keys`, on batches of keys, and join the lists."""
+    lists = in_batches(len(keys), lambda some: bolt.value(query, keys=keys[some], **parameters))
+    return [value for values in lists for value in values]
+
+
+def removal_size() -> int:
+    """How many things one transaction removes at most."""
+    return _REMOVAL_FACTOR * BATCH_SIZE
 
 
 def write_in_batches(total: int, write: Callable[[slice], object], stage: str, progress: Progress) -> None:
@@ -122,7 +142,7 @@ def remove_in_batches(bolt: Bolt, removal: str, **parameters: Any) -> int:
         count = bolt.change(f"{removal} RETURN count(*)", limit=limit, **parameters)
         return count, count < limit
 
-    size, removed, is_done = BatchSize(_REMOVAL_FACTOR * BATCH_SIZE), 0, False
+    size, removed, is_done = BatchSize(removal_size()), 0, False
     while not is_done:
         count, is_done = size.fit(remove)
         removed += count

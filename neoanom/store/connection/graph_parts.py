@@ -15,7 +15,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from neoanom.store.connection.batches import BatchSize, in_batches
+from neoanom.store.connection.batches import BatchSize, in_batches, removal_size
 from neoanom.store.connection.bolt import Bolt, TooLargeError
 
 _Result = TypeVar("_Result")
@@ -37,6 +37,10 @@ class Part:
     """A condition on the transfer `t` that `a` sends, and on its receiver `b`."""
     parameters: dict[str, Any] = field(default_factory=dict)
     """What the query must be given for those conditions."""
+
+    def fill(self, query: str) -> str:
+        """Put the conditions in place of `<accounts>` and `<transfers>` in a query."""
+        return query.replace("<accounts>", self.accounts).replace("<transfers>", self.transfers)
 
 
 class _Family(NamedTuple):
@@ -68,6 +72,52 @@ def transfers_in_parts(
 ) -> list[_Result]:
     """Like `accounts_in_parts`, for parts that together hold each transfer from an account once."""
     return _Division(bolt, work, (_SENDER_KEY, *_TRANSFER_VALUES), threads).run(among or Part())
+
+
+def scan(bolt: Bolt, query: str, **parameters: Any) -> list[Any]:
+    """The first value of each row that a reading query gives on each part. See `Part.fill` for its form."""
+
+    def read(part: Part) -> list[Any]:
+        text, given = part.fill(query), parameters | part.parameters
+        return bolt.read(lambda transaction: [record[0] for record in transaction.stream(text, **given)])
+
+    return [value for values in _in_parts(bolt, query, read) for value in values]
+
+
+def scan_lists(bolt: Bolt, query: str, **parameters: Any) -> list[Any]:
+    """`scan` for a query that collects a list, which is faster to send than rows. The lists are joined."""
+    return [value for values in scan(bolt, query, **parameters) for value in values]
+
+
+def remove_in_parts(
+    bolt: Bolt, removal: str, report: Callable[[int], object] = int, /, **parameters: Any
+) -> int:
+    """Run a query that removes up to `$limit` things of a part until none is left, and return the total.
+
+    `report` is told the total so far after each transaction.
+    """
+    total, limit = 0, removal_size()
+
+    def remove(part: Part) -> None:
+        nonlocal total
+        query = f"{part.fill(removal)} RETURN count(*)"
+        total += (count := bolt.change(query, limit=limit, **parameters, **part.parameters))
+        report(total)
+        if count == limit:
+            raise _MoreLeftError
+
+    while True:
+        with suppress(_MoreLeftError):  # from a part that cannot be divided
+            _in_parts(bolt, removal, remove)
+            return total
+
+
+class _MoreLeftError(TooLargeError):
+    """A part has more to remove. Dividing it is faster than searching it from its start again and again."""
+
+
+def _in_parts(bolt: Bolt, query: str, work: Callable[[Part], _Result]) -> list[_Result]:
+    return (transfers_in_parts if "<transfers>" in query else accounts_in_parts)(bolt, work)
 
 
 @dataclass(frozen=True)

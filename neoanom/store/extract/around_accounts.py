@@ -17,23 +17,26 @@ from numpy.typing import NDArray
 from neoanom.core.arrays import Bools, Ints
 from neoanom.graph import TransactionGraph
 from neoanom.store.connection.account_keys import all_spellings, existing_keys, possible_stored_values
+from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.graph_parts import scan
 from neoanom.store.extract.columns import EPOCH_SECONDS, StoredTransfers, is_key
 from neoanom.store.extract.extraction import in_one_currency
+from neoanom.store.extract.hubs import transfers_of_hub
 from neoanom.store.mapping import stored_values
 from neoanom.tracing.sources import is_same_id
 
 _ACCOUNTS = "UNWIND $keys AS key MATCH (a:Account {id: key})"
+_VALUES = "[b.id, t.amount /* as stored */, %s, toStringOrNull(t.id), trim(toStringOrNull(t.currency))]"
 # collect() drops nulls, but not those inside a list.
 _ONE_SIDE = """
 CALL (a) {
   MATCH (a)%(arrow)s(b:Account)
   WITH b, t LIMIT $limit
-  RETURN collect([b.id, t.amount /* as stored */, %(time)s, toStringOrNull(t.id),
-                  trim(toStringOrNull(t.currency))]) AS %(side)s
+  RETURN collect(%(values)s) AS %(side)s
 }"""
 _ARROWS = {"payments": "-[t:TRANSFER]->", "receipts": "<-[t:TRANSFER]-"}
-_HAS_ID = "WHERE t.id IN $ids OR t.id STARTS WITH $prefix"
+_HAS_ID = "(t.id IN $ids OR t.id STARTS WITH $prefix)"
 
 
 class _Rows(NamedTuple):
@@ -55,8 +58,10 @@ class DatabaseSource:
 
     def __init__(self, bolt: Bolt, *, epoch: bool) -> None:
         self._bolt, self._epoch = bolt, epoch
-        time = EPOCH_SECONDS if epoch else "t.time"
-        sides = (_ONE_SIDE % {"arrow": arrow, "time": time, "side": side} for side, arrow in _ARROWS.items())
+        self._values = values = _VALUES % (EPOCH_SECONDS if epoch else "t.time")
+        sides = (
+            _ONE_SIDE % {"arrow": arrow, "values": values, "side": side} for side, arrow in _ARROWS.items()
+        )
         self._query = f"{_ACCOUNTS}{''.join(sides)} RETURN a.id, payments, receipts"
         self._keys: list[Any] = []
         self._code_of: dict[str, int] = {}
@@ -73,18 +78,18 @@ class DatabaseSource:
         return set(existing_keys(self._bolt, accounts))
 
     def ends_of(self, transfer_id: str, accounts: Collection[str]) -> set[tuple[str, str]]:
-        found = "RETURN a.id AS source, b.id AS target, toString(t.id) AS id"
-        queries = [f"MATCH (a:Account)-[t:TRANSFER]->(b:Account) {_HAS_ID} {found}"]
+        match = "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE <accounts> AND <transfers>"
+        queries = [f"{match} AND {_HAS_ID} RETURN [a.id, b.id, toString(t.id)]"]
         if accounts:
             queries = [
                 f"UNWIND $keys AS key MATCH ({end}:Account {{id: key}}) {queries[0]}" for end in ("a", "b")
             ]
         parameters = {"ids": possible_stored_values(transfer_id), "prefix": f"{transfer_id}#"}
         return {
-            (str(row["source"]), str(row["target"]))
+            (str(source), str(target))
             for query in queries
-            for row in self._bolt.rows(query, keys=all_spellings(accounts), **parameters)
-            if is_same_id(row["id"], transfer_id) and is_key(row["source"]) and is_key(row["target"])
+            for source, target, id in scan(self._bolt, query, keys=all_spellings(accounts), **parameters)
+            if is_same_id(id, transfer_id) and is_key(source) and is_key(target)
         }
 
     def read(self, accounts: Collection[str], limit: int) -> set[str]:
@@ -110,11 +115,7 @@ class DatabaseSource:
 
     def _fetch(self, accounts: list[str], limit: int) -> None:
         """Read these accounts, in place of what was read of them before."""
-        records = self._bolt.read(  # one more than the limit shows whether an account has more
-            lambda transaction: transaction.stream(
-                self._query, keys=all_spellings(accounts), limit=limit + 1
-            ).values()
-        )
+        records = self._records(accounts, limit + 1)  # one more shows whether an account has more
         owner, is_payment, transfers = [], [], []
         self._complete.update(accounts)
         for key, payments, receipts in records:
@@ -131,6 +132,22 @@ class DatabaseSource:
             _Rows(*(np.concatenate([old[still_valid], new]) for old, new in pairs)),
             None,
         )
+
+    def _records(self, accounts: list[str], limit: int) -> list[list[Any]]:
+        """The stored key, the payments and the receipts of each of these accounts that is in the graph."""
+        bolt = self._bolt
+
+        def read(some: slice) -> list[list[Any]]:
+            keys = all_spellings(accounts[some])
+            return bolt.read(lambda work: work.stream(self._query, keys=keys, limit=limit).values())
+
+        def read_hub(at: int) -> list[list[Any]]:
+            return [
+                [key, *(transfers_of_hub(bolt, key, self._values, limit, sent=way) for way in (True, False))]
+                for key in existing_keys(bolt, [accounts[at]]).values()
+            ]
+
+        return [record for batch in in_batches(len(accounts), read, alone=read_hub) for record in batch]
 
     def _code(self, key: Any) -> int:
         code = self._code_of.setdefault(str(key), len(self._keys))

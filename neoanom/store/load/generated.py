@@ -10,27 +10,31 @@ from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.store.connection.batches import remove_in_batches
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.graph_parts import remove_in_parts, scan
 from neoanom.store.publish import clear
 from neoanom.store.runs.run_nodes import FORMAT_VERSION
 
 log = logging.getLogger(__name__)
 
 _MARKER = "(network:AnomalyNetwork {label: $label})"
-# True if there is an account that was not generated, an extra transfer, or a relationship of another type.
-_HAS_ADDITIONS = """
-MATCH (a:Account)
+# The accounts that were not generated, the transfers, and the relationships of other types.
+_COUNTS = """
+MATCH (a:Account) WHERE <accounts>
 WITH a, COUNT { (a)-[:TRANSFER]->(:Account) } AS sent, COUNT { (:Account)-[:TRANSFER]->(a) } AS received,
      COUNT { (a)--() } - COUNT { (a)<-[:ANOMALY_INVOLVES]-() } AS links
-RETURN count(a) > count(a.plantedKinds) OR sum(sent) > $transfers OR sum(links - sent - received) > 0
+RETURN [count(a) - count(a.plantedKinds), sum(sent), sum(links - sent - received)]
 """
-_DELETIONS = [
+_GENERATED = "MATCH (a:Account) WHERE <accounts> AND a.plantedKinds IS NOT NULL"
+_DECISIONS = [
     "MATCH (one:AnomalyVerdict {scope: 'Account.anomaly'}) WITH one LIMIT $limit DETACH DELETE one",
     # Only the cases that were opened on the generated network: any other is about real accounts.
     "MATCH (one:AnomalyCase|AnomalyCaseItem {scope: 'Account.anomaly', isGenerated: true}) "
     "WITH one LIMIT $limit DELETE one",
-    "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE a.plantedKinds IS NOT NULL "
-    "WITH t LIMIT $limit DETACH DELETE t",  # under a mapping, t may be a node
-    "MATCH (a:Account) WHERE a.plantedKinds IS NOT NULL WITH a LIMIT $limit DETACH DELETE a",
+]
+_DELETIONS = [
+    # Under a mapping, t may be a node.
+    f"{_GENERATED} MATCH (a)-[t:TRANSFER]->(b:Account) WHERE <transfers> WITH t LIMIT $limit DETACH DELETE t",
+    f"{_GENERATED} WITH a LIMIT $limit DETACH DELETE a",
 ]
 
 
@@ -49,8 +53,9 @@ def delete_if_allowed(bolt: Bolt, replace: bool, progress: Progress) -> None:
     network = bolt.value(f"MATCH {_MARKER} RETURN properties(network)", label=label)
     if network is None:
         return
-    if bolt.value("MATCH (a:Account) WHERE a.plantedKinds IS NOT NULL RETURN true LIMIT 1"):
-        if bolt.value(_HAS_ADDITIONS, transfers=network["transfers"]):
+    if scan(bolt, f"{_GENERATED} RETURN true LIMIT 1"):
+        others, transfers, links = map(sum, zip(*scan(bolt, _COUNTS), strict=True))
+        if others or transfers > network["transfers"] or links > 0:
             raise InputError(
                 "The database holds a generated network that has been added to, so neoanom will not delete "
                 "it: use another database, or delete the (:AnomalyNetwork) node to treat it as your own data."
@@ -59,9 +64,11 @@ def delete_if_allowed(bolt: Bolt, replace: bool, progress: Progress) -> None:
             raise InputError("The database holds a generated network: add --replace to delete it first.")
         mark(bolt, network["transfers"], disposable=True)  # an interrupted deletion leaves a useless rest
         clear.remove_results(bolt, silent)
+        for deletion in _DECISIONS:
+            remove_in_batches(bolt, deletion)
         for done, deletion in enumerate(_DELETIONS):
             progress("Deleting the generated network", done, len(_DELETIONS))
-            remove_in_batches(bolt, deletion)
+            remove_in_parts(bolt, deletion)
         progress("Deleting the generated network", len(_DELETIONS), len(_DELETIONS))
         log.warning("The generated network that was in the database has been deleted, with its results.")
     bolt.change(f"MATCH {_MARKER} DELETE network", label=label)

@@ -17,6 +17,7 @@ from neoanom.files.transfers import Transfers
 from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.graph import TimeUnit
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.graph_parts import scan
 from neoanom.store.extract.columns import sample_time
 from neoanom.store.load.records import Sighting
 from neoanom.store.mapping import stored_values
@@ -26,6 +27,10 @@ ENDS = ["source", "target"]
 CONTENT = [*ENDS, "amount", "time"]
 GENERATED_ID = "[0-9a-f]{24}"
 """The id that a row without one gets on reading. After a #, it is also added to an id that rows share."""
+_ANY_CURRENCY = """
+MATCH (a:Account)-[t:TRANSFER]->(b) WHERE <accounts> AND <transfers> AND t.currency <> $unstated
+RETURN t.currency LIMIT 1
+"""
 
 
 def check_units(bolt: Bolt, transfers: Transfers) -> str | None:
@@ -36,10 +41,7 @@ def check_units(bolt: Bolt, transfers: Transfers) -> str | None:
     """
     _check_times(bolt, transfers)
     if transfers.currency:
-        stored = bolt.value(
-            "MATCH (a:Account)-[t:TRANSFER]->(b) WHERE t.currency <> $unstated RETURN t.currency LIMIT 1",
-            unstated=UNSTATED,
-        )
+        stored = next(iter(scan(bolt, _ANY_CURRENCY, unstated=UNSTATED)), None)
         if stored == transfers.currency.upper():
             return stored
         if stored is not None and currency_name(str(stored)) != transfers.currency:

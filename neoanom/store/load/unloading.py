@@ -14,8 +14,9 @@ from neoanom.core.identity import system_user
 from neoanom.core.progress import Progress, silent
 from neoanom.errors import InputError
 from neoanom.store.accounts import party_names
-from neoanom.store.connection.batches import write_in_batches
+from neoanom.store.connection.batches import in_batches, remove_in_batches
 from neoanom.store.connection.bolt import Bolt, Row
+from neoanom.store.connection.graph_parts import remove_in_parts, scan, scan_lists
 from neoanom.store.extract.columns import count_accounts, count_transfers
 from neoanom.store.load import records, removed
 from neoanom.store.load.records import Sighting
@@ -25,42 +26,34 @@ from neoanom.store.runs import lease, run_nodes
 
 log = logging.getLogger(__name__)
 
-_TRANSFERS_PER_SCAN = 1_000_000
-"""How many transfers one scan of the graph collects. Their element ids take about 100 MB."""
-
-_IS_MARKED = (
-    "($load IN t.neoanomLoads OR any(sighting IN t.neoanomSightings WHERE sighting STARTS WITH $prefix))"
-)
-_MARKED = f"MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE {_IS_MARKED}"
-_IS_ONLY_HOLDER = "coalesce(node.neoanomLoads = [$load], false)"
-_COUNT = f"""
-{_MARKED} WITH DISTINCT t AS node
-RETURN count(CASE WHEN {_IS_ONLY_HOLDER} AND NOT %s THEN 1 END)
-"""
-_TAKE_BACK = f"""
-UNWIND $elements AS element WITH [element] AS row {removed.AT_ELEMENT} AND {_IS_MARKED}
-WITH DISTINCT t AS node
-WITH node, {_IS_ONLY_HOLDER} AS is_only, %s AS has_additions,
-     [other IN node.neoanomLoads WHERE other <> $load] AS loads,
+_TRANSFERS = "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE <accounts> AND <transfers>"
+_ONLY_HELD = f"{_TRANSFERS} AND t.neoanomLoads = [$load] WITH t AS node"
+_DELETE = f"{_ONLY_HELD} WHERE NOT %s WITH node LIMIT $limit DETACH DELETE node"
+_UNMARK = f"""
+{_TRANSFERS}
+  AND ($load IN t.neoanomLoads OR any(sighting IN t.neoanomSightings WHERE sighting STARTS WITH $prefix))
+WITH t AS node LIMIT $limit
+WITH node, [other IN node.neoanomLoads WHERE other <> $load] AS loads,
      [sighting IN node.neoanomSightings WHERE NOT sighting STARTS WITH $prefix] AS sightings
-FOREACH (once IN CASE WHEN NOT is_only OR has_additions THEN [1] END |
-  SET node.neoanomLoads = CASE WHEN loads <> [] THEN loads END,
-      node.neoanomSightings = CASE WHEN sightings <> [] THEN sightings END)
-FOREACH (once IN CASE WHEN is_only AND NOT has_additions THEN [1] END | DETACH DELETE node)
-RETURN [count(CASE WHEN is_only AND NOT has_additions THEN 1 END), count(CASE WHEN is_only THEN 1 END)]
+SET node.neoanomLoads = CASE WHEN loads <> [] THEN loads END,
+    node.neoanomSightings = CASE WHEN sightings <> [] THEN sightings END
 """
 # An account that a load created, and that has nothing left but its key and what neoanom wrote.
 _IS_BARE = """
 a.neoanomLoad IS NOT NULL AND size(labels(a)) = 1 AND all(name IN keys(a) WHERE name IN $own)
 AND COUNT { (a)--() } = COUNT { (a)<-[:ANOMALY_INVOLVES]-() }
 """
-_BARE_ACCOUNTS = f"MATCH (a:Account) WHERE {_IS_BARE} RETURN a.id AS key"
+_BARE_ACCOUNTS = f"MATCH (a:Account) WHERE <accounts> AND {_IS_BARE} RETURN collect(a.id)"
 _DELETE_BARE = f"""
 UNWIND $keys AS key MATCH (a:Account {{id: key}}) WITH a WHERE {_IS_BARE}
 WITH a, COLLECT {{ MATCH (finding:AnomalyFinding)-[:ANOMALY_INVOLVES]->(a) RETURN finding }} AS findings
 FOREACH (finding IN findings | DETACH DELETE finding)
 DETACH DELETE a
 RETURN count(*)
+"""
+_UNLINK_OTHER_MEMBERS = f"""
+MATCH (a:Account {{id: $key}}) WITH a WHERE {_IS_BARE}
+MATCH (a)<-[:ANOMALY_INVOLVES]-(:AnomalyFinding)-[part:ANOMALY_INVOLVES]->() WITH part LIMIT $limit DELETE part
 """
 _FORGET_PROPERTIES = "MATCH (list:AnomalyAccountProperties {label: $label}) DELETE list"
 
@@ -99,7 +92,9 @@ def preview(bolt: Bolt, load: Any) -> tuple[Row, int, int]:
     """A load as it is listed, how many transfers `unload` would delete, and how many it would put back."""
     record = _find(bolt, load)
     number = record["number"]
-    count = bolt.value(_COUNT % removed.has_additions(bolt), load=number, prefix=Sighting.prefix(number))
+    count = sum(
+        scan(bolt, f"{_ONLY_HELD} WHERE NOT {removed.has_additions(bolt)} RETURN count(*)", load=number)
+    )
     return records.as_listed(record), count, removed.count_restorable(bolt, number)
 
 
@@ -130,14 +125,19 @@ def delete_bare_accounts(bolt: Bolt, keys: list[Any] | None, progress: Progress 
     """
     mapping = bolt.mapping
     own = [*listed(mapping.key), "neoanomLoad", *(mapping.prefix + result for result in RESULTS)]
-    bare = [row["key"] for row in bolt.rows(_BARE_ACCOUNTS, own=own)] if keys is None else keys
-    counts: list[int] = []
-    write_in_batches(
-        len(bare),
-        lambda part: counts.append(bolt.change(_DELETE_BARE, keys=bare[part], own=own)),
-        "Deleting accounts",
-        progress,
-    )
+    bare = scan_lists(bolt, _BARE_ACCOUNTS, own=own) if keys is None else keys
+
+    def delete(some: slice) -> int:
+        progress("Deleting accounts", some.start, len(bare))
+        return bolt.change(_DELETE_BARE, keys=bare[some], own=own)
+
+    def delete_from_huge_finding(at: int) -> int:
+        remove_in_batches(bolt, _UNLINK_OTHER_MEMBERS, key=bare[at], own=own)
+        return delete(slice(at, at + 1))
+
+    counts = in_batches(len(bare), delete, alone=delete_from_huge_finding)
+    if bare:
+        progress("Deleting accounts", len(bare), len(bare))
     return sum(counts)
 
 
@@ -155,24 +155,16 @@ def _find(bolt: Bolt, load: Any) -> Row:
 
 def _take_back_transfers(bolt: Bolt, record: Row, progress: Progress) -> int:
     """Take a load's marks off the transfers, and delete and count those that only it holds."""
-    parameters = {"load": record["number"], "prefix": Sighting.prefix(record["number"])}
-    scan = f"{_MARKED} WITH DISTINCT t LIMIT $limit RETURN elementId(t)"
-    query = _TAKE_BACK % removed.has_additions(bolt)
-    counts: list[list[int]] = []
+    load, total, has_additions = record["number"], record["added"], removed.has_additions(bolt)
 
-    def take_back(elements: list[str]) -> None:
-        write_in_batches(
-            len(elements),
-            lambda part: counts.append(bolt.change(query, elements=elements[part], **parameters)),
-            "Deleting transfers",
-            progress,
-        )
+    def report(done: int) -> None:
+        progress("Deleting transfers", min(done, total), total)
 
-    while elements := bolt.read(
-        lambda work: work.stream(scan, limit=_TRANSFERS_PER_SCAN, **parameters).value()
-    ):
-        take_back(elements)
-    deleted, only_held = (sum(each[at] for each in counts) for at in (0, 1))
-    if kept := only_held - deleted:
+    deleted = remove_in_parts(bolt, _DELETE % has_additions, report, load=load)
+    report(total)
+    count_kept = f"{_ONLY_HELD} RETURN count(DISTINCT node)"
+    kept = sum(scan(bolt, count_kept, load=load)) if bolt.mapping.transaction else 0
+    remove_in_parts(bolt, _UNMARK, load=load, prefix=Sighting.prefix(load))
+    if kept:
         log.warning(f"Transfers that stay, because you added a label or a relationship to them: {kept:,}.")
     return deleted

@@ -11,7 +11,7 @@ import pyarrow as pa
 from neoanom.core.progress import Progress
 from neoanom.errors import InputError, NeoanomError
 from neoanom.graph import TimeUnit
-from neoanom.store.connection.batches import BATCH_SIZE, write_in_batches
+from neoanom.store.connection.batches import in_batches, write_in_batches
 from neoanom.store.connection.bolt import Bolt, Transaction
 from neoanom.store.load import removed
 from neoanom.store.load.compare.plan import Plan
@@ -50,8 +50,8 @@ def require_removable(bolt: Bolt, plan: Plan) -> None:
     """Refuse to correct or cancel a transaction node to which the user has added something."""
     rows = plan.removing[["element", "id"]].to_numpy().tolist() if bolt.mapping.transaction else []
     query = _FIRST_WITH_ADDITIONS % removed.has_additions(bolt)
-    for first in range(0, len(rows), BATCH_SIZE):
-        if (found := bolt.value(query, rows=rows[first : first + BATCH_SIZE])) is not None:
+    for found in in_batches(len(rows), lambda some: bolt.value(query, rows=rows[some])):
+        if found is not None:
             raise InputError(
                 f"Transfer {found} would be corrected or cancelled, but its node has a label or a "
                 "relationship of your own, which would be lost. Nothing was loaded: remove those first, "

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from neoanom.store.connection import query_library
-from neoanom.store.connection.bolt import Row
 from neoanom.store.page.session import DatabaseView, NotFoundError
 from neoanom.store.review.verdict_matching import QueueEntry, match
 from neoanom.store.review.verdicts import Head
@@ -41,11 +40,7 @@ def contents_of_each(view: DatabaseView, entries: list[QueueEntry]) -> dict[str,
     """The transfers and roles of several findings, by id. One that a new run has just removed is left out."""
     current = [entry.head.id for entry in entries if entry.head.rank is not None]
     earlier = {entry.head.id: _earlier_contents(view, entry) for entry in entries if entry.head.rank is None}
-    return earlier | (
-        view.bolt.read(lambda transaction: finding_contents.of_findings(transaction, current))
-        if current
-        else {}
-    )
+    return earlier | finding_contents.of_findings(view.bolt, current)
 
 
 def judged_contents(view: DatabaseView, entry: QueueEntry) -> Contents:
@@ -64,16 +59,12 @@ def _is_whole(head: Head) -> bool:
 def _earlier_contents(view: DatabaseView, entry: QueueEntry) -> Contents:
     if entry.head.last_run is None:
         return judged_contents(view, entry)
-    return dropped_findings.contents(_read_dropped(view, entry.head.id) or {})
-
-
-def _read_dropped(view: DatabaseView, id: str) -> Row | None:
-    return view.bolt.read(lambda transaction: dropped_findings.read(transaction, id))
+    return dropped_findings.contents(dropped_findings.read(view.bolt, entry.head.id) or {})
 
 
 def _dropped_entry(view: DatabaseView, id: str, entries: list[QueueEntry]) -> QueueEntry | None:
     """A dropped finding as it last stood, with its verdict unless that has passed to a different finding."""
-    if (stored := _read_dropped(view, id)) is None:
+    if (stored := dropped_findings.read(view.bolt, id)) is None:
         return None
     head = Head(
         id=id,

@@ -11,7 +11,9 @@ from collections.abc import Collection
 from neoanom.files.options import NO_COLUMN
 from neoanom.store.connection import indexes
 from neoanom.store.connection.account_keys import all_spellings, possible_stored_values
+from neoanom.store.connection.batches import look_up
 from neoanom.store.connection.bolt import Row
+from neoanom.store.connection.graph_parts import scan_lists
 from neoanom.store.extract.columns import count_transfers
 from neoanom.store.mapping.stored_values import plain_time
 from neoanom.store.page.session import DatabaseView
@@ -28,7 +30,7 @@ _CONTAINS_TEXT = """toLower(reduce(joined = '', name IN $properties |
 )) CONTAINS $text"""
 _AMONG = f"UNWIND $keys AS key MATCH (a:Account {{id: key}}) WHERE {_CONTAINS_TEXT} RETURN collect(a.id)"
 _UNSCORED = f"""
-MATCH (a:Account) WHERE a.anomalyRank IS NULL AND a.id IS NOT NULL AND {_CONTAINS_TEXT}
+MATCH (a:Account) WHERE <accounts> AND a.anomalyRank IS NULL AND a.id IS NOT NULL AND {_CONTAINS_TEXT}
 WITH a ORDER BY a.id LIMIT $limit RETURN collect(a.id)
 """
 # Reading a file adds # and a digest to an id that several of its rows share.
@@ -48,7 +50,7 @@ def accounts_among(view: DatabaseView, keys: Collection[str], text: str, propert
     """Those of these accounts whose properties contain the text, in upper or lower case."""
     if not (text and properties):
         return set()
-    found = view.bolt.value(_AMONG, keys=all_spellings(keys), text=text.lower(), properties=properties)
+    found = look_up(view.bolt, _AMONG, all_spellings(keys), text=text.lower(), properties=properties)
     return set(map(str, found))
 
 
@@ -56,8 +58,8 @@ def unscored_accounts(view: DatabaseView, text: str, properties: list[str]) -> l
     """The keys of the first accounts that have no rank, and whose properties contain the text."""
     if not (text and properties):
         return []
-    found = view.bolt.value(_UNSCORED, text=text.lower(), properties=properties, limit=MAX_MATCHES)
-    return list(map(str, found))
+    found = scan_lists(view.bolt, _UNSCORED, text=text.lower(), properties=properties, limit=MAX_MATCHES)
+    return list(map(str, found[:MAX_MATCHES]))
 
 
 def findings_with_transfer(view: DatabaseView, id: str) -> set[str]:

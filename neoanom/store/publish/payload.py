@@ -12,15 +12,15 @@ from neoanom.core.arrays import Floats, Ints
 from neoanom.findings.finding import Finding
 from neoanom.store.connection.account_keys import keys_as_stored
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
+from neoanom.store.connection.long_texts import Encoding
 from neoanom.store.mapping.graph_mapping import RESULTS
-from neoanom.store.runs import dropped_findings, history, run_nodes
+from neoanom.store.publish import finding_nodes
+from neoanom.store.runs import history, run_nodes
 
 if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
 
 REMOVE_SCORES = f"REMOVE {', '.join(f'a.anomaly{result}' for result in RESULTS)}"
-MATCH_STALE_ACCOUNTS = "MATCH (a:Account) WHERE a.anomalyRun <> $run"
-"""The accounts that still carry the scores of another run than `$run`."""
 
 _COLUMNS = {
     "Score": "score",
@@ -43,24 +43,6 @@ MATCH (a:Account {id: $keys[i]})
 SET %s, a.anomalyShares = $shares[i * $modules..(i + 1) * $modules], a.anomalyRun = $run
 RETURN count(a)
 """
-# A finding that the run before also made keeps its node, and with it whatever a user has linked to it.
-_SET_FINDINGS = """
-UNWIND $findings AS given
-MERGE (finding:AnomalyFinding {scope: 'Account.anomaly', id: given.id})
-SET finding += given.properties, finding.run = $run
-WITH finding
-MATCH (finding)-[part:ANOMALY_INVOLVES]->() DELETE part
-"""
-# This is a separate query, because in the one above each account's row would copy the finding's transfers.
-_LINK_ACCOUNTS = """
-UNWIND $members AS member
-MATCH (finding:AnomalyFinding {scope: 'Account.anomaly', id: member.finding})
-MATCH (a:Account {id: member.account})
-CREATE (finding)-[:ANOMALY_INVOLVES {position: member.position, role: member.role}]->(a)
-"""
-_REMOVE_STALE_FINDINGS = """
-MATCH (finding:AnomalyFinding {scope: 'Account.anomaly'}) WHERE finding.run <> $run DETACH DELETE finding
-"""
 _MARK_COMPLETE = """
 MATCH (run:AnomalyRun {scope: 'Account.anomaly', number: $number})
 SET run.status = 'complete', run.finishedAt = datetime.realtime('UTC'), run.warnings = run.warnings + $notes
@@ -80,50 +62,66 @@ class RunPayload:
     shares: Floats
     """Each scoring module's part of each score: a row for each account, and a column for each module."""
     findings: list[Row]
-    """The id and the properties of each (:AnomalyFinding) node."""
-    members: list[Row]
-    """A row for each account of each finding."""
+    """Each finding, in the form that `finding_nodes.py` takes."""
     snapshot: Row
     """The properties of the (:AnomalySnapshot) node, by which later runs compare themselves with this one."""
 
     @classmethod
-    def of(cls, bolt: Bolt, scores: Scores, rows: Ints, keys: list[Any], run: Row) -> RunPayload:
+    def of(cls, bolt: Bolt, scores: Scores, rows: Ints, stored: dict[Any, Any], run: Row) -> RunPayload:
         """Prepare the run that follows the one in the graph.
 
-        `rows` are those of `scores.accounts` that are to be written, and `keys` their keys as stored.
+        `rows` are those of `scores.accounts` that are to be written, and `stored` is their `stored_keys`.
         """
-        written = scores.accounts.iloc[rows]
-        identities = bolt.read(lambda transaction: history.identify(transaction, scores.findings, run["id"]))
-        stored = dict(zip(written["account"].tolist(), keys, strict=True))
-        identified = list(zip(scores.findings, identities, strict=True))
-        findings = [_finding(*each, rank) for rank, each in enumerate(identified, 1)]
-        members = [row for each in identified for row in _members(*each, stored)]
-        top = scores.accounts.head(history.SNAPSHOT_ACCOUNTS)
-        top_keys = keys_as_stored(bolt, top["account"].tolist())
+        written, top = scores.accounts.iloc[rows], scores.accounts.head(history.SNAPSHOT_ACCOUNTS)
+        keys, top_keys = ([stored[name] for name in each["account"].tolist()] for each in (written, top))
+        identities = history.identify(bolt, scores.findings, run["id"])
+        findings = [
+            _finding(*each, rank) | {"members": _members(*each, stored)}
+            for rank, each in enumerate(zip(scores.findings, identities, strict=True), 1)
+        ]
         snapshot = {
             "accounts": [str(name) for name in top["account"].tolist()],
             "scores": top["score"].to_numpy(float).tolist(),
-            "previousRanks": bolt.read(lambda transaction: history.previous_ranks(transaction, top_keys)),
+            "previousRanks": history.previous_ranks(bolt, top_keys),
             "findings": run_nodes.as_json(identities),
         }
         run = run | {"newFindings": sum(each.first_run == run["id"] for each in identities)}
         shares = scores.shares.to_numpy(float)[rows]
-        return cls(run, keys, _columns(written), shares, findings, members, snapshot)
+        return cls(run, keys, _columns(written), shares, findings, snapshot)
 
     def part(self, which: slice) -> Row:
         """The keys and scores of a slice of the accounts, as the parameters that `write_scores` takes."""
         lists = {name: column[which] for name, column in self.columns.items()}
         return lists | {"keys": self.keys[which], "shares": self.shares[which].ravel().tolist()}
 
-    def write_run_and_findings(self, transaction: Transaction, keep: int) -> None:
-        """Write the run's node, its snapshot and its findings, and cut the history down to `keep` runs."""
-        transaction.value(_CREATE_RUN, run=self.run, snapshot=self.snapshot)
-        transaction.value(_SET_FINDINGS, findings=self.findings, run=self.run["id"])
-        transaction.value(_LINK_ACCOUNTS, members=self.members)
-        ids = [each["id"] for each in self.findings]
-        dropped_findings.keep(transaction, self.run, ids, self.run["number"] - keep)
-        transaction.value(_REMOVE_STALE_FINDINGS, run=self.run["id"])
-        history.prune(transaction, self.run["number"] - keep)
+    def write_run(self, transaction: Transaction, encode: Encoding = str) -> None:
+        """Write the run's node and its snapshot."""
+        snapshot = self.snapshot | {"findings": encode(self.snapshot["findings"])}
+        transaction.value(_CREATE_RUN, run=self.run, snapshot=snapshot)
+
+    def write_run_and_findings(self, transaction: Transaction) -> None:
+        """Do `write_run`, and put the run's findings in place of those in the graph."""
+        self.write_run(transaction)
+        finding_nodes.replace_all(transaction, self.findings, self.run)
+
+
+def stored_keys(bolt: Bolt, scores: Scores, rows: Ints) -> dict[Any, Any]:
+    """The key as it is stored of each account in these rows, and then of the others that a snapshot holds."""
+    names = scores.accounts["account"]
+    needed = names.iloc[rows].tolist() + names.head(history.SNAPSHOT_ACCOUNTS).tolist()
+    return dict(zip(needed, keys_as_stored(bolt, needed), strict=True))
+
+
+def match_stale_accounts(run: Row) -> str:
+    """Match the accounts of a part of the graph that still have the scores of another run than `$run`."""
+    return f"{run_nodes.match_scored(run)} AND a.anomalyRun <> $run"
+
+
+def slice_of_part(part: Row, which: slice) -> Row:
+    """The same as `RunPayload.part`, for a slice of the accounts in one."""
+    modules = len(part["shares"]) // len(part["keys"])
+    shares = part["shares"][modules * which.start : modules * which.stop]
+    return {name: values[which] for name, values in part.items()} | {"shares": shares}
 
 
 def write_scores(transaction: Transaction, run: Row, part: Row) -> int:

@@ -9,17 +9,17 @@ from __future__ import annotations
 import logging
 from contextlib import nullcontext
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from neoanom.core.progress import Progress
 from neoanom.errors import InputError, NeoanomError
 from neoanom.store.connection import indexes
-from neoanom.store.connection.account_keys import keys_as_stored
-from neoanom.store.connection.batches import write_in_batches
+from neoanom.store.connection.batches import in_batches, look_up, write_in_batches
 from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction
+from neoanom.store.connection.graph_parts import Part, scan_lists
 from neoanom.store.mapping.graph_mapping import RESULTS
 from neoanom.store.publish import clear, payload, selection, staging
-from neoanom.store.runs import history, lease, run_nodes
+from neoanom.store.runs import dropped_findings, history, lease, run_nodes
 
 if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 MOST_IN_ONE_TRANSACTION = 250_000
-"""A run with more accounts is staged. So is a smaller one, if the server turns out to lack the memory."""
+"""A run with more accounts is staged. So is a smaller one, if the server refuses so large a transaction."""
 _QUICK_CHECK_KEYS = 100
 """How many keys are tried first to see if the scores are for this graph. That spares sending all keys."""
 
@@ -37,8 +37,8 @@ MATCH (run:AnomalyRun {scope: 'Account.anomaly'})
 WHERE run.status <> 'complete' AND run.formatVersion <= $version RETURN count(run)
 """
 _FOREIGN_PROPERTY = """
-MATCH (a:Account) WHERE %s AND any(name IN keys(a) WHERE name IN $names)
-RETURN [name IN keys(a) WHERE name IN $names][0] LIMIT 1
+%s AND any(name IN keys(a) WHERE name IN $names)
+WITH a LIMIT 1 RETURN collect([name IN keys(a) WHERE name IN $names][0])
 """
 
 
@@ -56,43 +56,54 @@ def publish(
     """
     keep = history.runs_to_keep()
     write_top = selection.effective_write_top(selection.configured_write_top(write_top), len(scores.accounts))
-    require_unused_properties(bolt)
     rows = selection.rows_to_write(scores, write_top)
-    keys = keys_as_stored(bolt, scores.accounts["account"].iloc[rows].tolist())
+    stored = payload.stored_keys(bolt, scores, rows)
+    keys = list(stored.values())[: len(rows)]
+    require_unused_properties(bolt, keys if write_top else None)
     with lease.hold(bolt) as holder:
         indexes.ensure_key_indexes(holder)
-        if keys and not any(
-            holder.value(_ANY_ACCOUNT, keys=some) for some in (keys[:_QUICK_CHECK_KEYS], keys)
-        ):
+        if keys and not (_any_account(holder, keys[:_QUICK_CHECK_KEYS]) or _any_account(holder, keys)):
             raise InputError("None of the scored accounts is in the database: load their transfers first.")
         indexes.ensure_result_indexes(holder)
         before = _finish_pending_work(holder, progress) or {"number": 0, "accounts": 0}
         _refuse_older_data(holder, before, source)
         run = run_nodes.new_run_properties(scores, context) | source | {"number": before["number"] + 1}
         run |= {"writeTop": write_top, "writtenAccounts": len(keys)} if write_top else {}
-        run_payload = payload.RunPayload.of(holder, scores, rows, keys, run)
+        run_payload = payload.RunPayload.of(holder, scores, rows, stored, run)
         small = max(len(keys), run_nodes.written_accounts(before)) <= MOST_IN_ONE_TRANSACTION
-        if not (small and _write_in_one_transaction(holder, run_payload, keep, progress)):
-            staging.stage(holder, run_payload, keep, progress)
+        if not (small and _write_in_one_transaction(holder, run_payload, progress)):
+            staging.stage(holder, run_payload, progress)
             staging.finish(holder, run, progress)
+        history.prune(holder, run["number"] - keep)
+        dropped_findings.prune(holder, run["number"] - keep)
         return holder.read(run_nodes.latest) or run
 
 
 def finish_interrupted(bolt: Bolt, progress: Progress) -> None:
-    """Finish a staged run or a `clear` whose process has died. Do nothing if this user may not write."""
+    """Finish a staged run or a `clear` whose process has died, if that is possible for this user now.
+
+    A failure is only a warning, since the caller may just want to read.
+    """
     if bolt.value(_UNFINISHED, version=run_nodes.FORMAT_VERSION) and lease.is_free(bolt):
-        with lease.hold(bolt) as holder:
-            _finish_pending_work(holder, progress)
+        try:
+            with lease.hold(bolt) as holder:
+                _finish_pending_work(holder, progress)
+        except NeoanomError as error:
+            log.warning(f"The interrupted work stays unfinished. {error}")
 
 
-def require_unused_properties(bolt: Bolt) -> None:
-    """Refuse to write over properties that have the names of scores but are not neoanom's."""
-    if not _foreign_property(bolt):
+def require_unused_properties(bolt: Bolt, keys: list[Any] | None = None) -> None:
+    """Refuse to write over properties that have the names of scores but are not neoanom's.
+
+    `keys` are the accounts that will be written, if not all. Once a run is in the graph, only those and the
+    accounts with a rank are looked at, which spares a scan of the graph.
+    """
+    if not _foreign_property(bolt, keys):
         return
     # Another neoanom's commit looks the same while it is half visible, so wait for the lease and look again.
     # If the lock's constraint does not exist, no neoanom can be writing.
     with lease.hold(bolt) if indexes.has_lock_constraint(bolt) else nullcontext():
-        name = _foreign_property(bolt)
+        name = _foreign_property(bolt, keys)
     if name:
         raise InputError(
             f"Some accounts have a property {name} that neoanom did not write: "
@@ -100,13 +111,23 @@ def require_unused_properties(bolt: Bolt) -> None:
         )
 
 
-def _foreign_property(bolt: Bolt) -> str | None:
+def _any_account(bolt: Bolt, keys: list[Any]) -> bool:
+    return any(in_batches(len(keys), lambda some: bolt.value(_ANY_ACCOUNT, keys=keys[some])))
+
+
+def _foreign_property(bolt: Bolt, keys: list[Any] | None) -> str | None:
     names = [bolt.mapping.prefix + result for result in RESULTS]
     # A property with the name of a result is not neoanom's if its account names no run. Before the first run,
     # the same holds if the account's run id does not look like one of neoanom's.
     is_first = not bolt.read(run_nodes.latest)
     not_ours = "NOT coalesce(a.anomalyRun =~ $ours, false)" if is_first else "a.anomalyRun IS NULL"
-    return bolt.value(_FOREIGN_PROPERTY % not_ours, names=names, ours=run_nodes.ID_PATTERN)
+    given = {"names": names, "ours": run_nodes.ID_PATTERN}
+    match, found = f"MATCH (a:Account) WHERE <accounts> AND {not_ours}", []
+    if keys is not None and not is_first:
+        match += " AND a.anomalyRank >= 1"
+        by_key = f"UNWIND $keys AS key MATCH (a:Account {{id: key}}) WHERE {not_ours}"
+        found = look_up(bolt, _FOREIGN_PROPERTY % by_key, keys, **given)
+    return min(found + scan_lists(bolt, _FOREIGN_PROPERTY % match, **given), default=None)
 
 
 def _finish_pending_work(bolt: Bolt, progress: Progress) -> Row | None:
@@ -139,10 +160,8 @@ def _refuse_older_data(bolt: Bolt, before: Row, source: Row) -> None:
         )
 
 
-def _write_in_one_transaction(
-    bolt: Bolt, run_payload: payload.RunPayload, keep: int, progress: Progress
-) -> bool:
-    """Write the run in one transaction. False, with nothing written, if the server has no memory for that."""
+def _write_in_one_transaction(bolt: Bolt, run_payload: payload.RunPayload, progress: Progress) -> bool:
+    """Write the run in one transaction. False, with nothing written, if the server refuses that."""
 
     def write(transaction: Transaction) -> None:
         found: list[int] = []
@@ -152,11 +171,10 @@ def _write_in_one_transaction(
 
         write_in_batches(len(run_payload.keys), write_part, "Writing scores", progress)
         if transaction.value("MATCH (a:Account) RETURN count(a)") != sum(found):
-            transaction.value(
-                f"{payload.MATCH_STALE_ACCOUNTS} {payload.REMOVE_SCORES}", run=run_payload.run["id"]
-            )
+            stale = Part().fill(payload.match_stale_accounts(run_payload.run))
+            transaction.value(f"{stale} {payload.REMOVE_SCORES}", run=run_payload.run["id"])
         progress("Writing findings", 0, len(run_payload.findings))
-        run_payload.write_run_and_findings(transaction, keep)
+        run_payload.write_run_and_findings(transaction)
         progress("Writing findings", len(run_payload.findings), len(run_payload.findings))
         payload.mark_complete(transaction, run_payload.run, sum(found))
 

@@ -1,68 +1,94 @@
 """Publishing a run that is too large for one transaction, in three steps.
 
 1. The scores are stored, compressed, in (:AnomalyStage) nodes, which no reader looks at.
-2. One transaction writes the run's node, with the status `publishing`, and its findings.
-3. The scores are moved onto the accounts batch by batch, and the status becomes `complete`.
+2. One transaction writes the run's node, with the status `publishing`, and its findings. If the findings are
+   too large for that, they are first stored in such nodes too.
+3. What is staged is moved into place batch by batch, and the status becomes `complete`.
 
 If the process dies before step 2 commits, the previous run stands untouched. If it dies later, any neoanom
-can do step 3 from what is in the database.
+can do step 3 from what is in the database. A stage is deleted only when all of it is in place, and it may be
+moved in smaller batches than it was stored in.
 """
 
 import json
-import zlib
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 from neoanom.core.progress import Progress
-from neoanom.store.connection import batches
-from neoanom.store.connection.bolt import Bolt, Row, Transaction
-from neoanom.store.publish import payload
+from neoanom.store.connection import batches, long_texts
+from neoanom.store.connection.batches import BatchSize
+from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction
+from neoanom.store.connection.graph_parts import remove_in_parts
+from neoanom.store.publish import finding_nodes, payload
 from neoanom.store.runs import run_nodes
 
-# One batch of scores. `first` is the position of its first account in the ranking.
-_PART = "(stage:AnomalyStage {scope: 'Account.anomaly', run: $run, first: $first})"
-# Each node holds a whole batch of scores, so only a few are deleted in one transaction.
-_DISCARD = """
-MATCH (stage:AnomalyStage {scope: 'Account.anomaly'}) WITH stage LIMIT 20 DELETE stage RETURN count(*)
-"""
-_REMAINING_PARTS = """
-MATCH (stage:AnomalyStage {scope: 'Account.anomaly', run: $run})
-WITH stage ORDER BY stage.first RETURN collect(stage.first)
-"""
+_POSITIONS = {"scores": "first", "findings": "firstFinding"}
+"""A stage holds one batch in the property `scores` or `findings`. For each of these, this is the property
+with the position of the batch's first account or finding in the ranking."""
+_STAGE = "(stage:AnomalyStage {scope: 'Account.anomaly', run: $run, %s: $first})"
+_REMAINING = "MATCH (stage:AnomalyStage {scope: 'Account.anomaly', run: $run}) RETURN collect(stage.%s)"
+_DISCARD = "MATCH (stage:AnomalyStage {scope: 'Account.anomaly'}) WITH stage LIMIT $limit DELETE stage"
 
 
-def stage(bolt: Bolt, run_payload: payload.RunPayload, keep: int, progress: Progress) -> None:
-    """Do steps 1 and 2, after which `finish` needs only the database. `keep` is the history's length."""
+def stage(bolt: Bolt, run_payload: payload.RunPayload, progress: Progress) -> None:
+    """Do steps 1 and 2, after which `finish` needs only the database."""
 
-    def store(which: slice) -> None:
-        packed = zlib.compress(json.dumps(run_payload.part(which)).encode(), zlib.Z_BEST_SPEED)
-        query = f"MERGE {_PART} SET stage.scores = $packed"
-        bolt.change(query, run=run_payload.run["id"], first=which.start, packed=packed)
+    def store(content: str, total: int, batch: Callable[[slice], Any]) -> None:
+        def write(which: slice) -> None:
+            query = f"MERGE {_STAGE % _POSITIONS[content]} SET stage.{content} = $packed"
+            packed = long_texts.compressed(json.dumps(batch(which)))
+            bolt.change(query, run=run_payload.run["id"], first=which.start, packed=packed)
 
-    batches.write_in_batches(len(run_payload.keys), store, "Staging scores", progress)
-    bolt.write(lambda transaction: run_payload.write_run_and_findings(transaction, keep))
+        batches.write_in_batches(total, write, f"Staging {content}", progress)
+
+    store("scores", len(run_payload.keys), run_payload.part)
+    try:
+        bolt.write(run_payload.write_run_and_findings)
+    except TooLargeError:
+        store("findings", len(run_payload.findings), run_payload.findings.__getitem__)
+        long_texts.plain_or_compressed(
+            lambda encode: bolt.write(partial(run_payload.write_run, encode=encode))
+        )
 
 
 def finish(bolt: Bolt, run: Row, progress: Progress) -> None:
     """Do step 3, or what is left of it, top ranks first. Then remove the scores of earlier runs."""
+    size = BatchSize()
+    for first, findings in _take_stages(bolt, run, "findings"):
+        progress("Writing findings", first, run["findings"])
+        finding_nodes.write_in_batches(bolt, findings, run, size)
+        progress("Writing findings", first + len(findings), run["findings"])
+    finding_nodes.drop_stale_in_batches(bolt, run)
 
-    def move(first: int, transaction: Transaction) -> None:
-        query = f"MATCH {_PART} WITH stage, stage.scores AS packed DELETE stage RETURN packed"
-        if packed := transaction.value(query, run=run["id"], first=first):
-            payload.write_scores(transaction, run, json.loads(zlib.decompress(packed)))
+    total, size = run_nodes.written_accounts(run), BatchSize()
 
-    total = run_nodes.written_accounts(run)
-    for first in bolt.value(_REMAINING_PARTS, run=run["id"]):
-        progress("Writing scores", first, total)
-        bolt.write(partial(move, first))
+    def move(first: int, part: Row, which: slice) -> None:
+        def write(transaction: Transaction) -> None:
+            payload.write_scores(transaction, run, payload.slice_of_part(part, which))
+
+        progress("Writing scores", first + which.start, total)
+        bolt.write(write)
+
+    for first, part in _take_stages(bolt, run, "scores"):
+        batches.in_batches(len(part["keys"]), partial(move, first, part), largest=size)
     progress("Writing scores", total, total)
-    batches.remove_in_batches(
-        bolt, f"{payload.MATCH_STALE_ACCOUNTS} WITH a LIMIT $limit {payload.REMOVE_SCORES}", run=run["id"]
-    )
+    removal = f"{payload.match_stale_accounts(run)} WITH a LIMIT $limit {payload.REMOVE_SCORES}"
+    remove_in_parts(bolt, removal, run=run["id"])
     found = run_nodes.count_scored_accounts(bolt, run)
     bolt.write(lambda transaction: payload.mark_complete(transaction, run, found))
 
 
 def discard(bolt: Bolt) -> None:
-    """Delete all staged scores."""
-    while bolt.change(_DISCARD):
-        pass
+    """Delete all stages."""
+    batches.remove_in_batches(bolt, _DISCARD)
+
+
+def _take_stages(bolt: Bolt, run: Row, content: str) -> Iterator[tuple[int, Any]]:
+    """Give the position and the batch of each stage in order. Each is deleted when the next is asked for."""
+    match = f"MATCH {_STAGE % _POSITIONS[content]}"
+    for first in sorted(bolt.value(_REMAINING % _POSITIONS[content], run=run["id"])):
+        packed = bolt.value(f"{match} RETURN stage.{content}", run=run["id"], first=first)
+        if packed:  # otherwise another process has taken over the lease, and the next write says so
+            yield first, long_texts.parse(packed)
+        bolt.change(f"{match} DELETE stage", run=run["id"], first=first)

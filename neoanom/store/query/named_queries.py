@@ -46,18 +46,13 @@ def checked_parameters(entry: query_library.Entry, given: dict[str, Any]) -> dic
 
 
 def with_defaults(bolt: Bolt, entry: query_library.Entry, given: dict[str, Any]) -> dict[str, Any]:
-    """The parameters with which `run` would run this query, for showing it to the user."""
-    return bolt.read(lambda transaction: _completed(transaction, entry, given))
-
-
-def _completed(transaction: Transaction, entry: query_library.Entry, given: dict[str, Any]) -> dict[str, Any]:
-    """Add the defaults of the missing parameters, and give account keys as they are stored."""
+    """The parameters with which `run` runs this query: defaults are added, and keys are as stored."""
     values = entry.defaults | given
-    top = transaction.rows(query_library.query("top_accounts"), limit=2)
+    top = bolt.rows(query_library.query("top_accounts"), limit=2)
     for name in values.keys() & _DEFAULTS_FROM_RANKING:
         place, column = _DEFAULTS_FROM_RANKING[name]
         if name in given and column == "account":
-            values[name] = results.stored_key(transaction, spelled_as_in_graph(transaction, given[name]))
+            values[name] = results.stored_key(bolt, spelled_as_in_graph(bolt, given[name]))
         elif name not in given and place < len(top) and top[place][column] is not None:
             values[name] = top[place][column]
     return values
@@ -68,8 +63,7 @@ def run(bolt: Bolt, name: str, given: dict[str, Any]) -> Answer:
     entry = query_library.entry(name)
     given = checked_parameters(entry, given)
 
-    def answer(transaction: Transaction) -> Answer:
-        parameters = _completed(transaction, entry, given)
+    def read(transaction: Transaction, parameters: dict[str, Any]) -> Answer:
         records = transaction.stream(query_library.query(entry.name), **parameters)
         columns = [column for column in records.keys() if column not in _PATH_COLUMNS]  # noqa: SIM118
         rows = [{column: record[column] for column in columns} for record in records]
@@ -78,11 +72,15 @@ def run(bolt: Bolt, name: str, given: dict[str, Any]) -> Answer:
             rows = [row | {"time": time} for row, time in zip(rows, times, strict=True)]
         return Answer(columns, rows, parameters)
 
-    def from_run(transaction: Transaction, latest: Row) -> Answer:
-        return Answer(list(latest), [latest], {}) if entry.name == "latest_run" else answer(transaction)
+    def answer() -> Answer:
+        parameters = with_defaults(bolt, entry, given)
+        return bolt.read(lambda transaction: read(transaction, parameters))
+
+    def from_run(latest: Row) -> Answer:
+        return Answer(list(latest), [latest], {}) if entry.name == "latest_run" else answer()
 
     if _READS_DECISIONS.search(query_library.query(entry.name)):
-        return bolt.read(answer)
+        return answer()
     return results.read_from_one_run(bolt, from_run)
 
 

@@ -14,7 +14,9 @@ from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.findings.finding import Finding, Transfer
 from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import possible_stored_values
-from neoanom.store.connection.bolt import Bolt, Row, Transaction
+from neoanom.store.connection.batches import in_batches
+from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
+from neoanom.store.connection.graph_parts import scan_lists
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import check_name
 from neoanom.store.mapping.stored_values import plain_times
@@ -25,10 +27,8 @@ log = logging.getLogger(__name__)
 
 COLUMNS = ["account", "rank", "score", "feature_sum", "forest", "community", "reasons"]
 _TYPES = {"rank": "int64", "score": float, "feature_sum": float, "forest": float, "community": "Int64"}
-_ACCOUNTS_PER_QUERY = 20_000
-"""`published` reads this many accounts at a time, so that no query needs much of the server's memory."""
 _PUBLISHED = """
-MATCH (a:Account) WHERE $first <= a.anomalyRank < $first + $size
+MATCH (a:Account) WHERE $above < a.anomalyRank <= $last
 RETURN collect([a.id, a.anomalyRank, a.anomalyScore, a.anomalyFeatureSum, a.anomalyForest,
                 a.anomalyCommunity, a.anomalyReasons, a.anomalyOddball])
 """
@@ -132,56 +132,57 @@ class Explanation:
 
 def top(bolt: Bolt, limit: int) -> pd.DataFrame:
     """The most anomalous accounts."""
-    query = query_library.query("top_accounts")
-    run, rows = read_from_one_run(bolt, lambda transaction, run: (run, transaction.rows(query, limit=limit)))
+
+    def work(run: Row) -> tuple[Row, pd.DataFrame]:
+        try:
+            rows = bolt.rows(query_library.query("top_accounts"), limit=limit)
+        except TooLargeError:
+            return run, _ranked(bolt, min(limit, run["accounts"]))[COLUMNS]
+        return run, pd.DataFrame(rows, columns=COLUMNS).astype(_TYPES)
+
+    run, table = read_from_one_run(bolt, work)
     _warn_if_unwritten(run, limit)
-    return pd.DataFrame(rows[:limit], columns=COLUMNS).astype(_TYPES)
+    return table[:limit]
 
 
 def published(bolt: Bolt) -> pd.DataFrame:
     """Every account that has a score in the graph, most anomalous first."""
-
-    def work(transaction: Transaction, run: Row) -> tuple[Row, list[list[Any]]]:
-        starts = range(1, run["accounts"] + 1, _ACCOUNTS_PER_QUERY)
-        return run, [
-            row
-            for first in starts
-            for row in transaction.value(_PUBLISHED, first=first, size=_ACCOUNTS_PER_QUERY)
-        ]
-
-    run, rows = read_from_one_run(bolt, work)
+    run, table = read_from_one_run(bolt, lambda run: (run, _ranked(bolt, run["accounts"])))
     _warn_if_unwritten(run, run["accounts"])
-    table = pd.DataFrame(rows, columns=[*COLUMNS, "oddball"])
-    table = table.astype(_TYPES | {"oddball": float}).sort_values("rank", ignore_index=True)
     return table if table["oddball"].notna().any() else table[COLUMNS]
+
+
+def _ranked(bolt: Bolt, deepest: int) -> pd.DataFrame:
+    """The accounts down to this rank, with `COLUMNS` and `oddball`."""
+    batches = in_batches(deepest, lambda ranks: bolt.value(_PUBLISHED, above=ranks.start, last=ranks.stop))
+    table = pd.DataFrame([row for rows in batches for row in rows], columns=[*COLUMNS, "oddball"])
+    return table.astype(_TYPES | {"oddball": float}).sort_values("rank", ignore_index=True)
 
 
 def findings(bolt: Bolt, limit: int, kind: str | None, sort: sort_order.Sort = "chance") -> list[Finding]:
     """The first `limit` findings in the order `sort`, of one kind or of all."""
     sort_order.check_sort(sort)
     query = query_library.query(sort_order.QUERIES[sort])
-    return read_from_one_run(
-        bolt, lambda transaction, _: _findings(transaction, transaction.rows(query, limit=limit, kind=kind))
-    )
+    return read_from_one_run(bolt, lambda _: _findings(bolt, bolt.rows(query, limit=limit, kind=kind)))
 
 
 def explain(bolt: Bolt, account: Any, limit: int, sort: sort_order.Sort = "chance") -> Explanation:
-    """One account's scores, findings and largest transfers, read in one transaction."""
+    """One account's scores, findings and largest transfers."""
     sort_order.check_sort(sort)
 
-    def work(transaction: Transaction, run: Row) -> Explanation:
-        key = stored_key(transaction, account)
-        summary = transaction.rows(query_library.query("account_summary"), account=key)[0]
+    def work(run: Row) -> Explanation:
+        key = stored_key(bolt, account)
+        summary = bolt.rows(query_library.query("account_summary"), account=key)[0]
         del summary["mixed"]
         shares = sorted(zip(run["modules"], summary["shares"] or [], strict=False), key=lambda pair: -pair[1])
-        involved = transaction.rows(query_library.query("account_findings"), account=key)
+        involved = bolt.rows(query_library.query("account_findings"), account=key)
         if sort == "priority":
             involved.sort(key=lambda row: sort_order.priority_key(row["priority"]))
-        largest = transaction.rows(query_library.query("account_transfers"), account=key, limit=limit)
+        largest = bolt.rows(query_library.query("account_transfers"), account=key, limit=limit)
         summary.update(shares=dict(shares), reasons=summary["reasons"] or [])
         return Explanation(
             **summary,
-            findings=_findings(transaction, involved),
+            findings=_findings(bolt, involved),
             transfers=_transfers(largest, bolt.mapping),
             run=run,
         )
@@ -196,9 +197,9 @@ def explain(bolt: Bolt, account: Any, limit: int, sort: sort_order.Sort = "chanc
     return explanation
 
 
-def stored_key(transaction: Transaction, account: Any) -> Any:
+def stored_key(bolt: Bolt, account: Any) -> Any:
     """An account's key as the graph has it: text or a number."""
-    if (key := transaction.value(_STORED_KEY, keys=possible_stored_values(account))) is None:
+    if (key := bolt.value(_STORED_KEY, keys=possible_stored_values(account))) is None:
         raise InputError(f"There is no account {account!r}: `neoanom top` lists some that there are.")
     return key
 
@@ -206,27 +207,26 @@ def stored_key(transaction: Transaction, account: Any) -> Any:
 def labels(bolt: Bolt, name: str) -> pd.DataFrame:
     """The accounts that have a property, and its values."""
     check_name(name, "The label property")
-    query = (
-        "MATCH (a:Account) WHERE a[$name] IS NOT NULL AND a.id IS NOT NULL RETURN collect([a.id, a[$name]])"
-    )
-    return pd.DataFrame(bolt.value(query, name=name), columns=["account", "label"])
-
-
-def read_from_one_run(bolt: Bolt, work: Callable[[Transaction, Row], _Result]) -> _Result:
-    """Call `work` with a transaction and the latest run, and again if another run is published meanwhile.
-
-    A Neo4j transaction sees other clients' commits as they happen, so a single reading could mix two runs.
+    query = """
+    MATCH (a:Account) WHERE <accounts> AND a[$name] IS NOT NULL AND a.id IS NOT NULL
+    RETURN collect([a.id, a[$name]])
     """
+    return pd.DataFrame(scan_lists(bolt, query, name=name), columns=["account", "label"])
 
-    def attempt(transaction: Transaction) -> tuple[Row, _Result]:
-        while True:
-            if (run := run_nodes.latest(transaction)) is None:
-                raise InputError("Nothing has been scored in this database yet: run `neoanom score`.")
-            result = work(transaction, run)
-            if run_nodes.latest(transaction) == run:
-                return run, result
 
-    run, result = bolt.read(attempt)
+def read_from_one_run(bolt: Bolt, work: Callable[[Row], _Result]) -> _Result:
+    """Call `work` with the latest run, and again if another run is published meanwhile.
+
+    One transaction around the work would not prevent a mix of two runs, since it sees other clients' commits
+    as they happen.
+    """
+    run = bolt.read(run_nodes.latest)
+    while True:
+        if run is None:
+            raise InputError("Nothing has been scored in this database yet: run `neoanom score`.")
+        result, before, run = work(run), run, bolt.read(run_nodes.latest)
+        if run is not None and run == before:
+            break
     if run["status"] == "clearing":
         log.warning(f"Run {run['id']} is being cleared, so these results are incomplete.")
     elif run["status"] != "complete":
@@ -243,9 +243,9 @@ def _warn_if_unwritten(run: Row, deepest_rank: int) -> None:
         log.warning(f"{run_nodes.describe_write_top(run)} The others are not listed.")
 
 
-def _findings(transaction: Transaction, rows: list[Row]) -> list[Finding]:
+def _findings(bolt: Bolt, rows: list[Row]) -> list[Finding]:
     """Complete the rows of a listing with each finding's transfers and roles."""
-    stored = finding_contents.of_findings(transaction, [row["id"] for row in rows])
+    stored = finding_contents.of_findings(bolt, [row["id"] for row in rows])
     found = []
     for row in rows:
         own = stored.get(row["id"], finding_contents.Contents())

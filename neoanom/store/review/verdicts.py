@@ -17,8 +17,8 @@ import pandas as pd
 
 from neoanom.core.progress import silent
 from neoanom.errors import InputError, NeoanomError
-from neoanom.store.connection import indexes, query_library
-from neoanom.store.connection.batches import write_in_batches
+from neoanom.store.connection import indexes, long_texts, query_library
+from neoanom.store.connection.batches import look_up, write_in_batches
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
 from neoanom.store.runs.finding_contents import Contents, as_properties
 
@@ -113,14 +113,14 @@ class Verdict:
 
 def on_findings(bolt: Bolt) -> list[Verdict]:
     """The verdicts on findings, withdrawn ones too."""
-    return [_as_verdict(row) for row in bolt.value(query_library.query("page/finding_verdicts"))]
+    return [_as_verdict(row["verdict"]) for row in bolt.rows(query_library.query("page/finding_verdicts"))]
 
 
 def on_accounts(bolt: Bolt) -> dict[str, Outcome]:
     """The decision in force for each account that is suspicious or cleared, by its key."""
-    (row,) = bolt.rows(query_library.query("page/account_verdicts"))
-    require_known_format(row["formatVersion"] or FORMAT_VERSION)
-    return dict(row["verdicts"])
+    rows = bolt.rows(query_library.query("page/account_verdicts"))
+    require_known_format(max((row["formatVersion"] for row in rows), default=FORMAT_VERSION))
+    return {row["account"]: row["verdict"] for row in rows}
 
 
 def of_account(bolt: Bolt, account: str, subject: Subject = "account") -> Verdict | None:
@@ -130,7 +130,7 @@ def of_account(bolt: Bolt, account: str, subject: Subject = "account") -> Verdic
 
 def of_accounts(bolt: Bolt, accounts: list[str], subject: Subject = "account") -> list[Verdict]:
     """The verdicts, or the marks, of those among these accounts that have one."""
-    return [_as_verdict(row) for row in bolt.value(_OF_ACCOUNTS, subject=subject, keys=accounts)]
+    return [_as_verdict(row) for row in look_up(bolt, _OF_ACCOUNTS, accounts, subject=subject)]
 
 
 def judge_finding(
@@ -159,9 +159,12 @@ def judge_finding(
         "amount": head.amount,
         "currency": head.currency,
         "priority": head.priority,
-    } | as_properties(contents)
-    record(
-        bolt, "finding", [previous.key if previous else head.structure], outcome, note, by, copy, seen=seen
+    }
+    keys = [previous.key if previous else head.structure]
+    long_texts.plain_or_compressed(
+        lambda encode: record(
+            bolt, "finding", keys, outcome, note, by, copy | as_properties(contents, encode), seen=seen
+        )
     )
 
 

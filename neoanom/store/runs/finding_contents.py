@@ -3,8 +3,9 @@
 import json
 from dataclasses import dataclass, field
 
-from neoanom.store.connection import query_library
-from neoanom.store.connection.bolt import Row, Transaction
+from neoanom.store.connection import long_texts, query_library
+from neoanom.store.connection.batches import in_batches
+from neoanom.store.connection.bolt import Bolt, Row
 
 _COPIED = {"transfers": "[]", "outsideTransfers": "[]", "roles": "{}"}
 """The properties in which a verdict stores the fields of `Contents`, in order, each with its default."""
@@ -25,24 +26,27 @@ class Contents:
         return self.transfers + self.outside_transfers
 
 
-def of_findings(transaction: Transaction, ids: list[str]) -> dict[str, Contents]:
+def of_findings(bolt: Bolt, ids: list[str]) -> dict[str, Contents]:
     """The contents of the latest run's findings, by id. An id that the run does not have is left out."""
+    query = query_library.query("page/finding_transfers")
+    batches = in_batches(len(ids), lambda some: bolt.rows(query, findings=ids[some]))
     return {
         row["id"]: Contents(
-            json.loads(row["transfers"]),
-            json.loads(row["outside_transfers"] or "[]"),
+            long_texts.parse(row["transfers"] or "[]"),
+            long_texts.parse(row["outside_transfers"] or "[]"),
             {str(key): role for key, role in row["roles"]},
         )
-        for row in transaction.rows(query_library.query("page/finding_transfers"), findings=ids)
+        for rows in batches
+        for row in rows
     }
 
 
 def of_verdict(verdict: Row) -> Contents:
     """Read the copy of a finding's contents that a verdict's node holds."""
-    return Contents(*(json.loads(verdict.get(name, empty)) for name, empty in _COPIED.items()))
+    return Contents(*(long_texts.parse(verdict.get(name, empty)) for name, empty in _COPIED.items()))
 
 
-def as_properties(contents: Contents) -> Row:
+def as_properties(contents: Contents, encode: long_texts.Encoding) -> Row:
     """Convert contents to the properties in which a verdict's node keeps its copy."""
     values = contents.transfers, contents.outside_transfers, contents.roles
-    return {name: json.dumps(value) for name, value in zip(_COPIED, values, strict=True)}
+    return {name: encode(json.dumps(value)) for name, value in zip(_COPIED, values, strict=True)}

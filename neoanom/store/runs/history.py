@@ -6,14 +6,15 @@ The snapshots let a later run tell which accounts have risen, and which findings
 from __future__ import annotations
 
 import hashlib
-import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from neoanom.core.config import configured
 from neoanom.errors import InputError
 from neoanom.findings.finding import Finding
-from neoanom.store.connection.bolt import Transaction
+from neoanom.store.connection import long_texts
+from neoanom.store.connection.batches import look_up, remove_in_batches
+from neoanom.store.connection.bolt import Bolt
 from neoanom.store.runs.finding_identity import pair_grown_schemes, pair_similar
 
 DEFAULT_KEEP_RUNS = 30
@@ -24,19 +25,19 @@ SNAPSHOT_ACCOUNTS = 10_000
 # This has no WHERE on the rank on purpose. With one, a query plan that was made while no account had a rank
 # would scan the index on ranks once for every key.
 _PREVIOUS_RANKS = """
-UNWIND range(0, size($keys) - 1) AS i
-MATCH (a:Account {id: $keys[i]})
-RETURN [collect(i), collect(coalesce(a.anomalyRank, 0))]
+UNWIND $keys AS key MATCH (a:Account {id: key}) RETURN collect([key, a.anomalyRank])
 """
 _LATEST_TOP_ACCOUNTS = """
 MATCH (snapshot:AnomalySnapshot {scope: 'Account.anomaly'}) WHERE snapshot.number >= 1
-RETURN snapshot.accounts ORDER BY snapshot.number DESC LIMIT 1
+WITH snapshot ORDER BY snapshot.number DESC LIMIT 1 RETURN snapshot.accounts
 """
 _FINDINGS = """
 MATCH (snapshot:AnomalySnapshot {scope: 'Account.anomaly'}) WHERE snapshot.number >= 1
-RETURN snapshot.number AS number, snapshot.findings AS findings ORDER BY snapshot.number DESC
+RETURN snapshot.number AS number, snapshot.findings AS findings
 """
-_PRUNE = "MATCH (old:%s {scope: 'Account.anomaly'}) WHERE old.number <= $last DETACH DELETE old"
+_PRUNE = """
+MATCH (old:%s {scope: 'Account.anomaly'}) WHERE old.number <= $last WITH old LIMIT $limit DETACH DELETE old
+"""
 
 
 class Identity(NamedTuple):
@@ -48,20 +49,20 @@ class Identity(NamedTuple):
     accounts: list[str]
 
 
-def past_findings(transaction: Transaction) -> Iterator[tuple[int, Identity]]:
+def past_findings(bolt: Bolt) -> Iterator[tuple[int, Identity]]:
     """Each finding of each run in the history, with the run's number, the latest run first."""
-    for row in transaction.rows(_FINDINGS):
-        yield from ((row["number"], Identity(*each)) for each in json.loads(row["findings"]))
+    for row in sorted(bolt.rows(_FINDINGS), key=lambda row: -row["number"]):
+        yield from ((row["number"], Identity(*each)) for each in long_texts.parse(row["findings"]))
 
 
-def identify(transaction: Transaction, findings: list[Finding], run: str) -> list[Identity]:
+def identify(bolt: Bolt, findings: list[Finding], run: str) -> list[Identity]:
     """Give each finding the id and first run of the same structure in the history, if there is one.
 
     A scheme that has grown out of a much smaller finding takes over its id, so that links to that finding
     lead to the scheme. It still counts as new, since most of its accounts were never reported.
     """
     known: dict[str, Identity] = {}
-    for _, each in past_findings(transaction):
+    for _, each in past_findings(bolt):
         known.setdefault(each.id, each)
     old = list(known.values())
     new = [Identity(each.id, run, each.kind, [str(key) for key in each.accounts]) for each in findings]
@@ -79,14 +80,14 @@ def identify(transaction: Transaction, findings: list[Finding], run: str) -> lis
     return new
 
 
-def previous_ranks(transaction: Transaction, keys: list[Any]) -> list[int]:
+def previous_ranks(bolt: Bolt, keys: list[Any]) -> list[int]:
     """The rank that each of these accounts has in the run before the new one, or 0 if none is stored.
 
     With `write_top` an account may have no properties, and yet be in that run's snapshot.
     """
-    ranks = dict(zip(*transaction.value(_PREVIOUS_RANKS, keys=keys), strict=True))
-    in_snapshot = {key: rank for rank, key in enumerate(transaction.value(_LATEST_TOP_ACCOUNTS) or (), 1)}
-    return [ranks.get(place) or in_snapshot.get(str(key), 0) for place, key in enumerate(keys)]
+    ranks = dict(look_up(bolt, _PREVIOUS_RANKS, keys))
+    in_snapshot = {key: rank for rank, key in enumerate(bolt.value(_LATEST_TOP_ACCOUNTS) or (), 1)}
+    return [ranks.get(key) or in_snapshot.get(str(key), 0) for key in keys]
 
 
 def runs_to_keep() -> int:
@@ -96,7 +97,7 @@ def runs_to_keep() -> int:
     return count
 
 
-def prune(transaction: Transaction, last: int) -> None:
+def prune(bolt: Bolt, last: int) -> None:
     """Delete the runs up to this number, with their snapshots."""
     for label in ("AnomalySnapshot", "AnomalyRun"):
-        transaction.value(_PRUNE % label, last=last)
+        remove_in_batches(bolt, _PRUNE % label, last=last)

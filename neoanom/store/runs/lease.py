@@ -16,6 +16,7 @@ silence on its own clock, so the clocks of different machines need not agree.
 import logging
 import os
 import secrets
+import signal
 import socket
 import threading
 import time
@@ -70,11 +71,11 @@ def hold(bolt: Bolt, *, loading: bool = False) -> Iterator[Bolt]:
     indexes.ensure_lock_constraint(bolt, loading=loading)
     holder = replace(bolt, lease=secrets.token_hex(8))
     without_retries = replace(holder, pauses=())
-    with holder.uncommitted() as lock:
+    with _exiting_on_sigterm(), holder.uncommitted() as lock:
         try:
             with _repeating(_POLL_SECONDS, _Waiter(without_retries, seconds).poll):
                 lock.value(_LOCK)
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, SystemExit):
             # End the waiting transaction from outside. Closing it would go on waiting for the lock.
             _end_transactions(without_retries, {"holder": holder.lease}, lock=False)
             raise
@@ -143,6 +144,34 @@ def _is_lost(bolt: Bolt) -> bool:
     except NeoanomError as error:
         return isinstance(error, LeaseLostError)
     return False
+
+
+@contextmanager
+def _exiting_on_sigterm() -> Iterator[None]:
+    """Turn SIGTERM into SystemExit, so that the open transaction is rolled back and the lease given up.
+
+    A program that handles or ignores the signal itself is left alone. A second signal kills at once.
+    """
+    if threading.current_thread() is not threading.main_thread() or (
+        signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
+    ):
+        yield
+        return
+    was_signalled = False
+
+    def stop(number: int, _: object) -> None:
+        nonlocal was_signalled
+        was_signalled = True
+        signal.signal(number, signal.SIG_DFL)
+        raise SystemExit(128 + number)  # the code that a shell gives a process that the signal has killed
+
+    signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        if was_signalled:
+            log.warning("Stopped by SIGTERM while writing to Neo4j. Nothing is damaged: run this again.")
 
 
 @contextmanager

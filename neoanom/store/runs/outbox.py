@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from neoanom.core.progress import silent
 from neoanom.errors import InputError
 from neoanom.store.connection import indexes
-from neoanom.store.connection.batches import write_in_batches
-from neoanom.store.connection.bolt import Bolt, Row, Transaction
+from neoanom.store.connection.batches import look_up, write_in_batches
+from neoanom.store.connection.bolt import Bolt, Row
 from neoanom.store.runs import dropped_findings, history, run_nodes
 
 FORMAT_VERSION = 1
@@ -31,7 +31,7 @@ UNWIND $alerts AS given
 MERGE {_ALERT % "given.id"} ON CREATE SET alert += given, alert.failures = 0, alert.formatVersion = $version
 """
 _CURRENT_FINDINGS = """
-UNWIND $ids AS id
+UNWIND $keys AS id
 MATCH (finding:AnomalyFinding {scope: 'Account.anomaly', id: id})
 RETURN collect(finding {.id, .rank, .summary, .expectedByChance, .amount, .currency, .priority})
 """
@@ -58,7 +58,8 @@ def queue_new_findings(bolt: Bolt) -> None:
 
     The first call opens the outbox and queues nothing, since the findings that are there already are no news.
     """
-    runs = bolt.read(run_nodes.kept)[::-1]
+    # The findings of a run that is still publishing may not be written yet.
+    runs = [run for run in bolt.read(run_nodes.kept)[::-1] if run["status"] != "publishing"]
     ids = [run["id"] for run in runs]
     outbox = bolt.change(_OPEN, runs=ids, version=FORMAT_VERSION)
     if outbox["formatVersion"] > FORMAT_VERSION:
@@ -66,7 +67,7 @@ def queue_new_findings(bolt: Bolt) -> None:
     if not (unqueued := [run for run in runs if run["id"] not in outbox["queuedRuns"]]):
         return
     indexes.ensure_alert_index(bolt)
-    alerts = bolt.read(lambda transaction: _alerts(transaction, unqueued))
+    alerts = _alerts(bolt, unqueued)
     write_in_batches(
         len(alerts),
         lambda which: bolt.change(_ADD, alerts=alerts[which], version=FORMAT_VERSION),
@@ -96,16 +97,12 @@ def mark_failed(bolt: Bolt, alert: Alert) -> None:
     bolt.change(f"MATCH {_ALERT % '$id'} SET alert.failures = alert.failures + 1", id=alert.id)
 
 
-def _alerts(transaction: Transaction, runs: list[Row]) -> list[Row]:
+def _alerts(bolt: Bolt, runs: list[Row]) -> list[Row]:
     """The properties of an alert for each finding that one of these runs was the first to make."""
     numbers = {run["id"]: run["number"] for run in runs}
-    new = [
-        each for number, each in history.past_findings(transaction) if numbers.get(each.first_run) == number
-    ]
-    current = {row["id"]: row for row in transaction.value(_CURRENT_FINDINGS, ids=[each.id for each in new])}
-    bodies = [
-        _body(each, current.get(each.id) or dropped_findings.read(transaction, each.id) or {}) for each in new
-    ]
+    new = [each for number, each in history.past_findings(bolt) if numbers.get(each.first_run) == number]
+    current = {row["id"]: row for row in look_up(bolt, _CURRENT_FINDINGS, [each.id for each in new])}
+    bodies = [_body(each, current.get(each.id) or dropped_findings.read(bolt, each.id) or {}) for each in new]
     bodies.sort(key=lambda body: -(body["priority"] or 0))
     return [
         {

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from neoanom.errors import InputError
 from neoanom.store.connection import query_library
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
+from neoanom.store.connection.graph_parts import scan
 from neoanom.version import __version__
 
 if TYPE_CHECKING:
@@ -76,9 +77,17 @@ def describe_write_top(run: Row) -> str:
     )
 
 
+def match_scored(run: Row) -> str:
+    """The start of a query on a part of the graph, to be narrowed with AND to accounts that have scores.
+
+    With `writeTop` those are few, and the index on ranks finds them. Otherwise a scan is faster.
+    """
+    return "MATCH (a:Account) WHERE <accounts>" + " AND a.anomalyRank >= 1" * ("writeTop" in run)
+
+
 def count_scored_accounts(bolt: Bolt, run: Row) -> int:
     """How many accounts carry this run's scores now."""
-    return bolt.value("MATCH (a:Account) WHERE a.anomalyRun = $run RETURN count(a)", run=run["id"])
+    return sum(scan(bolt, f"{match_scored(run)} AND a.anomalyRun = $run RETURN count(a)", run=run["id"]))
 
 
 def _as_python_values(run: Row) -> Row:

@@ -12,10 +12,12 @@ from neoanom.core.arrays import Ints
 from neoanom.files.transfers import Transfers
 from neoanom.files.values.keys import KEY_SEPARATOR
 from neoanom.store.connection.account_keys import keys_as_stored, stored_spellings
+from neoanom.store.connection.batches import look_up
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.graph_parts import scan
 from neoanom.store.extract.columns import count_accounts, is_key
 
-_ANY_UNRECORDED = "MATCH (a:Account) WHERE a.neoanomLoad IS NULL RETURN true LIMIT 1"
+_ANY_UNRECORDED = "MATCH (a:Account) WHERE <accounts> AND a.neoanomLoad IS NULL RETURN true LIMIT 1"
 _UNRECORDED_AMONG = """
 UNWIND $keys AS key MATCH (a:Account {id: key}) WHERE a.neoanomLoad IS NULL RETURN collect(a.id)
 """
@@ -28,7 +30,7 @@ class Accounts:
     """
 
     def __init__(self, bolt: Bolt, transfers: Transfers) -> None:
-        self.released = transfers.as_first_released() if bolt.value(_ANY_UNRECORDED) else []
+        self.released = transfers.as_first_released() if scan(bolt, _ANY_UNRECORDED) else []
         self.keys: list[Any] = []
         """For each code, the key under which new transfers are stored."""
         self._code_of_stored: dict[Any, int] = {}
@@ -77,5 +79,5 @@ def _stored_without_bank(
     candidates = {key: found[number] for key, number in numbers.items() if number in known}
     if not candidates:
         return {}
-    unrecorded = set(bolt.value(_UNRECORDED_AMONG, keys=[stored[0] for stored in candidates.values()]))
+    unrecorded = set(look_up(bolt, _UNRECORDED_AMONG, [stored[0] for stored in candidates.values()]))
     return {key: stored for key, stored in candidates.items() if stored[0] in unrecorded}

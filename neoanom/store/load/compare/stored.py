@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,23 @@ import pandas as pd
 import pyarrow as pa
 
 from neoanom.core.progress import Progress
+from neoanom.store.connection import indexes
 from neoanom.store.connection.account_keys import KEYS_PER_SCAN, all_spellings
+from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.graph_parts import Part, transfers_in_parts
 from neoanom.store.extract import columns
-from neoanom.store.extract.columns import READERS
+from neoanom.store.extract.columns import READERS, ROW_LENGTH
 from neoanom.store.load import removed
 from neoanom.store.load.compare.accounts import Accounts
 from neoanom.store.load.records import Sighting
 from neoanom.store.load.rows import TEXT, comparable, table, texts
 from neoanom.store.mapping import stored_values
 
-_TRANSFERS_PER_QUERY = 20_000
-"""About how many transfers one query reads: enough to make the cost of each query negligible."""
+_SCANNED_BY_ONE_THREAD = 500_000
+"""Up to so many transfers, dividing a scan among threads costs more than it saves."""
+_Read = Callable[..., list[Any]]
+"""Runs a match with some parameters, and gives the transfers that it finds in the form of `_as_arrays`."""
 
 # Each property comes as one list, which is far quicker than a row for each transfer. collect() drops nulls,
 # so each null gets a stand-in value.
@@ -34,7 +40,9 @@ RETURN [collect(coalesce(a.id, false)), collect(coalesce(b.id, false)),
         collect(reduce(text = '', sighting IN coalesce(t.neoanomSightings, []) | text + sighting + ','))]
 """
 _SENT_BY = "UNWIND $keys AS key MATCH (a:Account {id: key}) MATCH (a)-[t:TRANSFER]->(b:Account)"
-_WITH_IDS = "MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE t.id IN $keys"
+_ALL = "MATCH (a:Account)-[t:TRANSFER]->(b:Account)"
+_WITH_INDEXED_IDS = f"{_ALL} WHERE t.id IN $ids"
+_WITH_IDS = f"{_ALL} WHERE <accounts> AND <transfers> AND $ids[toStringOrNull(t.id)]"
 _REMOVED = f"{removed.MATCH} RETURN elementId(copy) AS element, properties(copy) AS has"
 
 
@@ -48,15 +56,53 @@ def sent_by(bolt: Bolt, accounts: Accounts, keys: list[Any], progress: Progress)
     - `reason`, `removed_by` and `reversed_at`: see `removed.py`. `reason` is "" unless it is removed.
     """
     total = columns.count_transfers(bolt)
-    size = max(1, _TRANSFERS_PER_QUERY * columns.count_accounts(bolt) // max(total, 1))
-    size = min(size, _TRANSFERS_PER_QUERY)
-    live = _read(bolt, accounts, _SENT_BY, keys if total else [], size, progress)
+    size = max(1, ROW_LENGTH * columns.count_accounts(bolt) // max(total, 1))
+
+    def find(read: _Read) -> list[list[Any]]:
+        def of_batch(some: slice) -> list[list[Any]]:
+            progress("Reading transfers", some.start, len(keys))
+            return [read(_SENT_BY, keys=keys[some])]
+
+        def of_hub(at: int) -> list[list[Any]]:
+            return transfers_in_parts(
+                bolt,
+                lambda part: read(f"{_SENT_BY} WHERE {part.transfers}", keys=[keys[at]], **part.parameters),
+                among=Part("a.id = $hub", parameters={"hub": keys[at]}),
+            )
+
+        batches = in_batches(
+            len(keys), of_batch, largest=min(size, ROW_LENGTH), threads=READERS, alone=of_hub
+        )
+        progress("Reading transfers", len(keys), len(keys))
+        return [part for parts in batches for part in parts]
+
+    live = _read(bolt, accounts, find) if keys and total else _as_table(bolt, accounts, [], False)
     return pd.concat([live, _read_removed(bolt, accounts)], ignore_index=True)
 
 
 def with_ids(bolt: Bolt, accounts: Accounts, ids: list[str], progress: Progress) -> pd.DataFrame:
     """The transfers that have one of these ids, whatever their accounts. The table is as in `sent_by`."""
-    return _read(bolt, accounts, _WITH_IDS, all_spellings(ids), KEYS_PER_SCAN, progress)
+    if not ids:
+        return _as_table(bolt, accounts, [], False)
+    ids = list(dict.fromkeys(ids))
+    threads = READERS if columns.count_transfers(bolt) > _SCANNED_BY_ONE_THREAD else 1
+
+    def by_index(read: _Read) -> list[list[Any]]:
+        return in_batches(len(ids), lambda some: read(_WITH_INDEXED_IDS, ids=all_spellings(ids[some])))
+
+    def by_scans(read: _Read) -> list[list[Any]]:
+        def scan(some: slice) -> list[list[Any]]:
+            progress("Looking for the transfers' ids", some.start, len(ids))
+            sought = {"ids": dict.fromkeys(ids[some], True)}
+            return transfers_in_parts(
+                bolt, lambda part: read(part.fill(_WITH_IDS), **sought, **part.parameters), threads=threads
+            )
+
+        batches = in_batches(len(ids), scan, largest=KEYS_PER_SCAN)
+        progress("Looking for the transfers' ids", len(ids), len(ids))
+        return [part for parts in batches for part in parts]
+
+    return _read(bolt, accounts, by_index if indexes.has_transfer_id_index(bolt) else by_scans)
 
 
 def loads_in(text: str) -> set[int]:
@@ -78,24 +124,21 @@ def sightings_in(stored: pd.DataFrame) -> pd.DataFrame:
     return frame.astype({"load": int, "side": int, "time": float, "style": TEXT, "reference": TEXT})
 
 
-def _read(
-    bolt: Bolt, accounts: Accounts, match: str, keys: list[Any], size: int, progress: Progress
-) -> pd.DataFrame:
-    """The transfers that `match` finds, when it is given `size` of the `keys` at a time."""
+def _read(bolt: Bolt, accounts: Accounts, find: Callable[[_Read], list[list[Any]]]) -> pd.DataFrame:
+    """The table of the transfers that `find` reads, which it may do on several threads."""
+    lock = threading.Lock()
 
-    def read(epoch: bool) -> pd.DataFrame:
-        query = match + _COLUMNS % (columns.EPOCH_SECONDS if epoch else "t.time")
-        parts = []
-        with ThreadPoolExecutor(READERS) as pool:
-            for first in range(0, len(keys), size * READERS):
-                progress("Reading transfers", first, len(keys))
-                batches = [keys[first + size * each : first + size * (each + 1)] for each in range(READERS)]
-                results = pool.map(lambda some: bolt.value(query, keys=some), filter(None, batches))
-                parts += [_as_arrays(accounts, lists) for lists in results]
-        progress("Reading transfers", len(keys), len(keys))
-        return _as_table(bolt, accounts, parts, epoch)
+    def attempt(epoch: bool) -> pd.DataFrame:
+        def read(match: str, **parameters: Any) -> list[Any]:
+            lists = bolt.value(
+                match + _COLUMNS % (columns.EPOCH_SECONDS if epoch else "t.time"), **parameters
+            )
+            with lock:  # an account that is new to `accounts` takes the next code
+                return _as_arrays(accounts, lists)
 
-    return columns.with_fastest_times(bolt, read) if keys else _as_table(bolt, accounts, [], False)
+        return _as_table(bolt, accounts, find(read), epoch)
+
+    return columns.with_fastest_times(bolt, attempt)
 
 
 def _read_removed(bolt: Bolt, accounts: Accounts) -> pd.DataFrame:
