@@ -53,7 +53,8 @@ RETURN count(*)
 """
 _UNLINK_OTHER_MEMBERS = f"""
 MATCH (a:Account {{id: $key}}) WITH a WHERE {_IS_BARE}
-MATCH (a)<-[:ANOMALY_INVOLVES]-(:AnomalyFinding)-[part:ANOMALY_INVOLVES]->() WITH part LIMIT $limit DELETE part
+MATCH (a)<-[:ANOMALY_INVOLVES]-(:AnomalyFinding)-[part:ANOMALY_INVOLVES]->()
+WITH part LIMIT $limit DELETE part
 """
 _FORGET_PROPERTIES = "MATCH (list:AnomalyAccountProperties {label: $label}) DELETE list"
 

@@ -17,8 +17,9 @@ import pandas as pd
 
 from neoanom.files.reading.exchange_rates import UNSTATED
 from neoanom.files.vocabulary.currency_names import currency_name
-from neoanom.store.connection.bolt import Row
+from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
 from neoanom.store.extract.columns import EPOCH_SECONDS, with_fastest_times
+from neoanom.store.extract.hubs import transfers_of_hub
 from neoanom.store.mapping import stored_values
 from neoanom.store.page.accounts import find_account
 from neoanom.store.page.session import DatabaseView
@@ -38,12 +39,15 @@ _CACHED_ACCOUNTS = 4
 _CACHE_LOCK = threading.Lock()
 
 # One list for each property, as rows are slow to send. collect() drops nulls, so each gets a stand-in.
-_ONE_WAY = """
-MATCH (a:Account {id: $account})
-MATCH (a)%(arrow)s(b:Account) WHERE b.id IS NOT NULL AND ($outward OR b <> a)
+_VALUES = (
+    *("b.id", "coalesce(toFloatOrNull(t.amount), NaN)", "coalesce(%(time)s, NaN)"),
+    *("coalesce(toStringOrNull(t.id), '')", "coalesce(toStringOrNull(t.currency), '')"),
+)
+_ONE_WAY = f"""
+MATCH (a:Account {{id: $account}})
+MATCH (a)%(arrow)s(b:Account) WHERE b.id IS NOT NULL AND ($sent OR b <> a)
 WITH b, t LIMIT $limit
-RETURN [collect(b.id), collect(coalesce(toFloatOrNull(t.amount), NaN)), collect(coalesce(%(time)s, NaN)),
-        collect(coalesce(toStringOrNull(t.id), '')), collect(coalesce(toStringOrNull(t.currency), ''))]
+RETURN [{", ".join(f"collect({value})" for value in _VALUES)}]
 """
 
 
@@ -143,16 +147,20 @@ def of_account(view: DatabaseView, key: str) -> TransferTable:
     return table
 
 
+def _read_one_way(bolt: Bolt, account: Any, epoch: bool, *, sent: bool) -> list[list[Any]]:
+    """A list for each of `_VALUES`. A transfer to the account itself counts as sent."""
+    forms = {"arrow": "-[t:TRANSFER]->" if sent else "<-[t:TRANSFER]-"}
+    forms["time"] = EPOCH_SECONDS if epoch else "t.time"
+    try:
+        return bolt.value(_ONE_WAY % forms, account=account, sent=sent, limit=MAX_EACH_WAY)
+    except TooLargeError:
+        rows = transfers_of_hub(bolt, account, f"[{', '.join(_VALUES)}]" % forms, MAX_EACH_WAY, sent=sent)
+    rows = [row for row in rows if row[0] is not None and (sent or row[0] != account)]
+    return [[row[at] for row in rows] for at in range(len(_VALUES))]
+
+
 def _read_account(view: DatabaseView, account: Any, epoch: bool) -> TransferTable:
-    received, sent = (
-        view.bolt.value(
-            _ONE_WAY % {"arrow": arrow, "time": EPOCH_SECONDS if epoch else "t.time"},
-            account=account,
-            outward=outward,
-            limit=MAX_EACH_WAY,
-        )
-        for arrow, outward in (("<-[t:TRANSFER]-", False), ("-[t:TRANSFER]->", True))
-    )
+    received, sent = (_read_one_way(view.bolt, account, epoch, sent=way) for way in (False, True))
     key, payers, payees = str(account), list(map(str, received[0])), list(map(str, sent[0]))
     amounts, times, ids, currencies = (one + other for one, other in zip(received[1:], sent[1:], strict=True))
     moments, unit = read_moments(view, stored_values.as_array(times), epoch=epoch)

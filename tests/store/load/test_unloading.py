@@ -152,7 +152,7 @@ import os, signal, sys
 import neoanom
 from neoanom.store.connection import batches
 
-batches.BATCH_SIZE = 4
+batches.BATCH_SIZE, batches._REMOVAL_FACTOR = 4, 1
 stage, action = sys.argv[1:]
 
 def die(now, done, total):
