@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from neoanom.cli.app import app
 from neoanom.cli.terminal import note, show_logged_warnings
 from neoanom.errors import InputError, NeoanomError
-from neoanom.runtime.garbage import collect_garbage_less_often
+from neoanom.runtime.own_process import claim_process
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _set_up_process() -> None:
     """Change settings of the whole process, which is done only if neoanom is the program that runs."""
-    collect_garbage_less_often()
+    claim_process()
     # An account's name may have a letter that the terminal's encoding lacks: print an escape for it.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

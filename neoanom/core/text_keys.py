@@ -28,8 +28,8 @@ def sorted_codes(texts: pa.Array) -> tuple[pa.Array, Ints]:
     (['ann', 'bob'], [1, 0, 1])
     """
     texts = texts.cast(pa.large_string())
-    if not len(texts):
-        return texts, np.zeros(0, np.int32)
+    if len(texts) < 2 or pc.all(pc.less(texts[:-1], texts[1:])).as_py():
+        return texts, np.arange(len(texts), dtype=np.int32)
     heads = _heads(texts)
     order = np.argsort(heads)
     heads.sort()

@@ -31,6 +31,7 @@ from neoanom.features.nulls import Stage, random_stream
 from neoanom.features.paths import heavy_paths as paths
 from neoanom.features.paths.beam import search_beams
 from neoanom.features.within_community.replica_tests import Community, CommunityScores, NetworkStatistics
+from neoanom.runtime.allocation import lazy_zeros
 from neoanom.runtime.cluster import workers_for
 from neoanom.runtime.parallel import Workers
 from neoanom.settings import Settings
@@ -57,9 +58,8 @@ def compute_features(edges: Edges, settings: Settings, progress: Progress = sile
     """
     edges = edges._replace(weight=unit_free(edges.weight))
     quick = settings.profile == "quick"
-    # Stored by column, the features that `quick` leaves at zero take no memory.
-    values = np.zeros((edges.n, len(NAMES)), np.float32, order="F" if quick else "C")
-    extra = np.zeros((edges.n, len(EXTRA_NAMES)), np.float32)
+    zeros = lazy_zeros if quick else np.zeros  # the features that `quick` leaves at zero take no memory
+    values, extra = (zeros((edges.n, len(names)), np.float32) for names in (NAMES, EXTRA_NAMES))
     basic = partial(basic_features, edges, random_stream(settings.seed, Stage.WEIGHTS))
     if quick:
         values[:, columns("basic")] = basic()

@@ -139,6 +139,8 @@ class TypedTable(Table):
         """`column(position, rows)` must return the first `rows` cells of a column, or all for None."""
         super().__init__(name, names, any(names))
         self._column = column
+        self.samples: dict[int, list[str]] = {}
+        """What `sample` has given, by position. Tables with the same first rows may share it."""
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "TypedTable":
@@ -157,7 +159,10 @@ class TypedTable(Table):
         return Body(columns, np.arange(len(columns[positions[0]])) + 1)
 
     def sample(self, position: int) -> list[str]:
-        return cells.as_text(_simple_array(self._column(position, SAMPLE_ROWS))).fill_null("").to_pylist()
+        if position not in self.samples:
+            texts = cells.as_text(_simple_array(self._column(position, SAMPLE_ROWS)))
+            self.samples[position] = texts.fill_null("").to_pylist()
+        return self.samples[position]
 
     def row_texts(self, lines: set[int]) -> dict[int, str]:
         rows = [line - 1 for line in lines]

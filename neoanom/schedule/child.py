@@ -20,7 +20,7 @@ from multiprocessing.connection import Connection
 
 import psutil
 
-from neoanom.runtime.garbage import collect_garbage_less_often
+from neoanom.runtime.own_process import claim_process, reuse_freed_memory
 from neoanom.schedule.events import Event, Job, Outcome
 
 STOP_GRACE_SECONDS = 8
@@ -96,9 +96,10 @@ def _describe_exit(code: int) -> str:
 def _child_main(job: Job, events: Connection) -> None:
     """The body of the child process. It sends events and warnings to the parent, and last the outcome."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the watcher gets Ctrl+C too, and then stops this process
+    claim_process()
+    reuse_freed_memory(job.settings)
     threading.Thread(target=_exit_when_parent_dies, daemon=True).start()
     silence_resource_tracker()
-    collect_garbage_less_often()
     sending = threading.Lock()
 
     def report(message: Event | Outcome) -> None:

@@ -16,11 +16,13 @@ import pyarrow.compute as pc
 
 from neoanom.core.arrays import Ints
 from neoanom.core.text_keys import sorted_codes
+from neoanom.runtime.allocation import release_freed_memory
 from neoanom.scoring.reasons import as_lists
+from neoanom.slices.key_lookup import positions_among
 from neoanom.slices.one_slice import EXTRA_FEATURE, FEATURE, IS_ACTIVE, SHARE, SliceResult
 
-_MIN_WAITING_ROWS = 2_000_000
-"""Rows that may wait to be compared, however few accounts there are. They take a few hundred megabytes."""
+_MIN_WAITING_ROWS = 500_000
+"""Rows that may wait to be compared, however few accounts there are. They take little memory."""
 
 
 class JoinedScores(NamedTuple):
@@ -36,11 +38,13 @@ class JoinedScores(NamedTuple):
 class BestRows:
     """Each account's row for the period with its highest score. Of equal ones, the earliest is kept.
 
-    New rows wait until they are as many as the best ones. So the time is linear in the number of rows, and
-    the memory in the number of accounts.
+    A new row is dropped at once if its account is known to have as high a score. The others wait until they
+    are as many as the best ones. So the time is linear in the number of rows, and the memory in the number
+    of accounts.
     """
 
     def __init__(self) -> None:
+        # If there are best rows, they are the first table, in the order of their keys.
         self._tables: list[pa.Table] = []
         self._best = self._waiting = self._communities = 0
         # The rows of the latest slice's second period, by its number, until the next slice has been seen.
@@ -79,12 +83,13 @@ class BestRows:
         self._tables.clear()
         order = _best_rows(table)
         order = order[np.argsort(-table["score"].to_numpy()[order], kind="stable")]
+        release_freed_memory()
         unsorted = dict(zip(table.column_names, table.columns, strict=True))
         del table  # so that each column is freed as soon as it is sorted
         texts = unsorted.pop("account").take(order).combine_chunks()
         reasons = _as_lists(unsorted.pop("reasons").take(order))
         columns = {name: unsorted.pop(name).take(order).to_numpy() for name in list(unsorted)}
-        pa.default_memory_pool().release_unused()
+        release_freed_memory()
 
         community = columns.get("community")
         if community is not None:  # closes the gaps left by communities in which no account scored highest
@@ -111,16 +116,19 @@ class BestRows:
         return JoinedScores(accounts, features, extra, shares, texts)
 
     def _compare(self, *periods: pa.Table) -> None:
-        self._tables += periods
-        self._waiting += sum(map(len, periods))
+        for rows in periods:
+            if self._best:
+                best = self._tables[0]
+                place = positions_among(rows["account"].combine_chunks(), best["account"].chunk(0))
+                rows = rows.filter((place < 0) | (rows["score"].to_numpy() > best["score"].to_numpy()[place]))
+            self._tables.append(rows)
+            self._waiting += len(rows)
         if self._waiting > max(self._best, _MIN_WAITING_ROWS):
             self._drop_lower_rows()
 
     def _drop_lower_rows(self) -> None:
         table = pa.concat_tables(self._tables, promote_options="default")
-        is_best = np.zeros(len(table), bool)
-        is_best[_best_rows(table)] = True
-        self._tables = [table.filter(is_best)]
+        self._tables = [table.take(_best_rows(table)).combine_chunks()]
         self._best, self._waiting = len(self._tables[0]), 0
 
 
@@ -140,13 +148,14 @@ def _mean_of(earlier: pa.Table, later: pa.Table) -> pa.Table:
     if not earlier["account"].equals(later["account"]):  # transfers arrived between the two readings
         return both
     count = len(earlier)
-    rows = both.take(np.arange(count) + count * (later["score"].to_numpy() > earlier["score"].to_numpy()))
-    for place, name in enumerate(rows.column_names):
+    higher = np.arange(count) + count * (later["score"].to_numpy() > earlier["score"].to_numpy())
+
+    def column(name: str) -> Any:
         if name == "score" or name.startswith(SHARE):
-            rows = rows.set_column(
-                place, name, pa.array(both[name].to_numpy().reshape(2, count).mean(axis=0))
-            )
-    return rows
+            return both[name].to_numpy().reshape(2, count).mean(axis=0)
+        return earlier[name] if name == "account" else both[name].take(higher)
+
+    return pa.table({name: column(name) for name in both.column_names})
 
 
 def _as_lists(reasons: pa.ChunkedArray) -> list[list[str]]:

@@ -29,6 +29,7 @@ from neoanom.cli.terminal import note, note_compilation, progress_bars, warn
 from neoanom.core.durations import WindowLength
 from neoanom.errors import InputError
 from neoanom.files.options import ReadOptions
+from neoanom.runtime.own_process import reuse_freed_memory
 
 if TYPE_CHECKING:
     from neoanom.core.progress import Progress
@@ -106,6 +107,7 @@ def score(
     if window is not None and (since or until):
         raise InputError("--window cannot be combined with --since or --until: give one or the other.")
     span = None if window is None else WindowLength.parse(window)
+    reuse_freed_memory(settings)
     _check_output_paths(files or [], output, findings)
     from neoanom.files.output.tables import write_findings, write_table
     from neoanom.files.reading.accounts import read_key_list
@@ -153,12 +155,13 @@ def _score_files(files: list[Path], reading: ReadOptions, request: Request, prog
     from neoanom.files.batches.source import open_files
     from neoanom.files.values.spellings import as_spelled_in
     from neoanom.runtime.parallel import Workers
-    from neoanom.scoring.pipeline import score_graph
     from neoanom.slices.run import score_in_slices
     from neoanom.slices.source import GraphInMemory
 
     settings = request.settings
     if settings.slice is None:
+        from neoanom.scoring.pipeline import score_graph  # slow to import, and a cluster may do the scoring
+
         graph = read_files(files, reading).graph()
         if not request.has_all_times:
             graph = request.window_in(GraphInMemory(graph)).apply(graph)

@@ -67,13 +67,14 @@ def _split_parquet(path: Path) -> SplitFile:
     if (first := next(parts(), None)) is None:
         raise NeedsWholeFileError(f"{path} has no rows")
     top = first.take(np.arange(min(len(first), SAMPLE_ROWS)))
+    samples: dict[int, list[str]] = {}
 
     def as_table(rows: pa.Table) -> Table:
         def column(position: int, count: int | None) -> Any:
             return rows.column(position) if count is None else top.column(position)[:count]
 
         table = TypedTable(str(path), [name.strip() for name in rows.column_names], column)
-        table.format = "Parquet"
+        table.format, table.samples = "Parquet", samples
         return table
 
     def batches() -> Iterator[Batch]:
