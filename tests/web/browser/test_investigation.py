@@ -23,7 +23,7 @@ def test_from_the_demo_to_a_case_report(cli, db, site, page, tmp_path):
     page.goto(site)
     expect(page.locator("#heading")).to_contain_text(first.summary)
     expect(page.locator("#nodes button").first).to_be_attached()
-    nodes, _ = drawn(page, page.locator("#nodes button").count())
+    nodes, _ = drawn(page, node_count := page.locator("#nodes button").count())
     click(page, nodes[key := next(account for account in first.accounts if account in nodes)])
     explained = db.explain(key)
     expect(panel.get_by_role("heading", name=key)).to_be_visible()
@@ -46,7 +46,7 @@ def test_from_the_demo_to_a_case_report(cli, db, site, page, tmp_path):
     saved_report(page, tmp_path)
     for text in (first.summary, "Verdict: suspicious", "No trade explains it.", first.transfers[-1].id):
         expect(page.locator("body")).to_contain_text(text)
-    expect(page.locator("figure > svg g")).to_have_count(len(nodes))
+    expect(page.locator("figure > svg g")).to_have_count(node_count)
 
 
 def test_the_graph_shows_shape_direction_and_amounts(sample_db, site, page):
