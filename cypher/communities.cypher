@@ -9,9 +9,13 @@ CALL () {
   RETURN run ORDER BY run.number DESC LIMIT 1
 }
 MATCH (a:Account) WHERE a.anomalyCommunity >= 0
-WITH run, a ORDER BY a.anomalyRank
 WITH a.anomalyCommunity AS community, count(*) AS accounts, avg(a.anomalyScore) AS mean_score,
-     collect(a)[..10] AS first, max(run.status <> 'complete' OR a.anomalyRun <> run.id) AS mixed
+     max(run.status <> 'complete' OR a.anomalyRun <> run.id) AS mixed
+CALL (community) {
+  MATCH (a:Account) WHERE a.anomalyCommunity = community
+  WITH a ORDER BY a.anomalyRank LIMIT 10
+  RETURN collect(a) AS first
+}
 RETURN community, reduce(total = 0.0, a IN first | total + a.anomalyScore) AS risk, accounts, mean_score,
        [a IN first | a.anomalyRank][0] AS best_rank, [a IN first[..3] | a.id] AS top_accounts, mixed
 ORDER BY risk DESC, community

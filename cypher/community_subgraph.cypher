@@ -11,9 +11,12 @@ CALL () {
   RETURN run ORDER BY run.number DESC LIMIT 1
 }
 MATCH (a:Account) WHERE a.anomalyCommunity = $community
-MATCH (a)-[t:TRANSFER]->(b:Account)
-WHERE b.anomalyCommunity = a.anomalyCommunity AND a <> b AND toFloatOrNull(t.amount) > 0
-WITH DISTINCT run, a, b,
+CALL (a) {
+  MATCH (a)-[t:TRANSFER]->(b:Account)
+  WHERE b.anomalyCommunity = a.anomalyCommunity AND a <> b AND toFloatOrNull(t.amount) > 0
+  RETURN DISTINCT b
+}
+WITH run, a, b,
      CASE WHEN a.anomalyScore < b.anomalyScore THEN a.anomalyScore ELSE b.anomalyScore END AS lower_score
 ORDER BY lower_score DESC, a.id, b.id LIMIT $limit
 CALL (a, b) {

@@ -5,7 +5,7 @@
 // :param account => 'A0042'
 // :param width => 5
 MATCH (a:Account {id: $account})
-WITH a AS centre, $width AS width
+WITH a AS centre
 CALL (centre) {
   CALL (centre) {
     MATCH (centre)-[t:TRANSFER]->(b:Account) RETURN centre AS a, b, t
@@ -13,12 +13,11 @@ CALL (centre) {
     MATCH (a:Account)-[t:TRANSFER]->(centre) RETURN a, centre AS b, t
   }
   WITH a, b, toFloatOrNull(t.amount) AS amount WHERE amount > 0 AND a <> b
-  WITH a, b, sum(amount) AS total ORDER BY total DESC, a.id, b.id
-  RETURN collect([a, b]) AS links
+  WITH a, b, sum(amount) AS total ORDER BY total DESC, a.id, b.id LIMIT $width
+  RETURN collect([a, b]) AS near
 }
-WITH centre, width, links[..width] AS near
 UNWIND near AS link
-WITH DISTINCT near, width, CASE WHEN link[0] = centre THEN link[1] ELSE link[0] END AS party
+WITH DISTINCT near, CASE WHEN link[0] = centre THEN link[1] ELSE link[0] END AS party
 CALL (party) {
   CALL (party) {
     MATCH (party)-[t:TRANSFER]->(b:Account) RETURN party AS a, b, t
@@ -26,10 +25,10 @@ CALL (party) {
     MATCH (a:Account)-[t:TRANSFER]->(party) RETURN a, party AS b, t
   }
   WITH a, b, toFloatOrNull(t.amount) AS amount WHERE amount > 0 AND a <> b
-  WITH a, b, sum(amount) AS total ORDER BY total DESC, a.id, b.id
+  WITH a, b, sum(amount) AS total ORDER BY total DESC, a.id, b.id LIMIT $width
   RETURN collect([a, b]) AS far
 }
-UNWIND near + far[..width] AS link
+UNWIND near + far AS link
 WITH DISTINCT link[0] AS a, link[1] AS b, CASE WHEN link IN near THEN 1 ELSE 2 END AS hop
 CALL (a, b) {
   MATCH path = (a)-[t:TRANSFER]->(b)

@@ -5,13 +5,18 @@ Keys are returned as text, because JavaScript would round a long number.
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import possible_stored_values
-from neoanom.store.connection.bolt import Row
+from neoanom.store.connection.batches import in_batches
+from neoanom.store.connection.bolt import Row, TooLargeError
+from neoanom.store.connection.query_library import NO_LIMIT
+from neoanom.store.extract.hubs import transfers_of_hub
 from neoanom.store.mapping.stored_values import plain_time
 from neoanom.store.page.session import DatabaseView, NotFoundError
 from neoanom.store.page.transfers import mark_finding_transfers, of_graph
@@ -72,10 +77,36 @@ def find_account(view: DatabaseView, key: str) -> Row:
 def counterparties(view: DatabaseView, key: str, limit: int) -> Row:
     """An account, how many `counterparties` it has, and the `heaviest` of them, by money in and out."""
     own = find_account(view, key)
-    (row,) = view.bolt.rows(query_library.query("page/counterparties"), account=own["account"], limit=limit)
+    try:
+        (row,) = view.bolt.rows(
+            query_library.query("page/counterparties"), account=own["account"], limit=limit
+        )
+    except TooLargeError:
+        row = _counterparties_of_hub(view, own["account"], limit)
     heaviest = [each | {"account": str(each["account"])} for each in row["heaviest"]]
     heaviest.sort(key=lambda each: (-each["sent"]["total"] - each["received"]["total"], each["account"]))
     return _as_text(own) | row | {"heaviest": heaviest}
+
+
+def _counterparties_of_hub(view: DatabaseView, account: Any, limit: int) -> Row:
+    """The row of `page/counterparties`, added up here because the server cannot hold so many totals."""
+    sides: dict[Any, Row] = {}
+    for side in ("sent", "received"):
+        values = "[b.id, toFloatOrNull(t.amount)]"
+        for other, amount in transfers_of_hub(view.bolt, account, values, NO_LIMIT, sent=side == "sent"):
+            if other is not None and other != account:
+                nothing = {name: {"transfers": 0, "total": 0.0} for name in ("sent", "received")}
+                totals = sides.setdefault(other, nothing)[side]
+                totals["transfers"] += 1
+                totals["total"] += amount if amount and amount > 0 else 0.0
+    keys = heapq.nlargest(
+        limit, sides, lambda key: sides[key]["sent"]["total"] + sides[key]["received"]["total"]
+    )
+    heaviest = [
+        {name: row[name] for name in ("account", "rank", "score")} | sides[row["account"]]
+        for row in view.bolt.rows(query_library.query("page/accounts_by_key"), keys=keys)
+    ]
+    return {"counterparties": len(sides), "heaviest": heaviest}
 
 
 def explain_account(view: DatabaseView, key: str, limit: int) -> Row:
@@ -132,7 +163,9 @@ def properties(view: DatabaseView, key: str, names: Sequence[str]) -> list[Row]:
 
 def _look_up(view: DatabaseView, keys: list[str]) -> list[Row]:
     stored = [spelling for key in keys for spelling in possible_stored_values(key)]
-    return view.bolt.rows(query_library.query("page/accounts_by_key"), keys=stored)
+    query = query_library.query("page/accounts_by_key")
+    batches = in_batches(len(stored), lambda some: view.bolt.rows(query, keys=stored[some]))
+    return [row for rows in batches for row in rows]
 
 
 def _as_text(row: Row) -> Row:
