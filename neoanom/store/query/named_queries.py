@@ -63,18 +63,20 @@ def run(bolt: Bolt, name: str, given: dict[str, Any]) -> Answer:
     entry = query_library.entry(name)
     given = checked_parameters(entry, given)
 
-    def read(transaction: Transaction, parameters: dict[str, Any]) -> Answer:
-        records = transaction.stream(query_library.query(entry.name), **parameters)
-        columns = [column for column in records.keys() if column not in _PATH_COLUMNS]  # noqa: SIM118
+    def answer() -> Answer:
+        parameters = with_defaults(bolt, entry, given)
+
+        def read(transaction: Transaction) -> tuple[list[str], list[Any]]:
+            result = transaction.stream(query_library.query(entry.name), **parameters)
+            return list(result.keys()), list(result)
+
+        names, records = bolt.read(read)
+        columns = [column for column in names if column not in _PATH_COLUMNS]
         rows = [{column: record[column] for column in columns} for record in records]
         if "time" in columns:
             times = plain_times([row["time"] for row in rows], bolt.mapping)
             rows = [row | {"time": time} for row, time in zip(rows, times, strict=True)]
         return Answer(columns, rows, parameters)
-
-    def answer() -> Answer:
-        parameters = with_defaults(bolt, entry, given)
-        return bolt.read(lambda transaction: read(transaction, parameters))
 
     def from_run(latest: Row) -> Answer:
         return Answer(list(latest), [latest], {}) if entry.name == "latest_run" else answer()
