@@ -1,58 +1,70 @@
-"""Compile the code that a scoring run needs in another process, while this one has other work.
+"""Compile the code that a scoring run needs in other processes, while this one has other work.
 
-That process scores a small generated bank, which leaves the compiled functions in numba's cache on disk. A
-thread would not do: compiling holds Python's global lock, and cannot be stopped.
+They work on a small generated bank, which leaves the compiled functions in numba's cache on disk. Threads
+would not do: compiling holds Python's global lock, and cannot be stopped.
 """
 
 import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from neoanom.core.progress import Progress
+from neoanom.features.compute import compute_features
 from neoanom.runtime.garbage import collect_garbage_less_often
 from neoanom.scoring.pipeline import score_graph
 from neoanom.settings import Settings
 from neoanom.synthetic.demo_bank import demo_bank
 
 _SAMPLE_ACCOUNTS = 1_000
-"""A bank of this size gives every detector something to do, and is scored in well under a second."""
+"""A bank of this size gives every detector something to do, and is scored in a second or two."""
+_STAGE = "Compiling the numerical code (once)"
 
 
 @contextmanager
 def precompiling(settings: Settings, progress: Progress) -> Iterator[None]:
     """Compile during a `with` block, and wait for that at its end. If the block raises, stop compiling.
 
-    Nothing is compiled if the settings allow only one job. A failure of the other process is not reported:
+    Nothing is compiled if the settings allow only one job. A failure of another process is not reported:
     the run itself compiles whatever is missing, and reports its own errors.
     """
-    if settings.jobs == 1:
+    # The quick profile needs the search for findings. The others need the paper's features as well.
+    profiles = [] if settings.jobs == 1 else sorted({"quick", settings.profile})
+    with ExitStack() as stack:
+        compilers = [stack.enter_context(_compiler(profile)) for profile in profiles]
         yield
-        return
+        if running := [each for each in compilers if each.poll() is None]:
+            for done, compiler in enumerate(running):
+                progress(_STAGE, done, len(running))
+                compiler.wait()
+            progress(_STAGE, len(running), len(running))
+
+
+@contextmanager
+def _compiler(profile: str) -> Iterator[subprocess.Popen[bytes]]:
     with subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, settings.profile],
+        [sys.executable, "-P", "-m", __name__, profile],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-    ) as compiler:
+    ) as process:
         try:
-            yield
-            if compiler.poll() is None:
-                progress("Compiling the numerical code (once)", 0, 1)
-                compiler.wait()
-                progress("Compiling the numerical code (once)", 1, 1)
+            yield process
         finally:
-            compiler.kill()
-            compiler.wait()
+            process.kill()
+            process.wait()
 
 
-def _score_sample(profile: str) -> None:
+def _run_on_sample(profile: str) -> None:
     collect_garbage_less_often()
-    settings = Settings(profile=profile, jobs=1)  # type: ignore[arg-type]
-    score_graph(demo_bank(_SAMPLE_ACCOUNTS, 0).graph(), settings)
+    graph = demo_bank(_SAMPLE_ACCOUNTS, 0).graph()
+    if profile == "quick":
+        score_graph(graph, Settings(profile="quick", jobs=1))
+    else:  # `paper` runs the same compiled code, on many more replicas
+        compute_features(graph.edges, Settings(profile="standard", jobs=1))
 
 
 if __name__ == "__main__":
-    _score_sample(sys.argv[1])
+    _run_on_sample(sys.argv[1])

@@ -26,12 +26,13 @@ def nothing_compiled(tmp_path, monkeypatch):
 
 
 def test_the_demo_can_be_repeated_and_what_it_suggests_works(cli, cypher, db, monkeypatch):
-    assert cli("demo", *SMALL, "--jobs", 1, "--seed", 1).code == 0
+    assert cli("demo", *SMALL, "--profile", "quick", "--jobs", 1, "--seed", 1).code == 0
     with monkeypatch.context() as patch:
         patch.setattr(sys, "executable", "false")  # The demo does not depend on the compiling process.
         ran = cli("demo", *SMALL)
     assert ran.code == 0
-    assert db.latest_run()["settings"]["profile"] == "quick"
+    assert db.latest_run()["settings"]["profile"] == "standard"
+    assert len(db.query("communities")) > 1
     hits, planted = map(int, re.search(r"(\d+) of the top (\d+) accounts were planted", ran.out).groups())
     truth = (
         "MATCH (a:Account {plantedAnomaly: true}) "
@@ -50,7 +51,7 @@ def test_the_demo_can_be_repeated_and_what_it_suggests_works(cli, cypher, db, mo
 
 
 def test_a_load_deletes_the_demo_and_the_demo_then_refuses_at_once(cli, db, tmp_path, request):
-    assert cli("demo", "--nodes", 100, "--jobs", 1).code == 0
+    assert cli("demo", "--nodes", 100, "--profile", "quick", "--jobs", 1).code == 0
     ring().to_csv(tmp_path / "ring.csv", index=False)
     ran = cli("load", tmp_path / "ring.csv")
     assert ran.out == "Loaded 4 transfers among 4 accounts.\n"
@@ -74,11 +75,11 @@ def test_an_interrupted_demo_stops_compiling_and_says_that_neo4j_runs(cypher, se
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as demo:
         assert any(line.startswith("Compiling") for line in demo.stderr)
-        (compiler,) = compilers(demo.pid)
+        started = compilers(demo.pid)
         demo.send_signal(signal.SIGINT)
         said = demo.stderr.read()
     assert demo.returncode == 130
-    assert not compiler.is_running()
+    assert [each.is_running() for each in started] == [False, False]
     assert "Traceback" not in said
     assert "db stop`" in said
     assert cypher("MATCH (lease:AnomalyLease) RETURN lease") == []

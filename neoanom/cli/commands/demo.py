@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from neoanom.cli.options import DEFAULT_PAGE_PORT, Jobs, Replace, Seed
+from neoanom.cli.options import DEFAULT_PAGE_PORT, Jobs, ProfileName, Replace, Seed, settings_from
 from neoanom.cli.printing import print_accounts, print_findings_table
 from neoanom.cli.terminal import note, note_compilation, progress_bars, warn
 from neoanom.core.config import configured
-from neoanom.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,8 +25,6 @@ _SUGGESTED_QUERY = """MATCH (a:Account) WHERE a.anomalyRank <= 10
 RETURN a.id, a.anomalyScore, a.anomalyReasons, a.plantedKinds
 ORDER BY a.anomalyRank"""
 """A first query for the user to try, which the demo prints near its end."""
-_DEFAULT_PROFILE = "quick"
-"""This finds the same structures as the other profiles, and has a third as much code to compile."""
 _ACCOUNTS_SHOWN = 10
 _FINDINGS_SHOWN = 5
 
@@ -35,12 +32,7 @@ _FINDINGS_SHOWN = 5
 def demo(
     nodes: Annotated[int, typer.Option("--nodes", help="How many accounts the network has.")] = 5000,
     seed: Seed = None,
-    profile: Annotated[
-        str | None,
-        typer.Option(
-            "--profile", metavar="NAME", help="How much to compute: quick (the default), standard or paper."
-        ),
-    ] = None,
+    profile: ProfileName = None,
     jobs: Jobs = None,
     replace: Replace = False,
 ) -> None:
@@ -49,9 +41,7 @@ def demo(
     This starts the managed server, unless NEO4J_URI names another. It refuses a database that holds
     accounts of your own, and its network is deleted when you next load transfers.
     """
-    chosen = configured("score", profile=profile, seed=seed, jobs=jobs)
-    # A user's own model may read features that the quick profile lacks.
-    settings = Settings(**(chosen if "model" in chosen else {"profile": _DEFAULT_PROFILE} | chosen))
+    settings = settings_from(profile=profile, seed=seed, jobs=jobs)
     from neoanom.localdb import server
     from neoanom.localdb.home import Home
     from neoanom.scoring.pipeline import score_graph
@@ -88,8 +78,6 @@ def demo(
         print_findings_table([vars(finding) | {"rank": rank} for rank, finding in enumerate(first, 1)])
     print(f"\nNext, try `{command} explain {scores.accounts['account'][0]}`, or this Cypher:\n")
     print(db.mapping.fit(_SUGGESTED_QUERY), end="\n\n")
-    if settings.profile == "quick":
-        print(f"This was the quick profile. `{command} score` adds communities and the paper's features.")
     if home:
         print(server_note)
     page = f"run `{command} serve` and open http://127.0.0.1:{DEFAULT_PAGE_PORT}/"
