@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test docs screenshots chromium jars kernels lint install
+.PHONY: demo test test-neo4j test-newest test-oldest docs screenshots chromium jars kernels lint install
 
 demo: install
 	$(BIN)/neoanom demo
@@ -11,6 +11,16 @@ demo: install
 test: install
 	$(MAKE) --no-print-directory --jobs 4 lint docs chromium jars kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The database tests on another Neo4j than the managed server's, as in `make test-neo4j NEO4J=2025.12.1`.
+DATABASE_TESTS ?= tests/store tests/limits tests/schedule tests/web/server tests/test_stored.py
+test-neo4j: install
+	$(BIN)/python -c 'from tests.other_neo4j import fetch; fetch("$(NEO4J)")'
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --neo4j $(NEO4J) $(DATABASE_TESTS)
+
+test-newest: NEO4J = 2026.08.1
+test-oldest: NEO4J = 5.7.0
+test-newest test-oldest: test-neo4j
 
 # The manual as a site, in site/. A broken link or a malformed docstring fails the build.
 docs: install

@@ -37,8 +37,8 @@ import pyarrow.parquet as pq
 from benchmarks.scale import peak_bytes
 from benchmarks.store import temporary_server
 from neoanom.cli.listing import print_rows
+from neoanom.store.connection.indexes import ensure_time_index
 from neoanom.store.database import connect
-from neoanom.store.extract.time_index import ensure_time_index
 from neoanom.store.opening import open_bolt
 
 START = pd.Timestamp("2022-01-01", tz="UTC")

@@ -1,5 +1,7 @@
 """The errors that neoanom raises on purpose. Each message is one line that names the cause and the fix."""
 
+import errno
+
 
 class NeoanomError(Exception):
     """The base class of the errors that neoanom raises on purpose.
@@ -30,3 +32,8 @@ class InputError(NeoanomError, ValueError):
     Traceback (most recent call last):
     neoanom.errors.InputError: There is no profile 'fast': choose quick, standard or paper.
     """
+
+
+def is_full_disk(error: OSError) -> bool:
+    """Whether a write failed for lack of room: on the disk, in the user's quota, or in a limit on files."""
+    return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

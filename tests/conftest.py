@@ -1,5 +1,6 @@
 """One real Neo4j server for the whole run, started by the first test that needs it."""
 
+import logging
 import os
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -33,6 +34,36 @@ def _away_from_the_developers_database(tmp_path_factory):
         yield
 
 
+def pytest_addoption(parser):
+    parser.addoption("--neo4j", metavar="VERSION", help="Test on this Neo4j instead of the managed server's.")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _chosen_neo4j(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if version := request.config.getoption("--neo4j"):
+            from tests import other_neo4j
+
+            other_neo4j.use(version, patch)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def deprecations(monkeypatch):
+    """The server's deprecation notices about neoanom's queries in this process. Any fails the test."""
+    notices = []
+
+    def keep(record):
+        if "DEPRECATION" in (notice := record.getMessage()):
+            notices.append(notice)
+        return False  # and is not logged
+
+    monkeypatch.setattr("neoanom.store.connection.bolt._NOTIFICATIONS", "WARNING")
+    monkeypatch.setattr(logging.getLogger("neo4j.notifications"), "filters", [keep])
+    yield notices
+    assert not notices, notices[0]
+
+
 @dataclass(frozen=True)
 class Server:
     home: str
@@ -43,7 +74,7 @@ class Server:
 
 @contextmanager
 def running_server(folder, *settings):
-    """A managed server in this folder, with some further lines in its neo4j.conf."""
+    """A managed server in this folder, with some further or other lines in its neo4j.conf."""
     import neo4j
 
     from neoanom.localdb import server
@@ -52,8 +83,9 @@ def running_server(folder, *settings):
     class HomeWithSettings(Home):
         def write_conf(self, *arguments):
             super().write_conf(*arguments)
-            with self.conf.open("a") as conf:
-                conf.writelines(f"\n{line}" for line in settings)
+            replaced = tuple(line.partition("=")[0] + "=" for line in settings)
+            kept = [line for line in self.conf.read_text().splitlines() if not line.startswith(replaced)]
+            self.conf.write_text("\n".join([*kept, *settings]))
 
     home = HomeWithSettings(folder.resolve())
     try:
@@ -77,9 +109,13 @@ def cypher(server, monkeypatch):
     """Empties the database, points NEO4J_* at it, and runs a query on it with the bare driver."""
     import neo4j
 
+    from neoanom.store.connection.versions import for_version, version_in
+
+    version = version_in(server.driver.get_server_info().agent)
+
     def run(query, /, **parameters):
         with server.driver.session() as session:
-            return session.run(neo4j.Query(query, timeout=0), parameters).data()
+            return session.run(neo4j.Query(for_version(query, version), timeout=0), parameters).data()
 
     run("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 1000 ROWS")
     run("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 1000 ROWS")

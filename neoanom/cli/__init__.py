@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from neoanom.cli.app import app
 from neoanom.cli.terminal import note, show_logged_warnings
-from neoanom.errors import InputError, NeoanomError
+from neoanom.errors import InputError, NeoanomError, is_full_disk
 from neoanom.runtime.own_process import claim_process
 
 
@@ -28,6 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except NeoanomError as error:
         _exit_with_error(str(error), 2 if isinstance(error, InputError) else 1)
     except OSError as error:
+        if is_full_disk(error):
+            where = error.filename or "the output or to neoanom's own files"
+            _exit_with_error(f"Cannot write to {where} ({error.strerror}): free some space.", 1)
         _exit_with_error(f"{error.filename}: {error.strerror}." if error.filename else str(error), 1)
     except MemoryError:
         _exit_with_error("Out of memory: use --profile quick, or score fewer transfers with --since.", 1)

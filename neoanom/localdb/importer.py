@@ -4,15 +4,17 @@ The database is built in a temporary folder while the managed server keeps runni
 puts it in place of the server's own.
 """
 
+import errno
 import os
 import shutil
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from neoanom.errors import NeoanomError
+from neoanom.errors import NeoanomError, is_full_disk
 from neoanom.localdb import java
 from neoanom.localdb.home import Home
 
@@ -23,6 +25,7 @@ RELATIONSHIPS = "relationships.csv"
 RECORDS = "records.csv"
 """The name of the file of (:AnomalyLoad) nodes, which record the loads."""
 
+_MAIN_CLASS = "org.neo4j.cli.AdminTool"
 _HEAP_MB = 1_024
 """The importer's Java heap. It keeps most of its data outside the heap."""
 _OPTIONS = [
@@ -38,15 +41,24 @@ _OPTIONS = [
 def import_folder(home: Home) -> Iterator[Path]:
     """Provide an empty temporary folder for an import, on the same disk as the database.
 
-    A lock allows one import at a time. Folders that a killed import left behind are deleted first.
+    A lock allows one import at a time. What a killed import left behind is removed first.
     """
     from filelock import FileLock
 
     with FileLock(home.root / "import.lock"):
         for leftover in home.neo4j.glob("import-*"):
+            _end_importer_in(leftover)
             shutil.rmtree(leftover, ignore_errors=True)
-        with tempfile.TemporaryDirectory(prefix="import-", dir=home.neo4j) as folder:
-            yield Path(folder)
+        try:
+            with tempfile.TemporaryDirectory(prefix="import-", dir=home.neo4j) as folder:
+                yield Path(folder)
+        except OSError as error:
+            if not is_full_disk(error):
+                raise
+            raise NeoanomError(
+                f"The disk of {home.root} has no room for the import, so nothing was loaded: "
+                "free some space, or set NEOANOM_HOME to a folder on a larger disk."
+            ) from error
 
 
 def build(folder: Path, label: str, kind: str, *, multiline: bool) -> Path:
@@ -58,7 +70,7 @@ def build(folder: Path, label: str, kind: str, *, multiline: bool) -> Path:
     (folder / "conf").mkdir()
     (folder / "conf" / "neo4j.conf").touch()
     jars = java.class_path()
-    command = [*java.command(jars, _HEAP_MB), "org.neo4j.cli.AdminTool"]
+    command = [*java.command(jars, _HEAP_MB), _MAIN_CLASS]
     command += ["database", "import", "full", "neo4j", *_OPTIONS, *["--multiline-fields=true"] * multiline]
     command += [f"--nodes={label}={NODES}", f"--nodes=AnomalyLoad={RECORDS}"]
     command += [f"--relationships={kind}={RELATIONSHIPS}"]
@@ -73,10 +85,25 @@ def build(folder: Path, label: str, kind: str, *, multiline: bool) -> Path:
         text=True,
         errors="replace",
     )
+    if ran.returncode and os.strerror(errno.ENOSPC) in ran.stdout:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))  # a load over Bolt would fill the disk too
     if ran.returncode:
         raise NeoanomError(f"Neo4j's importer failed ({java.failure_cause(ran.stdout)})")
     _sync_to_disk(folder / "data")
     return folder / "data"
+
+
+def _end_importer_in(folder: Path) -> None:
+    """Kill the importer that works in this folder, if it has outlived the neoanom that started it."""
+    import psutil
+
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if _MAIN_CLASS in process.cmdline() and Path(process.cwd()) == folder:
+                process.kill()
+                # Not `wait`: in a container, nothing may ever collect the orphan's exit code.
+                while process.status() != psutil.STATUS_ZOMBIE:
+                    time.sleep(0.05)
 
 
 def _sync_to_disk(folder: Path) -> None:

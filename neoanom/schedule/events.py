@@ -64,7 +64,7 @@ class Outcome:
 
     @property
     def is_fault(self) -> bool:
-        """Whether the attempt went wrong, so that it is retried before the next run is due."""
+        """Whether the attempt went wrong. Unless its input was bad, it is retried before the next run."""
         return self.result in ("unreachable", "failed")
 
     @property

@@ -19,9 +19,9 @@ from neoanom.schedule.events import Event, Job, Outcome
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
 from neoanom.store import rescoring
-from neoanom.store.connection.bolt import Row, UnavailableError
-from neoanom.store.connection.login import NoServerError
-from neoanom.store.database import Database, connect
+from neoanom.store.connection.bolt import Row
+from neoanom.store.connection.faults.errors import NoServerError, UnavailableError
+from neoanom.store.database import Database, connect, require_write_access
 from neoanom.store.extract.sliding_window import EmptyWindowError
 from neoanom.store.extract.window import Window
 from neoanom.store.publish.publishing import OvertakenError
@@ -41,6 +41,7 @@ def rescore(job: Job, report: Callable[[Event], None], before_publishing: Callab
     """
     try:
         with connect() as db:
+            require_write_access(db)
             # Delivering first opens the outbox before the first run, and works even if scoring fails.
             undelivered = deliver_new_findings(db, job.webhook, report) if job.webhook else None
             if job.only_check:

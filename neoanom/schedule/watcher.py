@@ -86,7 +86,8 @@ def _loop(job: Job, due: threading.Event, log: Log, monitor: Monitor, max_runs: 
     has_succeeded = False
     while True:
         outcome = run_in_child(job, log)
-        # Bad input at the start ends the command, while the user is still there. Later on it is retried.
+        # Bad input at the start ends the command, while the user is still there. Later on, someone has to
+        # correct it, so it is not tried again before the next run is due.
         if outcome.bad_input and not has_succeeded:
             raise InputError(outcome.message)
         has_succeeded = has_succeeded or not outcome.is_fault
@@ -94,7 +95,8 @@ def _loop(job: Job, due: threading.Event, log: Log, monitor: Monitor, max_runs: 
         monitor.record(outcome)
         runs += not job.only_check and outcome.result != "unreachable"
         done = runs == max_runs
-        pause = retry_pause(outcome.result, faults_in_a_row) if outcome.is_fault and not done else None
+        is_retried = outcome.is_fault and not (done or outcome.bad_input)
+        pause = retry_pause(outcome.result, faults_in_a_row) if is_retried else None
         log(_outcome_event(outcome, pause))
         if done:
             return not (outcome.is_fault or outcome.undelivered)

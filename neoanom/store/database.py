@@ -834,3 +834,6 @@ def _checked_limit(limit: int | None) -> int:
     if limit is not None and limit < 0:
         raise InputError(f"The limit is {limit}: give 0 or more.")
     return NO_LIMIT if limit is None else min(int(limit), NO_LIMIT)
+
+
+require_write_access = takes_database(Bolt.require_write_access)

@@ -24,10 +24,10 @@ from neoanom.slices.run import SlicedRun
 from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import as_spelled_in_graph
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
+from neoanom.store.connection.indexes import ensure_key_indexes, ensure_time_index
 from neoanom.store.database import takes_database
 from neoanom.store.extract import columns, extraction
 from neoanom.store.extract.surveyed_graph import SurveyedGraph
-from neoanom.store.extract.time_index import ensure_time_index
 from neoanom.store.extract.window import Window
 from neoanom.store.publish import clear, publishing, selection
 from neoanom.store.runs import run_nodes
@@ -146,7 +146,7 @@ def check_ahead(bolt: Bolt, settings: Settings, *, whole: bool, writing: bool) -
     """Refuse, before the long work starts, a run that would lack memory or could not be published.
 
     `whole` says that no time range limits the transfers, so that their number is known in advance.
-    `writing` says that the scores will be published. A run in slices then gets its index.
+    `writing` says that the scores will be published. The indexes that the run needs are then made.
     """
     from neoanom.scoring.memory_estimate import require_memory
 
@@ -155,8 +155,11 @@ def check_ahead(bolt: Bolt, settings: Settings, *, whole: bool, writing: bool) -
         # Only accounts with a transfer are scored, and each transfer has two accounts.
         require_memory(settings, min(columns.count_accounts(bolt), 2 * transfers), transfers)
     if writing:
+        bolt.require_write_access()
         selection.configured_write_top()  # called only for its check
         publishing.require_unused_properties(bolt, keys=[])  # `publish` looks at those that it writes
+        if columns.count_accounts(bolt):  # else the first load is to make them, as constraints
+            ensure_key_indexes(bolt)
         if settings.slice:
             ensure_time_index(bolt)
 

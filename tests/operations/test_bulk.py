@@ -1,8 +1,16 @@
+import resource
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
-from neoanom import connect
+from neoanom import NeoanomError, connect
 from neoanom.localdb import server
 from neoanom.localdb.home import Home
 from neoanom.store.load import bulk
@@ -107,6 +115,73 @@ def test_a_users_constraint_rules_the_importer_out(bolt):
     stages, loaded = load(ring("abcdef"))
     assert (loaded.added, "Importing" in stages) == (6, False)
     bolt.administer("DROP CONSTRAINT mine")
+
+
+# Loads a file through the importer, and kills itself instead of putting the new database in place.
+KILLED_AT_THE_SWAP = """
+import os, signal, sys
+from neoanom import connect
+from neoanom.localdb.home import Home
+from neoanom.store.load import bulk
+bulk.MIN_TRANSFERS = 5
+Home.adopt_import = lambda _: os.kill(os.getpid(), signal.SIGKILL)
+connect().load(sys.argv[1])
+"""
+
+
+def importer_of(loader):
+    while loader.poll() is None:
+        for child in psutil.Process(loader.pid).children():
+            with suppress(psutil.Error):
+                if "import" in child.cmdline():
+                    return child
+        time.sleep(0.02)
+    pytest.fail("The load ended without an import.")
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def test_a_load_is_killed_during_the_import_and_then_during_the_swap(home, bolt, tmp_path, cli):
+    ring("abcdef").to_csv(file := tmp_path / "ring.csv", index=False)
+    command = [sys.executable, "-c", KILLED_AT_THE_SWAP, file]
+    with subprocess.Popen(command) as loader:
+        orphan = importer_of(loader)
+        orphan.suspend()  # as if it had a long way to go
+        loader.kill()
+    try:
+        assert bolt.value("MATCH (n) RETURN count(n)") == 0
+        assert subprocess.run(command).returncode == -signal.SIGKILL
+        assert not is_alive(orphan)
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            orphan.kill()
+    assert "neoanom db start" in cli("load", file).err
+
+    server.start(home)
+    with connect() as db:
+        assert [each["status"] for each in db.loads()] == ["loading"]
+        again = db.load(file)
+        assert (again.added, again.total, [each["status"] for each in db.loads()]) == (0, 6, ["complete"])
+    assert list(home.neo4j.glob("import*")) == []
+    assert ["Account"] in [row["labelsOrTypes"] for row in bolt.rows("SHOW CONSTRAINTS")]
+
+
+def test_an_import_with_no_room_on_the_disk_loads_nothing(home, bolt):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def fill_the_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10, limits[1]))
+
+    try:
+        with pytest.raises(NeoanomError, match="no room for the import"):
+            load(ring("abcdef"), "Preparing the import", fill_the_disk)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (bolt.value("MATCH (n) RETURN count(n)"), list(home.neo4j.glob("import*"))) == (0, [])
 
 
 @pytest.mark.parametrize("moved", [[], ["databases"], ["databases", "transactions"]])

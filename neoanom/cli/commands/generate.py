@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -61,7 +62,8 @@ def generate(
     """
     if model is not Model.er and (p is not None or w is not None):
         raise InputError(f"--p and --w belong to the er model: leave them out for {model}.")
-    network = _generate_network(
+    make_network = partial(
+        _generate_network,
         model,
         nodes,
         _DEFAULT_P if p is None else p,
@@ -69,17 +71,18 @@ def generate(
         settings_from(seed=seed).seed,
     )
     if output is None:
-        from neoanom.store.database import connect
+        from neoanom.store.database import connect, require_write_access
 
         with progress_bars() as progress, connect(progress=progress) as db:
-            db.load_network(network, replace=replace)
+            require_write_access(db)
+            db.load_network(network := make_network(), replace=replace)
         place = "Neo4j"
     else:
         from neoanom.files.output.tables import write_network
 
         if not replace and any((output / name).exists() for name in ("transfers.csv", "labels.csv")):
             raise InputError(f"{output} has transfers.csv or labels.csv already: add --replace to overwrite.")
-        place = " and ".join(map(str, write_network(network, output)))
+        place = " and ".join(map(str, write_network(network := make_network(), output)))
     print(
         f"Wrote {len(network.accounts):,} accounts and {len(network.source):,} transfers to {place}, with "
         f"{len(network.planted):,} structures planted on {len(network.kinds()):,} accounts."

@@ -55,12 +55,13 @@ def load(
     if not files and accounts is None:
         raise InputError("There is nothing to load: give files of transfers, or --accounts FILE.")
     from neoanom.files.reading.accounts import read_accounts
-    from neoanom.store.database import connect
+    from neoanom.store.database import connect, require_write_access
 
     # Read first, so that a fault in this file stops the command before anything is written.
     account_table = None if accounts is None else read_accounts(accounts, account_column)
     messages = []
     with progress_bars() as progress, connect(progress=progress) as db:
+        require_write_access(db)
         if files:
             transfers = read_files(files, reading)
             loaded = db.load(transfers, replace=replace, correct=correct, keep_both=keep_both)

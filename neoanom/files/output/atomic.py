@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from neoanom.errors import InputError
+from neoanom.errors import InputError, is_full_disk
 
 
 @contextmanager
@@ -34,7 +34,8 @@ def open_atomically(path: Path) -> Iterator[BinaryIO]:
                 shutil.copymode(final, draft)
             os.replace(draft, final)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from error
+        fix = "Free some space, or choose another place" if is_full_disk(error) else "Choose another place"
+        raise InputError(f"Cannot write {path}: {error.strerror or error}. {fix}.") from error
 
 
 def write_atomically(path: Path, content: bytes) -> None:

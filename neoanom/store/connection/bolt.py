@@ -1,7 +1,8 @@
 """The connection to Neo4j, named after its protocol, Bolt. Every query of neoanom goes through it.
 
-It runs transactions, fits each query to the user's mapping, retries after temporary faults, and turns the
-driver's exceptions into one-line errors. For the lease that it checks on writes, see `runs/lease.py`.
+It runs transactions, fits each query to the user's mapping and the server's version, and retries after
+temporary faults. `faults/` turns the driver's exceptions into one-line errors. For the lease that it checks
+on writes, see `runs/lease.py`.
 """
 
 from __future__ import annotations
@@ -17,45 +18,42 @@ from weakref import WeakKeyDictionary
 import neo4j
 from neo4j import exceptions
 
-from neoanom.errors import InputError, NeoanomError
 from neoanom.localdb.home import Home
-from neoanom.store.connection.versions import Version, for_version, version_in
+from neoanom.store.connection.faults.diagnosis import DRIVER_ERRORS, Diagnosis, diagnose
+from neoanom.store.connection.faults.errors import (
+    LeaseLostError,
+    OldServerError,
+    TooLargeError,
+    UnavailableError,
+    WrongTypeError,
+)
+from neoanom.store.connection.faults.unreadable import Records
+from neoanom.store.connection.versions import OLDEST, Version, for_version, version_in
 from neoanom.store.mapping.graph_mapping import Mapping
+
+__all__ = [
+    "Bolt",
+    "LeaseLostError",
+    "Row",
+    "TooLargeError",
+    "Transaction",
+    "UnavailableError",
+    "WrongTypeError",
+]
 
 Row = dict[str, Any]
 """One row of a query's result, or the properties of one node, by name."""
 _Result = TypeVar("_Result")
-_DRIVER_ERRORS = (exceptions.Neo4jError, exceptions.DriverError)
 _RETRY_PAUSES = (0.2, 1, 2, 4, 8, 15)
 """The seconds between attempts at a transaction. They add up to 30, enough for a server to restart."""
-_RACE_CODES = ("EntityNotFound", "EquivalentSchemaRuleAlreadyExists")
-"""Errors that mean that another client has just deleted a node or made the same index. A retry succeeds."""
+_NOTIFICATIONS = neo4j.NotificationMinimumSeverity.OFF
+"""Notices, such as that a label is not in use yet, would only fill the user's log. The tests turn them on."""
 _LEASE_HOLDERS = "MATCH (lease:AnomalyLease) RETURN collect(lease.holder)"
 # Writing to the node locks it until the commit, so nobody can take over the lease in between.
 _RENEW_LEASE = "MATCH (lease:AnomalyLease) SET lease.renewedAt = datetime.realtime('UTC')"
+_TRIAL_WRITE = "CREATE (:AnomalyLock)"  # with no name, so that it does not wait for the holder of the lease
 _VERSIONS: WeakKeyDictionary[neo4j.Driver, Version] = WeakKeyDictionary()
-"""The version of each driver's server, which the driver's first transaction finds out."""
-
-
-class TooLargeError(NeoanomError):
-    """A transaction needed more memory or time than the server gives one. It was rolled back."""
-
-
-class WrongTypeError(NeoanomError):
-    """A query met a stored value of a type that it cannot use."""
-
-
-class UnavailableError(NeoanomError):
-    """The connection was lost, and did not come back in time."""
-
-
-class LeaseLostError(NeoanomError):
-    """Another neoanom has taken over the right to write."""
-
-    def __init__(self) -> None:
-        super().__init__(
-            "Another neoanom took the lease while this one was stalled or cut off: run it again."
-        )
+"""The version of each driver's server, once it has answered."""
 
 
 class _UnloggedList(list[Any]):
@@ -77,14 +75,14 @@ class Transaction:
     mapping: Mapping
     version: Version
 
-    def stream(self, query: str, /, **parameters: Any) -> neo4j.Result:
+    def stream(self, query: str, /, **parameters: Any) -> Records:
         """Run a query, and give its records as they arrive."""
         return self.verbatim(self.mapping.fit(query), **parameters)
 
-    def verbatim(self, query: str, /, **parameters: Any) -> neo4j.Result:
+    def verbatim(self, query: str, /, **parameters: Any) -> Records:
         """Run a query without fitting it, because it is written in the user's own labels and properties."""
         columns = {name: _UnloggedList(value) for name, value in parameters.items() if type(value) is list}
-        return self._inner.run(for_version(query, self.version), parameters | columns)
+        return Records(self._inner.run(for_version(query, self.version), parameters | columns))
 
     def rows(self, query: str, /, **parameters: Any) -> list[Row]:
         """All rows of a query."""
@@ -131,7 +129,7 @@ class Bolt:
         """Whether the server answers. Unlike a query, this does not go on trying if it does not."""
         try:
             self.driver.verify_connectivity()
-        except _DRIVER_ERRORS:
+        except DRIVER_ERRORS:
             return False
         return True
 
@@ -155,6 +153,15 @@ class Bolt:
         """Raise LeaseLostError unless the lease is still this holder's."""
         if transaction.value(_LEASE_HOLDERS) != [self.lease]:
             raise LeaseLostError
+
+    def require_write_access(self) -> None:
+        """Refuse a read-only database or user now, by trying a write that is rolled back."""
+
+        def attempt(transaction: Transaction) -> None:
+            transaction.verbatim(_TRIAL_WRITE).consume()
+            transaction._inner.rollback()
+
+        self._run_with_retries(attempt, neo4j.WRITE_ACCESS)
 
     def administer(self, *statements: str, **parameters: Any) -> list[Row]:
         """Run statements in a transaction of their own, without fitting them or checking the lease.
@@ -185,12 +192,13 @@ class Bolt:
         """Open a transaction that holds locks and is rolled back. `seconds` is its timeout, if not 0."""
         session = self._session(neo4j.WRITE_ACCESS)
         try:
+            version = self._checked_version()
             inner = session.begin_transaction({"neoanomLock": self.lease}, seconds)
-            yield self._wrapped(inner)
-        except _DRIVER_ERRORS as error:
-            raise _as_neoanom_error(error) from error
+            yield Transaction(inner, self.mapping, version)
+        except DRIVER_ERRORS as error:
+            raise self._diagnose(error).error from error
         finally:
-            with suppress(*_DRIVER_ERRORS):  # a server that has restarted meanwhile holds no lock
+            with suppress(*DRIVER_ERRORS):  # a server that has restarted meanwhile holds no lock
                 session.close()
 
     def _run_with_retries(self, work: Callable[[Transaction], _Result], access: str) -> _Result:
@@ -203,21 +211,36 @@ class Bolt:
         pauses, tag = list(self.pauses), {"neoanomLease": self.lease} if self.lease else None
         while True:
             try:
+                version = self._checked_version()
                 with self._session(access) as session, session.begin_transaction(tag) as inner:
-                    return work(self._wrapped(inner))
-            except _DRIVER_ERRORS as error:
-                plain = _as_neoanom_error(error)
-                is_temporary = error.is_retryable() or str(getattr(error, "code", "")).endswith(_RACE_CODES)
-                if not pauses or not is_temporary or isinstance(plain, TooLargeError):
+                    return work(Transaction(inner, self.mapping, version))
+            except DRIVER_ERRORS as error:
+                plain, is_temporary = self._diagnose(error)
+                if not (pauses and is_temporary):
                     raise plain from error
-            time.sleep(
-                pauses.pop(0) * random.uniform(0.8, 1.2)
-            )  # varied, so that rivals do not retry together
+            # The pause is varied, so that rivals do not retry together.
+            time.sleep(pauses.pop(0) * random.uniform(0.8, 1.2))
 
-    def _wrapped(self, inner: neo4j.Transaction) -> Transaction:
+    def _checked_version(self) -> Version:
+        """Find out the server's version once for each driver, and refuse one that is too old."""
         if self.driver not in _VERSIONS:
-            _VERSIONS[self.driver] = version_in(inner.run("RETURN 1").consume().server.agent)
-        return Transaction(inner, self.mapping, _VERSIONS[self.driver])
+            # A plain session, since an old server does not take the options of `_session`.
+            with self.driver.session(
+                database=self.database, default_access_mode=neo4j.READ_ACCESS
+            ) as session:
+                agent = session.run("RETURN 1").consume().server.agent
+            if version_in(agent) < OLDEST:
+                raise OldServerError(agent.replace("/", " "))
+            _VERSIONS[self.driver] = version_in(agent)
+        return _VERSIONS[self.driver]
+
+    def _diagnose(self, error: exceptions.Neo4jError | exceptions.DriverError) -> Diagnosis:
+        return diagnose(
+            error,
+            has_answered=self.owns_driver or self.driver in _VERSIONS,  # `open_driver` has tried it
+            is_routed=isinstance(self.driver, neo4j.Neo4jDriver),
+            is_managed=self.home is not None,
+        )
 
     def _session(self, access: str) -> neo4j.Session:
         return self.driver.session(
@@ -226,24 +249,5 @@ class Bolt:
             # Bookmarks make a read on a cluster see earlier writes. The managed server is no cluster, and a
             # bulk import there replaces the database, which would make its bookmarks invalid.
             bookmark_manager=None if self.home else self.driver.execute_query_bookmark_manager,
-            notifications_min_severity="OFF",
+            notifications_min_severity=_NOTIFICATIONS,
         )
-
-
-def _as_neoanom_error(error: Exception) -> NeoanomError:
-    if not isinstance(error, exceptions.Neo4jError):
-        return UnavailableError(f"The connection to Neo4j was lost ({type(error).__name__}): run this again.")
-    code, message = error.code or "", (error.message or "").partition("\n")[0]
-    if "Memory" in code:
-        return TooLargeError("Neo4j ran out of memory: give it a larger heap (NEOANOM_HEAP_MB if managed).")
-    if "TransactionTimedOut" in code:
-        return TooLargeError("Neo4j stopped a transaction that took too long: raise db.transaction.timeout.")
-    if code.endswith(("Unauthorized", "AuthenticationRateLimit")):
-        return InputError("Neo4j refused the user name or password: check NEO4J_USERNAME and NEO4J_PASSWORD.")
-    if code.endswith("DatabaseNotFound"):
-        return InputError(f"{message.rstrip('.')}: check NEO4J_DATABASE, or unset it to use the default one.")
-    if ".Security." in code or code.endswith("ForbiddenOnReadOnlyDatabase"):
-        return InputError(f"Neo4j does not let this user do that: {message}")
-    return (WrongTypeError if code.endswith("TypeError") else NeoanomError)(
-        f"Neo4j failed: {message} ({code})"
-    )

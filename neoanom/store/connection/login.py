@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from urllib.parse import urlsplit
 
 import neo4j
 from neo4j import exceptions
@@ -9,14 +10,13 @@ from neo4j import exceptions
 from neoanom.errors import InputError
 from neoanom.localdb import server
 from neoanom.localdb.home import USERNAME, Home
+from neoanom.store.connection.faults.connecting import connection_error, direct, routing_error
+from neoanom.store.connection.faults.errors import NoServerError
 from neoanom.version import __version__
 
+_SCHEMES = ("bolt", "bolt+s", "bolt+ssc", "neo4j", "neo4j+s", "neo4j+ssc")
 _SECONDS_TO_CONNECT = 10
 """How long to wait for an address that does not answer, before telling the user so."""
-
-
-class NoServerError(InputError):
-    """Nothing answers at the address, or the managed server is not running."""
 
 
 def open_driver(settings: dict[str, Any]) -> neo4j.Driver:
@@ -33,31 +33,52 @@ def open_driver(settings: dict[str, Any]) -> neo4j.Driver:
     if re.search("//.*@", uri):
         shown = re.sub("//.*@", "//", uri)  # the message must not repeat a password
         raise InputError(f"The address {shown} has a login in it: use NEO4J_USERNAME and NEO4J_PASSWORD.")
-    malformed = InputError(f"{uri!r} is not a Neo4j address: set NEO4J_URI like bolt://host:7687.")
-    if not uri.startswith(("bolt", "neo4j")):  # the driver's own schemes, which may end in +s or +ssc
-        raise malformed
+    auth = login["username"], login.get("password", "")
+    driver = _new_driver(uri, auth)
+    if (failure := _try_to_log_in(driver)) is None:
+        return driver
+    driver.close()
+    # Under neo4j://, the driver goes on to an address that the server advertises, which may be the bad one.
+    if direct(uri) != uri:
+        with _new_driver(direct(uri), auth) as unrouted:
+            if _try_to_log_in(unrouted) is None:
+                raise routing_error(uri) from failure
+    raise connection_error(failure, uri) from failure
+
+
+def _new_driver(uri: str, auth: tuple[str, str]) -> neo4j.Driver:
+    if (scheme := uri.partition("://")[0]) not in _SCHEMES:
+        raise InputError(
+            f"{uri!r} is not a Neo4j address, since the scheme {scheme} is not one of {', '.join(_SCHEMES)}: "
+            "set NEO4J_URI like bolt://host:7687."
+        )
     try:
-        driver = neo4j.GraphDatabase.driver(
+        _ = urlsplit(uri).port  # raises unless it is a number in range
+        return neo4j.GraphDatabase.driver(
             uri,
-            auth=(login["username"], login.get("password", "")),
+            auth=auth,
             connection_timeout=_SECONDS_TO_CONNECT,
             # This covers connecting and then logging in, so it must be the longer of the two.
             connection_acquisition_timeout=2 * _SECONDS_TO_CONNECT,
             telemetry_disabled=True,
             user_agent=f"neoanom/{__version__}",
         )
-    except (exceptions.ConfigurationError, ValueError):
-        raise malformed from None
+    except (exceptions.ConfigurationError, ValueError) as error:
+        raise InputError(
+            f"{uri!r} is not a Neo4j address ({error}): set NEO4J_URI like bolt://host:7687."
+        ) from None
+
+
+def _try_to_log_in(driver: neo4j.Driver) -> Exception | None:
+    """The reason why the server cannot be reached, if there is one."""
     try:
         driver.verify_authentication()
-    except exceptions.Neo4jError:
-        pass  # the server is there, and the first query will report what is wrong, such as the password
+    except (exceptions.Neo4jError, exceptions.ConfigurationError) as error:
+        # The server is there, and the first query will report what is wrong, such as the password.
+        return error if isinstance(error, exceptions.UnsupportedServerProduct) else None
     except Exception as error:  # name resolution, TLS and handshakes each raise their own exception
-        driver.close()
-        raise NoServerError(
-            f"Cannot reach Neo4j at {uri}: check that it is running, and that NEO4J_URI names its Bolt port."
-        ) from error
-    return driver
+        return error
+    return None
 
 
 def _managed_login() -> dict[str, str]:

@@ -28,7 +28,7 @@ def version_in(agent: str) -> Version:
 
     A server that hides its version is taken for a recent one.
     """
-    found = re.search(r"/(\d+)\.(\d+)", agent)
+    found = re.search(r"/v?(\d+)\.(\d+)", agent)
     return (int(found[1]), int(found[2])) if found else SCOPE_CLAUSE
 
 

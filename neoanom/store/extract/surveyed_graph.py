@@ -22,12 +22,12 @@ from neoanom.graph import TransactionGraph, usable_rows
 from neoanom.slices.source import GraphInMemory, Overview, Source
 from neoanom.store.connection.account_keys import keys_as_stored
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.indexes import has_time_index
 from neoanom.store.extract import extraction, survey
 from neoanom.store.extract.columns import ROW_LENGTH, count_accounts, read_stored
 from neoanom.store.extract.key_checks import checked_keys
 from neoanom.store.extract.stored_times import StoredTimes, width_of_numbers
 from neoanom.store.extract.survey import Ends
-from neoanom.store.extract.time_index import has_time_index
 from neoanom.store.extract.time_range import Piece, RangeReader, database_id, read_on_worker
 from neoanom.store.inspect import checks
 from neoanom.store.mapping import exchange_rates, stored_values

@@ -128,7 +128,7 @@ def load_network(bolt: Bolt, network: Network, replace: bool, disposable: bool, 
 
 def _finish_import(bolt: Bolt, transfers: Transfers, record: Row, progress: Progress) -> Loaded:
     with lease.hold(bolt, loading=True) as bolt:
-        indexes.ensure_key_indexes(bolt, loading=True, imported=True)
+        indexes.ensure_key_indexes(bolt, loading=True)
         # Nobody holds the lease during an import, so another command may have finished or unloaded it.
         if any(
             each["number"] == record["number"] and each["status"] == "loading"

@@ -18,6 +18,7 @@ import pandas as pd
 from neoanom.files.reading.exchange_rates import UNSTATED
 from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
+from neoanom.store.connection.faults.unreadable import UNREADABLE
 from neoanom.store.extract.columns import EPOCH_SECONDS, with_fastest_times
 from neoanom.store.extract.hubs import transfers_of_hub
 from neoanom.store.mapping import stored_values
@@ -172,12 +173,19 @@ def _read_account(view: DatabaseView, account: Any, epoch: bool) -> TransferTabl
         "target": [key] * len(payers) + payees,
         "currency": [usual if named[each] in ("", UNSTATED) else named[each] for each in currencies],
         "time": [
-            stored if unread and type(stored) is str else ""
+            _shown_as_unreadable(stored) if unread else ""
             for stored, unread in zip(times, np.isnan(moments).tolist(), strict=True)
         ],
     }
     frame = pd.DataFrame(texts, dtype=object).assign(amount=np.array(amounts, float), moment=moments)
     return TransferTable(_in_time_order(frame, [key]), unit, MAX_EACH_WAY in (len(payers), len(payees)))
+
+
+def _shown_as_unreadable(stored: Any) -> str:
+    """The text for a time that could not be read. It is empty for NaN, which stands for a missing time."""
+    if type(stored) is str:
+        return stored
+    return "" if type(stored) is float and np.isnan(stored) else UNREADABLE
 
 
 def _in_time_order(frame: pd.DataFrame, members: Collection[str]) -> pd.DataFrame:

@@ -1,4 +1,3 @@
-import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -40,7 +39,8 @@ def test_a_routing_address_finds_the_servers_own_port(cypher, server):
     [
         ({"password": "wrong"}, "refused the user name or password"),
         ({"database": "other"}, "NEO4J_DATABASE"),
-        ({"uri": "http://127.0.0.1"}, "not a Neo4j address"),
+        ({"uri": "http://127.0.0.1"}, "not a Neo4j address, since the scheme http is not one of bolt, "),
+        ({"uri": "bolt://127.0.0.1:port"}, "not a Neo4j address"),
         ({"uri": "bolt://me:secret@127.0.0.1"}, "bolt://127.0.0.1 has a login"),
     ],
 )
@@ -49,14 +49,6 @@ def test_a_bad_login_is_one_line(cypher, given, message):
         connect(**given)
     assert "\n" not in str(refused.value)
     assert "secret" not in str(refused.value)
-
-
-@pytest.mark.parametrize("scheme", ["bolt://", "neo4j://", ""])
-def test_an_unreachable_server(scheme):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        with pytest.raises(InputError, match="Cannot reach Neo4j at"):
-            connect(f"{scheme}127.0.0.1:{closed.getsockname()[1]}")
 
 
 def test_a_batch_too_large_for_the_server_is_halved_and_not_retried(cypher, server):

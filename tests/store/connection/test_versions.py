@@ -41,7 +41,15 @@ def test_a_version_is_read_from_the_name_that_a_server_gives_itself(server):
 
 def test_no_query_is_written_in_a_deprecated_form():
     sources = [path for path in Path(neoanom.__file__).parent.rglob("*.py") if path.name != "versions.py"]
-    assert [path.name for path in sources + QUERY_FILES if re.search(r"CALL\s*\{", path.read_text())] == []
+    deprecated = re.compile(r"CALL\s*\{|(?<![\w.])id\([abt]\)")
+    assert [path.name for path in sources + QUERY_FILES if deprecated.search(path.read_text())] == []
+
+
+def test_a_deprecation_notice_would_fail_a_test(server, deprecations):
+    bolt = Bolt(server.driver, None, Mapping())
+    bolt.value("MATCH (n) RETURN id(n) LIMIT 1")
+    assert len(deprecations) == (bolt.version() > OLDEST)  # the oldest server has no objection to id()
+    deprecations.clear()
 
 
 def test_the_library_compiles_in_the_older_form_too(server):

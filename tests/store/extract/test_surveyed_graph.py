@@ -11,10 +11,10 @@ from neoanom.core.durations import WindowLength
 from neoanom.core.progress import silent
 from neoanom.store.connection.bolt import Transaction
 from neoanom.store.connection.graph_parts import Part
+from neoanom.store.connection.indexes import ensure_time_index
 from neoanom.store.extract import extraction, survey, surveyed_graph
 from neoanom.store.extract.sliding_window import latest_window
 from neoanom.store.extract.surveyed_graph import SurveyedGraph
-from neoanom.store.extract.time_index import ensure_time_index
 from neoanom.store.extract.window import Window
 from neoanom.store.opening import open_bolt
 from tests.store import models

@@ -86,6 +86,24 @@ def test_times_are_read_as_the_mapping_says(db, api, cypher, settings_file):
     assert [each["moment"] - start for each in api.get("account", key="r1")["transfers"]] == [0, 5 * 3600]
 
 
+@pytest.mark.parametrize("first", [0, 5], ids=["sampled first", "sampled later"])
+def test_a_time_beyond_the_year_9999_is_shown_as_unreadable(db, api, cypher, cli, caplog, first):
+    db.load(sample_graph.table(sample_graph.ring().transfers))
+    cypher(
+        "MATCH (:Account {id: 'r1'})-[t:TRANSFER]-() WHERE t.time.hour = $hour "
+        "SET t.time = datetime({epochSeconds: 1735689600000})",
+        hour=min(row["hour"] for row in cypher("MATCH ()-[t]->() RETURN t.time.hour AS hour")) + first,
+    )
+    db.publish(sample_graph.run([sample_graph.ring()], RING))
+    for listed in (api.get("account", key="r1")["transfers"], api.get("transfers/account", key="r1")["rows"]):
+        assert [each["time"] for each in listed if each["moment"] is None] == ["unreadable"]
+    ran = cli("explain", "r1")
+    assert (ran.code, ran.out.count("unreadable")) == (0, 1)
+    assert cli("query", "account_transfers", "r1").out.count("unreadable") == 1
+    db.extract()
+    assert "Times that cannot be read: 1." in caplog.text
+
+
 def test_odd_names_stay_text_in_the_exports(db, api):
     sample_graph.load_odd_names(db)
     assert [api.get("account", key=key)["rank"] for key in ODD_NAMES] == list(range(1, len(ODD_NAMES) + 1))
