@@ -56,12 +56,12 @@ def outermost_pairs(
     epsilon = float(np.finfo(matrix.value.dtype).eps)
     vectors = np.zeros((len(matrix.diagonal), 0)) if known is None else known[:, None]
     for width in range(2 * LANES if both_ends else LANES, _MAX_BLOCK_WIDTH + 1, LANES):
-        block = zero_block(matrix, width)
+        block, spare = zero_block(matrix, width), zero_block(matrix, width)
         rng.random(dtype=block.dtype, out=block)
         block -= 0.5
         block[:, : vectors.shape[1]] = vectors
         values, vectors, wanted, cut, converged, too_narrow = _iterate(
-            matrix, block, count + (not both_ends), cut, largest, both_ends, tolerance, epsilon
+            matrix, block, spare, count + (not both_ends), cut, largest, both_ends, tolerance, epsilon
         )
         if not too_narrow or width + LANES > len(block) // 2:
             break
@@ -73,6 +73,7 @@ def outermost_pairs(
 def _iterate(
     matrix: Operator,
     block: Floats,
+    spare: Floats,
     count: int,
     cut: float,
     largest: float,
@@ -83,13 +84,13 @@ def _iterate(
     """Filter one block until it converges, proves too narrow, or uses up its budget.
 
     Returns the eigenvalues, the vectors, which of them are wanted, the last cut, whether they converged, and
-    whether the block is too narrow. `epsilon` is the machine precision of the block.
+    whether the block is too narrow. `epsilon` is the machine precision of the block, and `spare` is working
+    space of its shape.
     """
     # One polynomial may magnify a vector by epsilon^-0.55, which costs about half of the digits.
     max_log_growth = -math.log(epsilon) * 0.55
     # Eigenvalues and residuals smaller than this are taken for rounding error.
     noise = 30 * epsilon * max(largest, 1.0)
-    spare = zero_block(matrix, block.shape[1])
     # The first `locked` vectors are accurate, and are not filtered again. `top` bounds all eigenvalues, and
     # `leading` those that are not locked.
     locked, top, leading = 0 if both_ends else 1, largest, largest

@@ -81,6 +81,32 @@ def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
     return types.void(array, types.intp, lanes), emit
 
 
+def _prefetching(array: Any, locality: int) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        # LLVM's arguments say: for reading, how long to keep it from 0 to 3, and data rather than code.
+        hints = [cgutils.int32_t(each) for each in (0, locality, 1)]
+        builder.call(
+            builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind), [address, *hints]
+        )
+
+    return types.void(array, types.intp), emit
+
+
+@_intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """Start to fetch an entry of a contiguous array into the cache. An offset beyond its end does no harm."""
+    return _prefetching(array, 3)
+
+
+@_intrinsic
+def prefetch_once(_: Any, array: Any, offset: Any) -> Any:
+    """The same for an entry that is read only once, and should not push others out of the cache."""
+    return _prefetching(array, 0)
+
+
 def _broadcast(builder: Any, scalar: Any, vector: Any) -> Any:
     """A vector with `scalar` in every lane."""
     first = builder.insert_element(ir.Constant(vector, None), scalar, cgutils.int32_t(0))

@@ -10,7 +10,7 @@ import numpy as np
 
 from neoanom.core.arrays import Floats, kernel
 from neoanom.features.eigen.lanes import HALF_LANES
-from neoanom.features.eigen.operator import Operator, multiply, zero_block
+from neoanom.features.eigen.operator import Operator, multiply
 
 _MAX_WHOLE_BLOCK_BYTES = 4 << 20
 """A larger block is cut into panels. Two of this size fit into a core's usual share of the cache."""
@@ -37,7 +37,8 @@ def apply_polynomial(
     if block.size * block.itemsize <= _MAX_WHOLE_BLOCK_BYTES:
         block, spare = _recur(matrix, block, spare, fixed, low, cut, degree, projection_interval)
     else:
-        panel, other = zero_block(matrix, HALF_LANES), zero_block(matrix, HALF_LANES)
+        panels = spare.reshape(-1, HALF_LANES)
+        panel, other = panels[: len(block)], panels[len(block) : 2 * len(block)]
         for first in range(locked // HALF_LANES * HALF_LANES, block.shape[1], HALF_LANES):
             _copy_columns(block, first, panel, 0, HALF_LANES)
             panel, other = _recur(matrix, panel, other, fixed, low, cut, degree, projection_interval)
