@@ -26,8 +26,9 @@ from neoanom.scoring.forest.inputs import features_as_trained, model_inputs, mod
 from neoanom.scoring.forest.model import load_forest
 from neoanom.scoring.memory_estimate import require_memory
 from neoanom.scoring.oddball import RELATIONSHIPS, oddball
+from neoanom.scoring.phrases import as_lists
 from neoanom.scoring.priority import with_priorities
-from neoanom.scoring.reasons import as_lists, reasons
+from neoanom.scoring.reasons import reasons
 from neoanom.scoring.result import Scores
 from neoanom.settings import Settings
 

@@ -1,12 +1,17 @@
 """Give each finding a priority, by which an analyst works down the list."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from neoanom.core.arrays import Floats
 from neoanom.findings.finding import Finding
-from neoanom.findings.search import SearchResult
+
+if TYPE_CHECKING:
+    from neoanom.findings.search import SearchResult
 
 
 def with_priorities(found: SearchResult, structure_score: Floats) -> list[Finding]:

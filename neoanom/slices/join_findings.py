@@ -22,8 +22,8 @@ from neoanom.findings.constants import MIN_PART_SHARE
 from neoanom.findings.finding import Finding
 from neoanom.findings.limits import MAX_FINDINGS, MAX_SHAPE_SIZE, LimitCounts, limit_warnings
 from neoanom.graph import TransactionGraph
+from neoanom.scoring.phrases import member_phrase, with_other_findings
 from neoanom.scoring.priority import priority_of
-from neoanom.scoring.reasons import member_phrase, with_other_findings
 from neoanom.slices.join_scores import JoinedScores
 from neoanom.slices.one_slice import SliceResult
 from neoanom.slices.source import Overview

@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 from neoanom.core.arrays import Ints
 from neoanom.core.text_keys import sorted_codes
 from neoanom.runtime.allocation import release_freed_memory
-from neoanom.scoring.reasons import as_lists
+from neoanom.scoring.phrases import as_lists
 from neoanom.slices.key_lookup import positions_among
 from neoanom.slices.one_slice import EXTRA_FEATURE, FEATURE, IS_ACTIVE, SHARE, SliceResult
 
@@ -100,10 +100,9 @@ class BestRows:
                 "rank": np.arange(1, len(texts) + 1),
                 **{name: columns.get(name, np.nan) for name in ("score", "feature_sum", "forest")},
                 "community": pd.Series(community, range(len(texts)), dtype="Int64"),
-                "reasons": pd.Series(np.fromiter(reasons, object, len(reasons)), copy=False),
+                "reasons": np.fromiter(reasons, object, len(reasons)),
                 **({"oddball": columns["oddball"]} if "oddball" in columns else {}),
-            },
-            copy=False,
+            }
         )
         keys = pd.Index(accounts["account"])
         features, extra, shares = (

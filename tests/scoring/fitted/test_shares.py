@@ -15,7 +15,8 @@ from neoanom.scoring.fitted.amount_inputs import LONGEST_RUN, PRIOR_PAIRS, _runs
 from neoanom.scoring.fitted.inputs import score_inputs
 from neoanom.scoring.fitted.model import shipped_model
 from neoanom.scoring.fitted.shares import shares_of
-from neoanom.scoring.reasons import MAX_REASONS, as_lists, reasons
+from neoanom.scoring.phrases import MAX_REASONS, as_lists
+from neoanom.scoring.reasons import reasons
 from neoanom.synthetic import shapes
 from neoanom.synthetic.accenture import accenture
 from neoanom.synthetic.bank import bank
