@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 
 from neoanom.core.progress import Progress
 from neoanom.features.compute import compute_features
-from neoanom.runtime.garbage import collect_garbage_less_often
+from neoanom.runtime.own_process import claim_process
 from neoanom.scoring.pipeline import score_graph
 from neoanom.settings import Settings
 from neoanom.synthetic.demo_bank import demo_bank
@@ -58,7 +58,7 @@ def _compiler(profile: str) -> Iterator[subprocess.Popen[bytes]]:
 
 
 def _run_on_sample(profile: str) -> None:
-    collect_garbage_less_often()
+    claim_process()
     graph = demo_bank(_SAMPLE_ACCOUNTS, 0).graph()
     if profile == "quick":
         score_graph(graph, Settings(profile="quick", jobs=1))
