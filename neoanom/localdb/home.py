@@ -19,6 +19,8 @@ USERNAME = "neo4j"
 HOST = "127.0.0.1"
 """The server listens on loopback only, so other machines cannot reach it."""
 
+_MIN_FREE_BYTES = 8 * 2**20
+"""A few times what an empty database and its logs take."""
 _FIXED_SETTINGS = {
     "server.default_listen_address": HOST,
     "server.default_advertised_address": HOST,
@@ -108,6 +110,10 @@ class Home:
                 new.rename(old)
         if self.imported.exists():
             shutil.rmtree(self.imported)
+
+    def is_disk_full(self) -> bool:
+        """Whether the disk has too little room for Neo4j to start or to shut down cleanly."""
+        return shutil.disk_usage(self.neo4j).free < _MIN_FREE_BYTES
 
     def create(self) -> None:
         """Make the folders that are missing."""

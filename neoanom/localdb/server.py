@@ -96,6 +96,7 @@ def start(home: Home, progress: Progress = silent, *, browser: bool = False) -> 
             progress("Stopping Neo4j, to start it with Browser", 0, 1)
             settings["port"] = int(current.uri.rpartition(":")[2])
             _terminate(home)
+        _require_room(home)
         home.ensure_password()
         # Another program can take a free port in the seconds before Neo4j does, so try up to three times.
         for port in (settings["port"], 0, 0):
@@ -108,6 +109,7 @@ def start(home: Home, progress: Progress = silent, *, browser: bool = False) -> 
                 return current
             if "already in use" not in _read_log(home):
                 break
+    _require_room(home)
     raise NeoanomError(f"Neo4j did not start ({java.failure_cause(_read_log(home))}): see {home.log}.")
 
 
@@ -154,6 +156,13 @@ def _terminate(home: Home) -> bool:
         process.terminate()
     _wait_for_state(home, ("stopped",))
     return True
+
+
+def _require_room(home: Home) -> None:
+    if home.is_disk_full():
+        raise NeoanomError(
+            f"Neo4j cannot start, since the disk of {home.root} is full: free some space, and run this again."
+        )
 
 
 def _require_local_extra() -> None:
@@ -225,8 +234,22 @@ def _wait_for_state(home: Home, states: tuple[str, ...] = ("running", "stopped")
     while (current := status(home)).state not in states:
         if time.monotonic() > deadline:
             raise NeoanomError(f"Neo4j (process {current.pid}) is still {current.state}: see {home.log}.")
+        if current.pid and home.is_disk_full():
+            _kill(home)
         time.sleep(0.2)
     return current
+
+
+def _kill(home: Home) -> None:
+    """End a server that is starting or stopping on a full disk, where it would try for ever to write.
+
+    Nothing that was committed is lost, since the next start replays the transaction log.
+    """
+    import psutil
+
+    if process := _find_process(home):
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
 
 
 def _read_log(home: Home) -> str:

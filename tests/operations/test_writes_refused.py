@@ -24,7 +24,11 @@ def test_a_full_disk_and_then_a_restart_as_read_only(home, cli, tmp_path, monkey
         assert ran.code == 1
         assert "disk" in ran.err
         assert "`neoanom db stop` and `neoanom db start`" in ran.err
-    assert cli("db", "stop").code == 0
+    with monkeypatch.context() as patch:
+        patch.setattr("neoanom.localdb.home._MIN_FREE_BYTES", 2**80)
+        psutil.Process(server.status(home).pid).suspend()  # on a full disk it never finishes its shutdown
+        assert cli("db", "stop").code == 0
+        assert "is full: free some space" in cli("db", "start").err
     assert cli("db", "start").code == 0
     with connect() as db:
         assert (len(db.top()), db.load(file).total) == (4, 8)

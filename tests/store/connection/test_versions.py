@@ -46,9 +46,8 @@ def test_no_query_is_written_in_a_deprecated_form():
 
 
 def test_a_deprecation_notice_would_fail_a_test(server, deprecations):
-    bolt = Bolt(server.driver, None, Mapping())
-    bolt.value("MATCH (n) RETURN id(n) LIMIT 1")
-    assert len(deprecations) == (bolt.version() > OLDEST)  # the oldest server has no objection to id()
+    Bolt(server.driver, None, Mapping()).value("MATCH (n) RETURN id(n) LIMIT 1")
+    assert len(deprecations) == 1
     deprecations.clear()
 
 

@@ -194,7 +194,8 @@ def test_each_query_runs_as_shown_and_starts_from_an_index(mapping, cypher, serv
         open_case_on(keys, mapping)
         cypher("CALL db.prepareForReplanning()")
         for entry in query_library.entries():
-            rows, summary, _ = server.driver.execute_query(f"PROFILE {entry.runnable_text(db.mapping, {})}")
+            text = entry.runnable_text(db.mapping, {}, db._bolt.version())
+            rows, summary, _ = server.driver.execute_query(f"PROFILE {text}")
             used = set(operators(summary.profile))
             assert rows, entry.name
             assert any("IndexSeek" in name for name in used), (entry.name, used)

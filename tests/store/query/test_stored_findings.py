@@ -124,7 +124,7 @@ def test_a_large_scheme_is_stored_whole_and_read_in_linear_work(db, server):
     def hits(plan):
         return plan["dbHits"] + sum(map(hits, plan.get("children", [])))
 
-    paths = query_library.entry("finding_paths").runnable_text(db.mapping, {})
+    paths = query_library.entry("finding_paths").runnable_text(db.mapping, {}, db._bolt.version())
     rows, summary, _ = server.driver.execute_query(f"PROFILE CALL {{ {paths} }} RETURN id")
     assert [row["id"] for row in rows] == ids(large.transfers)
     assert hits(summary.profile) < 50 * len(rows)  # a look at each account for each transfer is 1,500
