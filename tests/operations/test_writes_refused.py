@@ -46,7 +46,7 @@ def test_a_full_disk_and_then_a_restart_as_read_only(home, cli, tmp_path, monkey
             monkeypatch.delattr("neoanom.store.rescoring.prepare")  # none of the long work may start
             monkeypatch.setattr("neoanom.cli.commands.load.read_files", None)
             monkeypatch.setattr("neoanom.cli.commands.generate._generate_network", None)
-            for command in (["score"], ["load", file], ["generate"], ["watch", "--every", "1h"]):
+            for command in (["score"], ["load", file], ["generate", "er"], ["watch", "--every", "1h"]):
                 ran = cli(*command)
                 assert (ran.code, "read-only" in ran.err, "--no-write" in ran.err) == (2, True, True)
 
