@@ -9,12 +9,12 @@ from neoanom.store.page import transfer_table
 from neoanom.store.page.session import DatabaseView
 from tests.limits.graphs import PADDING, assert_refused, keys
 
-COUNT = 9_000
+COUNT = 21_000
 OTHERS = keys(300)
 
 
 def test_a_hub_whose_transfers_no_transaction_can_hold(db, cypher):
-    ids = [f"{PADDING}-{number}z" for number in range(COUNT)]
+    ids = [f"{PADDING[:900]}-{number}z" for number in range(COUNT)]
     others = OTHERS * (COUNT // len(OTHERS))
     given = pd.DataFrame({"id": ids, "source": "hub", "target": others, "amount": range(1, COUNT + 1)})
     accounts = 1 + len(OTHERS)

@@ -38,6 +38,11 @@ def test_a_run_whose_scores_and_findings_are_each_too_large(bolt, db, cypher):
     small = [wordy_finding(KEYS[first : first + 3]) for first in range(3_500, 3_800, 3)]
     given = wordy_scores(KEYS, [huge, *small])
     assert_refused(bolt.change, "CREATE (:Note {text: $text})", text=PADDING * len(huge.transfers))
+    cypher(
+        "MATCH (a:Account) WITH a ORDER BY toInteger(substring(a.id, 1)) WITH collect(a) AS chain "
+        "UNWIND range(1, 3499) AS n WITH chain[n - 1] AS a, chain[n] AS b "
+        "CREATE (a)-[:TRANSFER {id: 't' + a.id, amount: 5.5}]->(b)"
+    )
     outbox.queue_new_findings(bolt)
 
     def stop_among_the_findings(stage, done, total):
@@ -56,6 +61,8 @@ def test_a_run_whose_scores_and_findings_are_each_too_large(bolt, db, cypher):
         pd.testing.assert_frame_equal(later.top(len(KEYS)), given.accounts, check_dtype=False)
     outbox.queue_new_findings(bolt)
     assert outbox.count(bolt) == len(given.findings)
+
+    assert [row["id"] for row in db.query("finding_paths")] == [each.id for each in huge.transfers]
 
     view = DatabaseView(bolt, db.latest_run())
     entry = page_findings.entry_of(view, huge.id)

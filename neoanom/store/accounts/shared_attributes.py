@@ -9,11 +9,13 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from neoanom.store.accounts.details import shown_properties
 from neoanom.store.connection.account_keys import all_spellings
+from neoanom.store.connection.batches import in_batches, look_up
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.connection.graph_parts import scan_lists
 from neoanom.store.connection.query_library import NO_LIMIT, run_verbatim
 from neoanom.store.extract.columns import count_accounts
 from neoanom.store.mapping.quoting import either, listed, quote
@@ -52,13 +54,13 @@ WITH a, name, trim(toStringOrNull(stored)) AS value
 """
 _VALUES = f"""
 UNWIND $keys AS key MATCH (a:Account {{id: key}}) {_EACH_VALUE} WHERE value <> ''
-WITH name, value, collect(DISTINCT toString(a.id)) AS accounts WHERE size(accounts) > 1
-RETURN name, value, accounts
+RETURN collect([name, value, toString(a.id)])
 """
 # The row whose value is null counts the accounts with any other value.
 _VALUE_HOLDERS = f"""
-MATCH (a:Account) WITH a LIMIT $limit {_EACH_VALUE}
-RETURN name, CASE WHEN value IN $values THEN value END AS value, count(DISTINCT a) AS holders
+MATCH (a:Account) WHERE <accounts> WITH a LIMIT $limit {_EACH_VALUE}
+WITH name, CASE WHEN $values[value] THEN value END AS value, count(DISTINCT a) AS holders
+RETURN collect([name, value, holders])
 """
 
 
@@ -120,7 +122,7 @@ def _shared_nodes(
     if not (types := sorted(set(types) - not_followed)):
         return
     # The nodes to start from, each with the accounts that it stands for: first the accounts themselves.
-    behind = {node: {str(key)} for node, key in bolt.value(_NODE_IDS, keys=all_spellings(keys))}
+    behind = {node: {str(key)} for node, key in look_up(bolt, _NODE_IDS, all_spellings(keys))}
     label_of: dict[str, str] = {}
     for is_last_hop in (False, True):
         reached = _neighbours(bolt, behind.keys(), types)
@@ -143,13 +145,19 @@ def _shared_nodes(
         behind, label_of = dict(next_behind), {node.id: node.label for node in rare}
 
 
+def _rows_for(bolt: Bolt, query: str, nodes: list[Any], **parameters: Any) -> list[list[Any]]:
+    """The rows of a query that takes each of its `$nodes` by itself."""
+    batches = in_batches(len(nodes), lambda some: run_verbatim(bolt, query, nodes=nodes[some], **parameters))
+    return [row for rows in batches for row in rows]
+
+
 def _neighbours(bolt: Bolt, nodes: Collection[str], types: list[str]) -> dict[_Neighbour, set[str]]:
     """The nodes next to these that are neither accounts nor transfers, each with those that it is next to."""
     skipped = [*bolt.mapping.labels, *listed(bolt.mapping.transaction)]
     reached: defaultdict[_Neighbour, set[str]] = defaultdict(set)
     query = _NEIGHBOURS % either(types)
-    for start, kind, node, labels in run_verbatim(
-        bolt, query, nodes=list(nodes), skipped=skipped, limit=MAX_NEIGHBOURS
+    for start, kind, node, labels in _rows_for(
+        bolt, query, list(nodes), skipped=skipped, limit=MAX_NEIGHBOURS
     ):
         reached[_Neighbour(node, kind, " ".join(sorted(labels)) or kind)].add(start)
     return reached
@@ -164,7 +172,7 @@ def _rare_nodes(
         by_id = {node.id: node for node in most_holders if node.type == kind}
         limits = [[id, _LINKS_PER_HOLDER * most_holders[node]] for id, node in by_id.items()]
         query = _HOLDERS % {"type": quote(kind)}
-        for id, holders, values in run_verbatim(bolt, query, nodes=limits, names=list(chosen)):
+        for id, holders, values in _rows_for(bolt, query, limits, names=list(chosen)):
             if holders <= most_holders[by_id[id]]:
                 rare[by_id[id]] = holders, " ".join(filter(None, values)) or None
     return rare
@@ -178,27 +186,25 @@ def _shared_values(
     left_out = {*shown.tags, *(shown.name if len(shown.name) > 1 else ())}
     if not (names := [name for name in shown.including(chosen) if name not in left_out]):
         return []
-    rows = bolt.rows(_VALUES, keys=all_spellings(keys), names=names)
-    holders: dict[tuple[str, str | None], int] = {}
+    sharers: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
+    for name, value, key in look_up(bolt, _VALUES, all_spellings(keys), names=names):
+        sharers[name, value].add(key)
+    shared = {pair: accounts for pair, accounts in sharers.items() if len(accounts) > 1}
+    holders: Counter[tuple[str, str | None]] = Counter()
     for limit in (_SAMPLED_ACCOUNTS, NO_LIMIT) if rarity.all_accounts > _SAMPLED_ACCOUNTS else (NO_LIMIT,):
-        if not rows:
+        if not shared:
             break
-        sought = {"names": list({row["name"] for row in rows}), "values": [row["value"] for row in rows]}
-        counted = bolt.rows(_VALUE_HOLDERS, limit=limit, **sought)
-        holders = {(row["name"], row["value"]): row["holders"] for row in counted}
-        rows = [
-            row
-            for row in rows
-            if holders.get((row["name"], row["value"]), 0) <= rarity.most_holders(len(row["accounts"]))
-        ]
+        sought = {"names": list({name for name, _ in shared}), "values": {value: True for _, value in shared}}
+        holders = Counter()
+        for name, value, count in scan_lists(bolt, _VALUE_HOLDERS, limit=limit, **sought):
+            holders[name, value] += count
+        shared = {pair: own for pair, own in shared.items() if holders[pair] <= rarity.most_holders(len(own))}
     having: Counter[str] = Counter()
     for (name, _), count in holders.items():
         having[name] += count
     found = [
-        SharedAttribute(
-            name, value, None, sorted(accounts), max(holders.get((name, value), 0) - len(accounts), 0)
-        )
-        for name, value, accounts in (row.values() for row in rows)
+        SharedAttribute(name, value, None, sorted(accounts), max(holders[name, value] - len(accounts), 0))
+        for (name, value), accounts in shared.items()
     ]
     # If few accounts have a property, a value can be rare in the graph and yet usual among them.
     return [
