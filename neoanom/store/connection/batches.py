@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any, TypeVar
 
 from neoanom.core.progress import Progress
-from neoanom.store.connection.bolt import Bolt, TooLargeError
+from neoanom.store.connection.bolt import Bolt, TooLargeError, divisible
 
 _Result = TypeVar("_Result")
 BATCH_SIZE = 10_000
@@ -36,7 +36,8 @@ class BatchSize:
         while True:
             size = self.current
             try:
-                result = work(size)
+                with divisible(size > 1):
+                    result = work(size)
             except TooLargeError:
                 if size == 1:
                     raise
@@ -85,7 +86,8 @@ def in_batches(
     def work_until_done() -> None:
         while rows := take():
             try:
-                results[rows.start] = work(slice(rows.start, rows.stop))
+                with divisible(len(rows) > 1 or alone is not None):
+                    results[rows.start] = work(slice(rows.start, rows.stop))
             except TooLargeError:
                 if len(rows) > 1:
                     with lock:

@@ -11,6 +11,7 @@ import random
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 from weakref import WeakKeyDictionary
@@ -23,6 +24,7 @@ from neoanom.store.connection.faults.diagnosis import DRIVER_ERRORS, Diagnosis, 
 from neoanom.store.connection.faults.errors import (
     LeaseLostError,
     OldServerError,
+    TimedOutError,
     TooLargeError,
     UnavailableError,
     WrongTypeError,
@@ -54,6 +56,20 @@ _RENEW_LEASE = "MATCH (lease:AnomalyLease) SET lease.renewedAt = datetime.realti
 _TRIAL_WRITE = "CREATE (:AnomalyLock)"  # with no name, so that it does not wait for the holder of the lease
 _VERSIONS: WeakKeyDictionary[neo4j.Driver, Version] = WeakKeyDictionary()
 """The version of each driver's server, once it has answered."""
+_RETRIES_AFTER_TIMEOUT = 2
+"""How often work that cannot be divided is repeated after a timeout. A server that has just started may spend
+the time on planning the query, or on filling its cache."""
+_CAN_DIVIDE = ContextVar("can_divide", default=False)
+
+
+@contextmanager
+def divisible(is_so: bool = True) -> Iterator[None]:
+    """Say that the caller divides this block's work if it is too large. A timeout is then not retried."""
+    before = _CAN_DIVIDE.set(is_so)
+    try:
+        yield
+    finally:
+        _CAN_DIVIDE.reset(before)
 
 
 class _UnloggedList(list[Any]):
@@ -209,6 +225,7 @@ class Bolt:
         """
         # The tag lets whoever takes over the lease find this holder's transactions and end them.
         pauses, tag = list(self.pauses), {"neoanomLease": self.lease} if self.lease else None
+        timeouts_left = 0 if _CAN_DIVIDE.get() else _RETRIES_AFTER_TIMEOUT
         while True:
             try:
                 version = self._checked_version()
@@ -216,6 +233,8 @@ class Bolt:
                     return work(Transaction(inner, self.mapping, version))
             except DRIVER_ERRORS as error:
                 plain, is_temporary = self._diagnose(error)
+                if isinstance(plain, TimedOutError):
+                    is_temporary, timeouts_left = timeouts_left > 0, timeouts_left - 1
                 if not (pauses and is_temporary):
                     raise plain from error
             # The pause is varied, so that rivals do not retry together.

@@ -16,7 +16,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from neoanom.store.connection.batches import BatchSize, in_batches, removal_size
-from neoanom.store.connection.bolt import Bolt, TooLargeError
+from neoanom.store.connection.bolt import Bolt, TooLargeError, divisible
 
 _Result = TypeVar("_Result")
 _RANGES = 1024
@@ -131,7 +131,7 @@ class _Division(Generic[_Result]):
 
     def run(self, whole: Part) -> list[_Result]:
         if self.threads == 1:
-            with suppress(TooLargeError):
+            with suppress(TooLargeError), divisible():
                 return [self.work(whole)]
         results = []
         for family in _FAMILIES:
@@ -146,7 +146,8 @@ class _Division(Generic[_Result]):
             low, high = ends[ranges.start], ends[ranges.stop]
             part = self._between(whole, low, high)
             try:
-                return [self.work(part)]
+                with divisible():
+                    return [self.work(part)]
             except TooLargeError:
                 if ranges.stop - ranges.start > 1:
                     raise
@@ -162,7 +163,8 @@ class _Division(Generic[_Result]):
     def _of_one_value(self, part: Part) -> list[_Result]:
         """Do the work on a part that the first of `values` cannot divide."""
         if len(self.values) == 1:
-            return [self.work(part)]
+            with divisible(False):
+                return [self.work(part)]
         return _Division(self.bolt, self.work, self.values[1:]).run(part)
 
     def _sample(self, part: Part) -> list[Any]:

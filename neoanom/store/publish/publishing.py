@@ -15,7 +15,7 @@ from neoanom.core.progress import Progress
 from neoanom.errors import InputError, NeoanomError
 from neoanom.store.connection import indexes
 from neoanom.store.connection.batches import in_batches, look_up, write_in_batches
-from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction
+from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction, divisible
 from neoanom.store.connection.graph_parts import Part, scan_lists
 from neoanom.store.mapping.graph_mapping import RESULTS
 from neoanom.store.publish import clear, payload, selection, staging
@@ -179,7 +179,8 @@ def _write_in_one_transaction(bolt: Bolt, run_payload: payload.RunPayload, progr
         payload.mark_complete(transaction, run_payload.run, sum(found))
 
     try:
-        bolt.write(write)
+        with divisible():
+            bolt.write(write)
     except TooLargeError:
         return False
     return True

@@ -18,7 +18,7 @@ from typing import Any
 from neoanom.core.progress import Progress
 from neoanom.store.connection import batches, long_texts
 from neoanom.store.connection.batches import BatchSize
-from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction
+from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction, divisible
 from neoanom.store.connection.graph_parts import remove_in_parts
 from neoanom.store.publish import finding_nodes, payload
 from neoanom.store.runs import run_nodes
@@ -44,7 +44,8 @@ def stage(bolt: Bolt, run_payload: payload.RunPayload, progress: Progress) -> No
 
     store("scores", len(run_payload.keys), run_payload.part)
     try:
-        bolt.write(run_payload.write_run_and_findings)
+        with divisible():
+            bolt.write(run_payload.write_run_and_findings)
     except TooLargeError:
         store("findings", len(run_payload.findings), run_payload.findings.__getitem__)
         long_texts.plain_or_compressed(

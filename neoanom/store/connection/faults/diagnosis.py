@@ -10,6 +10,7 @@ from neoanom.store.connection.faults.connecting import connection_error
 from neoanom.store.connection.faults.errors import (
     NoServerError,
     OldServerError,
+    TimedOutError,
     TooLargeError,
     UnavailableError,
     WrongTypeError,
@@ -51,15 +52,17 @@ _ROUTED_RULES = (
 )
 _RULES = (
     _Rule(
-        r"^\S*Memory",
+        r"^\S*Memory|\.memory\.transaction\.\S* threshold reached",
         TooLargeError,
         "Neo4j ran out of memory for a transaction: raise db.memory.transaction.max if it is set, "
         "or give it a larger heap (NEOANOM_HEAP_MB if managed).",
     ),
     _Rule(
-        r"^\S*TransactionTimedOut",
-        TooLargeError,
-        "Neo4j stopped a transaction that took too long: raise db.transaction.timeout.",
+        # A timeout during the wait for a lock is LockClientStopped. Under any other code, the message tells.
+        r"^\S*(TransactionTimedOut|LockClientStopped)|not completed within the",
+        TimedOutError,
+        "Neo4j stopped a transaction that took too long, or waited too long for another client's lock: "
+        "run this again when the server is less busy, or raise db.transaction.timeout.",
     ),
     _Rule(
         r"^\S*(Unauthorized|AuthenticationRateLimit)",
@@ -130,7 +133,7 @@ _RULES = (
         is_temporary=True,
     ),
     _Rule(
-        r"^\S*(Transaction\.Terminated|LockClientStopped)",
+        r"^\S*Transaction\.Terminated",
         NeoanomError,
         "The transaction was ended on the server, by an administrator or a shutdown: run this again.",
     ),

@@ -8,6 +8,10 @@ class TooLargeError(NeoanomError):
     """A transaction needed more memory or time than the server gives one. It was rolled back."""
 
 
+class TimedOutError(TooLargeError):
+    """A transaction took longer than the server allows, perhaps only because the server was cold or busy."""
+
+
 class WrongTypeError(NeoanomError):
     """A query met a stored value of a type that it cannot use."""
 
