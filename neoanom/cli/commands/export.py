@@ -118,16 +118,26 @@ def _read_one_run(
 ) -> tuple[pd.DataFrame, list[Finding], list[int]]:
     """Read the accounts, the findings and the findings' ranks, again if a run is published meanwhile.
 
-    A run that is only partly written is refused, because a warning would not stay with the exported file.
+    A file never mixes two runs, because a warning would not stay with it. The scores of a run that is still
+    publishing are completed from its stages, and what cannot be completed is refused.
     """
+    from neoanom.store import exporting
     from neoanom.store.query.sort_order import QUERIES
 
     while True:
-        if (run := db.latest_run()) and run["status"] != "complete":
-            raise NeoanomError(f"Run {run['id']} is still {run['status']}: export when that has ended.")
+        run, needs_accounts, staged = db.latest_run(), what == What.SCORES or as_graph, None
+        if run and run["status"] != "complete":
+            is_whole = run["status"] == "publishing"
+            if is_whole and what == What.FINDINGS:
+                is_whole = exporting.has_only_own_findings(db, run)
+            if is_whole and needs_accounts:
+                is_whole = (staged := exporting.unfinished_ranking(db, run)) is not None
+            if not is_whole:
+                raise NeoanomError(f"Run {run['id']} is still {run['status']}: export when that has ended.")
+            note(f"Run {run['id']} is still publishing, but the export holds all of it, and nothing older.")
         findings = db.findings(limit, sort=sort.value) if what == What.FINDINGS else []
         listed = db.query(QUERIES[sort.value], limit=len(findings)) if findings else []
-        accounts = db.published() if what == What.SCORES or as_graph else db.top(0)
+        accounts = staged if staged is not None else db.published() if needs_accounts else db.top(0)
         if db.latest_run() == run:
             return (
                 accounts[:limit] if what == What.SCORES else accounts,

@@ -85,11 +85,16 @@ def discard(bolt: Bolt) -> None:
     batches.remove_in_batches(bolt, _DISCARD)
 
 
-def _take_stages(bolt: Bolt, run: Row, content: str) -> Iterator[tuple[int, Any]]:
-    """Give the position and the batch of each stage in order. Each is deleted when the next is asked for."""
+def read_stages(bolt: Bolt, run: Row, content: str) -> Iterator[tuple[int, Any]]:
+    """The position and the batch of each remaining stage of `scores` or `findings`, in order."""
     match = f"MATCH {_STAGE % _POSITIONS[content]}"
     for first in sorted(bolt.value(_REMAINING % _POSITIONS[content], run=run["id"])):
-        packed = bolt.value(f"{match} RETURN stage.{content}", run=run["id"], first=first)
-        if packed:  # otherwise another process has taken over the lease, and the next write says so
+        if packed := bolt.value(f"{match} RETURN stage.{content}", run=run["id"], first=first):
             yield first, long_texts.parse(packed)
-        bolt.change(f"{match} DELETE stage", run=run["id"], first=first)
+
+
+def _take_stages(bolt: Bolt, run: Row, content: str) -> Iterator[tuple[int, Any]]:
+    """Like `read_stages`, but each stage is deleted when the next is asked for."""
+    for first, batch in read_stages(bolt, run, content):
+        yield first, batch
+        bolt.change(f"MATCH {_STAGE % _POSITIONS[content]} DELETE stage", run=run["id"], first=first)

@@ -20,6 +20,7 @@ from neoanom.store.connection.graph_parts import scan_lists
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import check_name
 from neoanom.store.mapping.stored_values import plain_times
+from neoanom.store.publish import staging
 from neoanom.store.query import sort_order
 from neoanom.store.runs import finding_contents, run_nodes
 
@@ -28,9 +29,15 @@ log = logging.getLogger(__name__)
 COLUMNS = ["account", "rank", "score", "feature_sum", "forest", "community", "reasons"]
 _TYPES = {"rank": "int64", "score": float, "feature_sum": float, "forest": float, "community": "Int64"}
 _PUBLISHED = """
-MATCH (a:Account) WHERE $above < a.anomalyRank <= $last
+MATCH (a:Account) WHERE $above < a.anomalyRank <= $last AND ($run IS NULL OR a.anomalyRun = $run)
 RETURN collect([a.id, a.anomalyRank, a.anomalyScore, a.anomalyFeatureSum, a.anomalyForest,
                 a.anomalyCommunity, a.anomalyReasons, a.anomalyOddball])
+"""
+_STAGED = ("keys", "Rank", "Score", "FeatureSum", "Forest", "Community", "Reasons", "Oddball")
+"""The lists of a stage that hold the values of `_PUBLISHED`."""
+_FINDINGS_BY_RUN = """
+MATCH (finding:AnomalyFinding {scope: 'Account.anomaly'})
+RETURN [count(*), count(CASE WHEN finding.run = $run THEN 1 END)]
 """
 _STORED_KEY = "UNWIND $keys AS key MATCH (a:Account {id: key}) RETURN a.id LIMIT 1"
 _Result = TypeVar("_Result")
@@ -137,7 +144,7 @@ def top(bolt: Bolt, limit: int) -> pd.DataFrame:
         try:
             rows = bolt.rows(query_library.query("top_accounts"), limit=limit)
         except TooLargeError:
-            return run, _ranked(bolt, min(limit, run["accounts"]))[COLUMNS]
+            return run, _as_table(_ranked(bolt, min(limit, run["accounts"])))[COLUMNS]
         return run, pd.DataFrame(rows, columns=COLUMNS).astype(_TYPES)
 
     run, table = read_from_one_run(bolt, work)
@@ -147,16 +154,43 @@ def top(bolt: Bolt, limit: int) -> pd.DataFrame:
 
 def published(bolt: Bolt) -> pd.DataFrame:
     """Every account that has a score in the graph, most anomalous first."""
-    run, table = read_from_one_run(bolt, lambda run: (run, _ranked(bolt, run["accounts"])))
+    run, rows = read_from_one_run(bolt, lambda run: (run, _ranked(bolt, run["accounts"])))
     _warn_if_unwritten(run, run["accounts"])
+    return _as_table(rows)
+
+
+def unfinished_ranking(bolt: Bolt, run: Row) -> pd.DataFrame | None:
+    """What `published` will give once this staged run is finished, or None if some of it cannot be found."""
+    # The stages are read first. One that is deleted meanwhile is on the accounts by then.
+    rows = [
+        row
+        for _, part in staging.read_stages(bolt, run, "scores")
+        for row in zip(*(part.get(name, [None] * len(part["keys"])) for name in _STAGED), strict=True)
+    ]
+    table = _as_table(rows + _ranked(bolt, run["accounts"], run["id"])).drop_duplicates(
+        "rank", ignore_index=True
+    )
+    _warn_if_unwritten(run, run["accounts"])
+    return table if len(table) == run_nodes.written_accounts(run) else None
+
+
+def has_only_own_findings(bolt: Bolt, run: Row) -> bool:
+    """Whether all of this run's findings are in the graph, and no others."""
+    return bolt.value(_FINDINGS_BY_RUN, run=run["id"]) == [run["findings"]] * 2
+
+
+def _ranked(bolt: Bolt, deepest: int, run: str | None = None) -> list[Any]:
+    """A row of `_PUBLISHED` for each account down to this rank. `run` keeps only that run's accounts."""
+    batches = in_batches(
+        deepest, lambda ranks: bolt.value(_PUBLISHED, above=ranks.start, last=ranks.stop, run=run)
+    )
+    return [row for rows in batches for row in rows]
+
+
+def _as_table(rows: list[Any]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=[*COLUMNS, "oddball"])
+    table = table.astype(_TYPES | {"oddball": float}).sort_values("rank", ignore_index=True)
     return table if table["oddball"].notna().any() else table[COLUMNS]
-
-
-def _ranked(bolt: Bolt, deepest: int) -> pd.DataFrame:
-    """The accounts down to this rank, with `COLUMNS` and `oddball`."""
-    batches = in_batches(deepest, lambda ranks: bolt.value(_PUBLISHED, above=ranks.start, last=ranks.stop))
-    table = pd.DataFrame([row for rows in batches for row in rows], columns=[*COLUMNS, "oddball"])
-    return table.astype(_TYPES | {"oddball": float}).sort_values("rank", ignore_index=True)
 
 
 def findings(bolt: Bolt, limit: int, kind: str | None, sort: sort_order.Sort = "chance") -> list[Finding]:
@@ -231,7 +265,7 @@ def read_from_one_run(bolt: Bolt, work: Callable[[Row], _Result]) -> _Result:
         log.warning(f"Run {run['id']} is being cleared, so these results are incomplete.")
     elif run["status"] != "complete":
         log.warning(
-            f"Run {run['id']} is only partly written, so these results mix two runs. "
+            f"Run {run['id']} is only partly written, so these results may mix two runs. "
             "If it is not still running, run `neoanom score` again."
         )
     return result

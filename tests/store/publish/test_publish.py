@@ -143,18 +143,21 @@ def test_a_staged_run_says_so_until_the_next_command_finishes_it(db, cli, staged
     assert db.findings() == [finding("cd")]
 
 
-def test_a_reader_does_not_wait_for_a_running_publisher(db, staged):
+def test_a_reader_does_not_wait_for_a_running_publisher(db, cli, staged):
     db.load(ring())
-    seen = []
+    db.publish(scores("abcd"))
+    seen, exports = [], []
 
     def look(stage, done, total):
         if stage == "Writing scores" and done == 2:
+            exports.append(cli("export").out)
             with connect() as reader:
                 seen.append(reader.latest_run()["status"])
 
     with connect(progress=look) as writer:
         assert writer.publish(scores("dcba"))["status"] == "complete"
     assert seen == ["publishing"]
+    assert exports == [cli("export").out]
 
 
 def test_ctrl_c_ends_the_wait_for_the_lease(db, bolt):
