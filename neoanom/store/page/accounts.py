@@ -15,8 +15,8 @@ from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import possible_stored_values
 from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Row, TooLargeError
+from neoanom.store.connection.hubs import transfers_of_hub
 from neoanom.store.connection.query_library import NO_LIMIT
-from neoanom.store.extract.hubs import transfers_of_hub
 from neoanom.store.mapping.stored_values import plain_time
 from neoanom.store.page.session import DatabaseView, NotFoundError
 from neoanom.store.page.transfers import mark_finding_transfers, of_graph
