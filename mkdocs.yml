@@ -15,7 +15,7 @@ nav:
   - tutorial.md
   - Your data: [files.md, layouts.md, your-graph.md, neo4j.md, loads.md, accounts.md]
   - Results: [findings.md, investigating.md, tracing.md, cases.md, queries.md]
-  - Running it: [operations.md, slices.md, deployment.md]
+  - Running it: [operations.md, slices.md, deployment.md, errors.md]
   - Measuring it: [generators.md, training.md, accuracy.md, benchmarks.md]
   - The paper: [method.md, features.md, reproduction.md]
   - Reference: [commands.md, api.md, glossary.md]

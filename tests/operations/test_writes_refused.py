@@ -44,8 +44,10 @@ def test_a_full_disk_and_then_a_restart_as_read_only(home, cli, tmp_path, monkey
             assert cli("score", "--profile", "quick", "--no-write").code == 0
             assert cli("top").code == 0
             monkeypatch.delattr("neoanom.store.rescoring.prepare")  # none of the long work may start
-            monkeypatch.setattr("neoanom.cli.commands.load.read_files", None)
-            monkeypatch.setattr("neoanom.cli.commands.generate._generate_network", None)
+            monkeypatch.setattr("neoanom.cli.commands.load.read_files", pytest.fail)
+            monkeypatch.setattr(
+                "neoanom.cli.commands.generate._generate_network", lambda *_: pytest.fail("generated")
+            )
             for command in (["score"], ["load", file], ["generate", "er"], ["watch", "--every", "1h"]):
                 ran = cli(*command)
                 assert (ran.code, "read-only" in ran.err, "--no-write" in ran.err) == (2, True, True)
