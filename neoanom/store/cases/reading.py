@@ -6,8 +6,8 @@ import json
 
 from neoanom.errors import InputError
 from neoanom.store.cases.records import FORMAT_VERSION, Case, Change, Item, NoSuchCaseError
-from neoanom.store.connection import long_texts
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
+from neoanom.store.runs import long_texts
 
 COLUMNS = ["number", "title", "status", "assignee", "opened_by", "opened_at", "changed_by", "changed_at"]
 """Those of a list of cases."""

@@ -23,8 +23,9 @@ from neoanom.store.cases.records import (
     NoSuchCaseError,
     OutdatedError,
 )
-from neoanom.store.connection import indexes, long_texts
+from neoanom.store.connection import indexes
 from neoanom.store.connection.bolt import Bolt, Transaction
+from neoanom.store.runs import long_texts
 
 Field = Literal["title", "status", "assignee"]
 

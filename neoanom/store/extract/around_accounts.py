@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 
 from neoanom.core.arrays import Bools, Ints
 from neoanom.graph import TransactionGraph
-from neoanom.store.accounts.hubs import transfers_of_hub
 from neoanom.store.connection.account_keys import all_spellings, existing_keys, possible_stored_values
 from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.connection.graph_parts import scan
+from neoanom.store.connection.hubs import transfers_of_hub
 from neoanom.store.extract.columns import EPOCH_SECONDS, StoredTransfers, is_key
 from neoanom.store.extract.extraction import in_one_currency
 from neoanom.store.mapping import stored_values

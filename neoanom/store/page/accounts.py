@@ -11,11 +11,11 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from neoanom.files.vocabulary.currency_names import currency_name
-from neoanom.store.accounts.hubs import transfers_of_hub
 from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import possible_stored_values
 from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Row, TooLargeError
+from neoanom.store.connection.hubs import transfers_of_hub
 from neoanom.store.connection.query_library import NO_LIMIT
 from neoanom.store.mapping.stored_values import plain_time
 from neoanom.store.page.session import DatabaseView, NotFoundError

@@ -17,9 +17,9 @@ import pandas as pd
 
 from neoanom.files.reading.exchange_rates import UNSTATED
 from neoanom.files.vocabulary.currency_names import currency_name
-from neoanom.store.accounts.hubs import transfers_of_hub
 from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
 from neoanom.store.connection.faults.unreadable import UNREADABLE
+from neoanom.store.connection.hubs import transfers_of_hub
 from neoanom.store.extract.columns import EPOCH_SECONDS, with_fastest_times
 from neoanom.store.mapping import stored_values
 from neoanom.store.page.accounts import find_account

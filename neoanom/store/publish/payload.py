@@ -12,10 +12,10 @@ from neoanom.core.arrays import Floats, Ints
 from neoanom.findings.finding import Finding
 from neoanom.store.connection.account_keys import keys_as_stored
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
-from neoanom.store.connection.long_texts import Encoding
 from neoanom.store.mapping.graph_mapping import RESULTS
 from neoanom.store.publish import finding_nodes
 from neoanom.store.runs import history, run_nodes
+from neoanom.store.runs.long_texts import Encoding
 
 if TYPE_CHECKING:
     from neoanom.scoring.result import Scores

@@ -16,12 +16,12 @@ from functools import partial
 from typing import Any
 
 from neoanom.core.progress import Progress
-from neoanom.store.connection import batches, long_texts
+from neoanom.store.connection import batches
 from neoanom.store.connection.batches import BatchSize
 from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, Transaction, divisible
 from neoanom.store.connection.graph_parts import remove_in_parts
 from neoanom.store.publish import finding_nodes, payload
-from neoanom.store.runs import run_nodes
+from neoanom.store.runs import long_texts, run_nodes
 
 _POSITIONS = {"scores": "first", "findings": "firstFinding"}
 """A stage holds one batch in the property `scores` or `findings`. For each of these, this is the property

@@ -17,9 +17,10 @@ import pandas as pd
 
 from neoanom.core.progress import silent
 from neoanom.errors import InputError, NeoanomError
-from neoanom.store.connection import indexes, long_texts, query_library
+from neoanom.store.connection import indexes, query_library
 from neoanom.store.connection.batches import look_up, write_in_batches
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
+from neoanom.store.runs import long_texts
 from neoanom.store.runs.finding_contents import Contents, as_properties
 
 FORMAT_VERSION = 2

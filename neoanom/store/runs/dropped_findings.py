@@ -5,10 +5,9 @@ text. It is deleted when the finding comes back.
 """
 
 from neoanom.errors import InputError
-from neoanom.store.connection import long_texts
 from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Bolt, Row, Transaction
-from neoanom.store.runs import history, long_properties
+from neoanom.store.runs import history, long_properties, long_texts
 from neoanom.store.runs.finding_contents import Contents
 
 FORMAT_VERSION = 1

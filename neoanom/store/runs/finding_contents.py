@@ -3,9 +3,10 @@
 import json
 from dataclasses import dataclass, field
 
-from neoanom.store.connection import long_texts, query_library
+from neoanom.store.connection import query_library
 from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Bolt, Row
+from neoanom.store.runs import long_texts
 
 _COPIED = {"transfers": "[]", "outsideTransfers": "[]", "roles": "{}"}
 """The properties in which a verdict stores the fields of `Contents`, in order, each with its default."""

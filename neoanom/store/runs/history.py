@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from neoanom.core.config import configured
 from neoanom.errors import InputError
 from neoanom.findings.finding import Finding
-from neoanom.store.connection import long_texts
 from neoanom.store.connection.batches import look_up, remove_in_batches
 from neoanom.store.connection.bolt import Bolt
+from neoanom.store.runs import long_texts
 from neoanom.store.runs.finding_identity import pair_grown_schemes, pair_similar
 
 DEFAULT_KEEP_RUNS = 30

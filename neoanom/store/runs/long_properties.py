@@ -2,8 +2,8 @@
 
 import logging
 
-from neoanom.store.connection import long_texts
 from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
+from neoanom.store.runs import long_texts
 
 log = logging.getLogger(__name__)
 
