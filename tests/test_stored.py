@@ -22,6 +22,10 @@ def restore(cypher, folder):
     for line in (folder / "graph.jsonl").read_text("utf-8").splitlines():
         batch = json.loads(line)
         dates = "".join(f" SET it.{name} = datetime(it.{name})" for name in batch["dates"])
+        for row in batch["rows"]:
+            row["properties"] |= {
+                name: bytes.fromhex(row["properties"][name]) for name in batch.get("bytes", ())
+            }
         if "label" in batch:
             create = f"CREATE (it:{batch['label']}:Sample {{place: row.place}})"
         else:

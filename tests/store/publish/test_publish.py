@@ -12,6 +12,7 @@ from neoanom.store.opening import open_bolt
 from neoanom.store.publish import publishing
 from neoanom.store.runs import lease
 from tests.store.builders import everything, finding, ring, scores
+from tests.test_stored import STORED, restore
 
 
 @pytest.fixture
@@ -143,6 +144,17 @@ def test_a_staged_run_says_so_until_the_next_command_finishes_it(db, cli, staged
     assert db.findings() == [finding("cd")]
 
 
+def test_a_stored_run_with_staged_and_compressed_findings_is_finished(cypher):
+    restore(cypher, STORED / "1-staged")
+    with connect(finish=False) as reader:
+        listed = {row["id"]: row["mixed"] for row in reader.query("findings")}
+        assert listed == {"ring-abc": False, "path-ef": True}
+    with connect() as later:
+        assert later.top()["account"].tolist() == list("dcba")
+        assert later.findings() == [finding("abc"), finding("cd", "path")]
+        assert later.publish(scores("abcd", [finding("abc")]))["newFindings"] == 0
+
+
 def test_a_reader_does_not_wait_for_a_running_publisher(db, cli, staged):
     db.load(ring())
     db.publish(scores("abcd"))
@@ -221,6 +233,15 @@ def test_another_tools_scores_are_not_overwritten(db, cypher):
     with connect(mapping={"prefix": "aml"}) as other:
         other.publish(scores("abcd"))
     assert stored(cypher, "b").items() >= {"anomalyScore": 0.9, "amlScore": 3.0}.items()
+
+
+@pytest.mark.parametrize(("key", "name"), [("b", "anomalyScore"), ("d", "anomalyRank")])
+def test_later_runs_with_write_top_check_what_they_write_and_what_has_a_rank(db, cypher, key, name):
+    db.load(ring())
+    db.publish(scores("abcd"), write_top=1)
+    cypher(f"MATCH (a:Account {{id: $key}}) SET a.{name} = 1", key=key)
+    with pytest.raises(InputError, match=f"{name} that neoanom did not write"):
+        db.publish(scores("bacd"), write_top=1)
 
 
 def test_a_commit_that_is_seen_halfway_is_not_taken_for_another_tools_scores(db, bolt, cypher):
