@@ -220,6 +220,8 @@ def survey(
 
 def _halves(bolt: Bolt) -> list[Part]:
     """The transfers with small amounts and the others, for two threads. Amounts are the cheapest to read."""
+    if bolt.mapping.has_leg_amounts:  # these amounts have to be computed, which both threads would do
+        return [Part()]
     if (median := of_first_transfers(bolt, _MEDIAN_AMOUNT)) is None:
         return [Part()]
     is_small = "coalesce(t.amount /* as stored */ < $median, false)"

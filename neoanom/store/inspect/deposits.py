@@ -2,7 +2,8 @@
 
 Some graphs draw every arrow from the customer who acts. A cash deposit then points the same way as a
 withdrawal, although their money moves in opposite directions. A name alone does not show this, since other
-graphs draw deposits rightly. So deposits are turned round only if they start and end where withdrawals do.
+graphs draw deposits rightly. So deposits are turned round only if they start and end where withdrawals do,
+or if they are PaySim's.
 """
 
 from collections import defaultdict
@@ -13,6 +14,7 @@ from neo4j.graph import Node, Relationship
 
 from neoanom.files.vocabulary.column_names import split_words
 from neoanom.store.connection.bolt import Bolt, Row
+from neoanom.store.connection.query_library import run_verbatim
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import is_quotable, literal, quote
 
@@ -37,21 +39,30 @@ _MARGIN = 2
 """The ends of deposits must be this many times more like the same ends of withdrawals than the other ends."""
 
 
+def is_paysim(mapping: Mapping) -> bool:
+    """Whether a mapping has PaySim's relationships, in which a cash-in is known to start at the client."""
+    return mapping.legs == [("PERFORMED",), ("TO",)] and not mapping.reversed
+
+
 def with_deposits_turned(bolt: Bolt, mapping: Mapping) -> Mapping:
     """Fill in `reversed_when`, if it is not set and a sample shows deposits that point like withdrawals."""
     if mapping.reversed_when or mapping.has_leg_amounts:
         return mapping
+    if is_paysim(mapping) and run_verbatim(bolt, "MATCH (t:CashIn) RETURN true LIMIT 1"):
+        return replace(mapping, reversed_when="t:CashIn")
     rows = replace(bolt, mapping=mapping).rows(_SAMPLE)
     deposits: defaultdict[str, list[Row]] = defaultdict(list)
-    withdrawals = []
+    withdrawals, turned = [], set()
     for row in rows:
         for name, condition in _kinds(row["transfer"]):
-            if (joined := "".join(split_words(name))) in _DEPOSIT:
+            if (joined := "".join(split_words(name))) == "cashin" and is_paysim(mapping):
+                turned.add(condition)
+            elif joined in _DEPOSIT:
                 deposits[condition].append(row)
             elif joined in _WITHDRAWAL:
                 withdrawals.append(row)
-    turned = sorted(condition for condition, own in deposits.items() if _point_alike(own, withdrawals))
-    return replace(mapping, reversed_when=" OR ".join(turned) or None)
+    turned.update(condition for condition, own in deposits.items() if _point_alike(own, withdrawals))
+    return replace(mapping, reversed_when=" OR ".join(sorted(turned)) or None)
 
 
 def _kinds(transfer: Node | Relationship) -> Iterator[tuple[str, str]]:

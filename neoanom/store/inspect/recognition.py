@@ -22,7 +22,6 @@ from neoanom.store.mapping import fitting
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import listed, quote
 
-_PAYSIM = "the PaySim model"
 KNOWN_MODELS: dict[str, dict[str, Any]] = {
     "Neo4j's transaction model": {
         "key": "accountNumber",
@@ -32,7 +31,7 @@ KNOWN_MODELS: dict[str, dict[str, Any]] = {
         "id": "transactionId",
         "time": "date",
     },
-    _PAYSIM: {
+    "the PaySim model": {
         "label": ("Client", "Merchant", "Bank"),
         "transaction": "Transaction",
         "sender": "PERFORMED",
@@ -146,11 +145,7 @@ def _recognised(bolt: Bolt, settings: dict[str, Any]) -> Mapping:
             "`neoanom inspect` proposes the lines."
         )
     mapping = Mapping(**next(iter(found.values()), {}) | settings)
-    if _PAYSIM not in found or mapping.reversed_when or mapping.has_leg_amounts:
-        return mapping
-    if run_verbatim(bolt, "MATCH (t:CashIn) RETURN true LIMIT 1"):
-        return replace(mapping, reversed_when="t:CashIn")
-    return deposits.with_deposits_turned(bolt, mapping)  # the kind may be in a property
+    return deposits.with_deposits_turned(bolt, mapping) if deposits.is_paysim(mapping) else mapping
 
 
 def _has_transfer(bolt: Bolt, model: dict[str, Any]) -> bool:

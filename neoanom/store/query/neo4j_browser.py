@@ -32,12 +32,16 @@ def style(mapping: Mapping) -> str:
         rules[f"node.{_selector(label)}"] = _node_style(
             _ACCOUNT_COLOURS[place % len(_ACCOUNT_COLOURS)], 50, f"{{{key}}}"
         )
-    amount = f"{{{mapping.amount}}}"
-    for label in listed(mapping.transaction):
-        rules[f"node.{_selector(label)}"] = _node_style(_TRANSFER_COLOUR, 45, amount, "#000000")
+    amount = f"{{{mapping.amount_property}}}"
+    captions = dict.fromkeys(
+        listed(mapping.transaction), f"{{{mapping.id}}}" if mapping.has_leg_amounts else amount
+    )
+    for label, caption in (captions | dict.fromkeys(listed(mapping.output), amount)).items():
+        rules[f"node.{_selector(label)}"] = _node_style(_TRANSFER_COLOUR, 45, caption, "#000000")
+    is_on_relationships = not mapping.transaction or (mapping.has_leg_amounts and not mapping.output)
     for name in (name for leg in mapping.legs for name in leg):
         rules[f"relationship.{_selector(name)}"] = _relationship_style(
-            _TRANSFER_COLOUR, 3, "<type>" if mapping.transaction else amount
+            _TRANSFER_COLOUR, 3, amount if is_on_relationships else "<type>"
         )
     rules["node.AnomalyFinding"] = _node_style(_FINDING_COLOUR, 65, "{kind}")
     rules["node.AnomalyRun"] = _node_style(_OTHER_COLOUR, 50, "{number}", "#000000")

@@ -155,3 +155,13 @@ def test_deposits_that_point_against_withdrawals_are_not_turned_round(cypher, cl
         "-[:TRANSFER {amount: 2, type: 'Deposit'}]->(a)"
     )
     assert "reversed_when" not in cli("inspect").out
+
+
+def test_paysims_deposits_are_recognised_by_a_property_too(cypher):
+    cypher(
+        "CREATE (:Client {id: 'c'})-[:PERFORMED]->(:Transaction {amount: 500, type: 'CASH_IN'})"
+        "-[:TO]->(:Merchant {id: 'm'})"
+    )
+    with neoanom.connect() as db:
+        read = db.extract()
+    assert (*read.accounts[read.source], *read.accounts[read.target]) == ("m", "c")

@@ -17,6 +17,7 @@ _LONGEST = 100
 """No amount has more characters. A far longer text could overflow the stack of a regular expression."""
 _WIDE_SPACES = "\u00a0\u2009\u202f"
 """The no-break and thin spaces with which some languages group digits."""
+_USUAL_SYMBOLS = "$€£"
 _MINUS_SIGNS = "-\u2212\u2013"
 _APOSTROPHES = "'\u2019"
 _STARTS_WITH_MARK = r"(\D*[^\pL\d])?[.,]\d.*"
@@ -36,12 +37,19 @@ def as_number(stored: str, decimal: str | None) -> str:
     """
     if decimal is None:
         return f"toFloatOrNull({stored})"
-    text = stored
-    for space in _WIDE_SPACES:
-        text = f"replace({text}, {literal(space)}, ' ')"
+    text = _replaced(stored, _WIDE_SPACES, " ")
+    mark, other = DECIMAL_MARKS[decimal], _other_mark(decimal)
+    # The most usual form gets a short cut, which is many times faster.
+    usual = (
+        rf"[{_USUAL_SYMBOLS}]?(\d+|[1-9]\d{{0,2}}([{other}]\d{{3}})+)([{mark}]\d+)?( ?[{_USUAL_SYMBOLS}])?"
+    )
     # Values of different types do not compare in Cypher, so `>= ''` is true for text only.
-    parsed = let("t_text", f"trim({text})", _text_as_number(decimal))
-    return f"CASE WHEN {stored} >= '' THEN {parsed} ELSE toFloatOrNull({stored}) END"
+    return (
+        f"CASE WHEN NOT coalesce({stored} >= '', false) THEN toFloatOrNull({stored}) "
+        f"WHEN size({stored}) > {_LONGEST} THEN null "
+        f"WHEN {stored} =~ {literal(usual)} THEN {_as_float(stored, f'{other} {_USUAL_SYMBOLS}')} "
+        f"ELSE {let('t_text', f'trim({text})', _text_as_number(decimal))} END"
+    )
 
 
 def _text_as_number(decimal: str) -> str:
@@ -56,18 +64,24 @@ def _text_as_number(decimal: str) -> str:
     readings = (_reading(mark) for mark in sorted(DECIMAL_MARKS, key=lambda mark: mark != decimal))
     value = let("t_number", number, f"CASE {' '.join(readings)} END")
     sign = f"CASE WHEN t_text =~ {literal(_NEGATIVE)} THEN -1 ELSE 1 END"
-    return (
-        f"CASE WHEN size(t_text) > {_LONGEST} THEN null "
-        f"WHEN t_text =~ {literal(readable)} THEN {sign} * {value} END"
-    )
+    return f"CASE WHEN t_text =~ {literal(readable)} THEN {sign} * {value} END"
 
 
 def _reading(decimal: str) -> str:
     """The branch of a CASE that reads `t_number` if it is a valid number with this decimal mark."""
-    (other,) = (character for name, character in DECIMAL_MARKS.items() if name != decimal)
-    plain = "t_number"
-    for separator in f"{other} {_APOSTROPHES}":
-        plain = f"replace({plain}, {literal(separator)}, '')"
-    return (
-        f"WHEN t_number =~ {literal(NUMBER_PATTERNS[decimal])} THEN toFloatOrNull(replace({plain}, ',', '.'))"
-    )
+    value = _as_float("t_number", f"{_other_mark(decimal)} {_APOSTROPHES}")
+    return f"WHEN t_number =~ {literal(NUMBER_PATTERNS[decimal])} THEN {value}"
+
+
+def _as_float(text: str, ignored: str) -> str:
+    return f"toFloatOrNull({_replaced(_replaced(text, ignored, ''), ',', '.')})"
+
+
+def _replaced(text: str, characters: str, replacement: str) -> str:
+    for character in characters:
+        text = f"replace({text}, {literal(character)}, {literal(replacement)})"
+    return text
+
+
+def _other_mark(decimal: str) -> str:
+    return "," if decimal == "point" else "."

@@ -125,12 +125,14 @@ def _account(model: GraphModel, side: _Side) -> str:
 def _is_one_pair(model: GraphModel) -> list[str]:
     """Conditions that leave out change, and let one leg stand for an account that has several on a side."""
     sides = _sides(model)
-    is_first_leg = (
-        f"NOT EXISTS {{ (t){_leg(model, side, 't_link')}(t_account) "
-        f"WHERE t_account = {_account(model, side)} AND elementId(t_link) < elementId({side.link}) }}"
-        for side in sides
-    )
-    return [" <> ".join(_account(model, side) for side in sides), *is_first_leg]
+    conditions = [" <> ".join(_account(model, side) for side in sides)]
+    for side in sides:
+        earlier = f"{side.link}_earlier"  # Neo4j would warn if both sides used one name
+        conditions.append(
+            f"NOT EXISTS {{ (t){_leg(model, side, earlier)}(t_account) "
+            f"WHERE t_account = {_account(model, side)} AND elementId({earlier}) < elementId({side.link}) }}"
+        )
+    return conditions
 
 
 def _amount_from_legs(model: GraphModel) -> str:
