@@ -3,6 +3,7 @@
 import json
 import math
 import tomllib
+from contextlib import closing
 
 import pandas as pd
 import pyarrow as pa
@@ -18,10 +19,12 @@ from neoanom.store.opening import open_bolt
 from neoanom.store.page import accounts, search, transfer_table, transfers
 from neoanom.store.page.session import PageConnection
 from tests.store.builders import ring
-from tests.store.mapping.other_models import MODELS, RING
+from tests.store.mapping.other_models import MODELS, RING, bitcoin, relationships_with_text
 
 SINCE = "2025-01-30"
 """Less than half of the transfers are as late, so that they are read by their times."""
+THROUGH_EVERY_QUERY = (relationships_with_text, bitcoin)
+"""The models whose rewriting depends on the query around it. Neo4j takes long to plan each query anew."""
 ROW = ["source", "target", "id", "amount"]
 
 
@@ -38,21 +41,12 @@ def between(plain, source, target):
     return plain[(plain["source"] == source) & (plain["target"] == target)]
 
 
-def check_scores(cli, plain):
-    late = plain[plain["time"] >= pd.Timestamp(SINCE).timestamp()]
-    for flags, frame, length in (
-        (["--since", SINCE], late, None),
-        (["--slice", "20d"], plain, "20d"),
-        ([], plain, None),
-    ):
-        expected = neoanom.score(frame, profile="quick", jobs=1, slice=length).accounts
-        ran = cli(
-            "score", "--profile", "quick", "--jobs", "1", "--json", *flags, *["--no-write"] * bool(flags)
-        )
-        assert ran.code == 0, ran.err
-        assert {row["account"]: row["score"] for row in json.loads(ran.out)} == dict(
-            expected[["account", "score"]].to_numpy()
-        )
+def check_scores(cli, plain, *flags, slice=None):
+    expected = neoanom.score(plain, profile="quick", jobs=1, slice=slice).accounts
+    ran = cli("score", "--profile", "quick", "--jobs", "1", "--json", *flags)
+    assert ran.code == 0, ran.err
+    scores = {row["account"]: row["score"] for row in json.loads(ran.out)}
+    assert scores == dict(expected[["account", "score"]].to_numpy())
 
 
 def check_traces(db, plain):
@@ -65,18 +59,24 @@ def check_traces(db, plain):
         pd.testing.assert_frame_equal(found.transfers, expected, check_dtype=False)
 
 
-def check_queries(db, plain, cypher):
-    key = RING[0]
-    sent, received = (plain[plain[end] == key] for end in ("source", "target"))
+def of_account(plain, key):
+    return plain[(plain["source"] == key) | (plain["target"] == key)]
+
+
+def check_account(db, view, plain):
+    key, own = RING[0], of_account(plain, RING[0])
     (summary,) = db.query("account_summary", account=key)
-    for side, own in (("sent", sent), ("received", received)):
-        assert (summary[side]["transfers"], summary[side]["total"]) == (
-            len(own),
-            pytest.approx(own["amount"].sum()),
-        )
-    assert rows_of(db.query("account_transfers", account=key, limit=99)) == rows_of(
-        pd.concat([sent, received])
-    )
+    for side, end in (("sent", "source"), ("received", "target")):
+        amounts = own["amount"][own[end] == key]
+        assert summary[side]["transfers"] == len(amounts)
+        assert summary[side]["total"] == pytest.approx(amounts.sum())
+    table = transfer_table.of_account(view, key).frame
+    assert (rows_of(table), sorted(table["moment"])) == (rows_of(own), sorted(own["time"]))
+
+
+def check_library(db, plain, cypher):
+    key = RING[0]
+    assert rows_of(db.query("account_transfers", account=key, limit=99)) == rows_of(of_account(plain, key))
     in_finding = rows_of(db.query("finding_paths", finding=1))
     assert {row[0] for row in in_finding} >= set(RING)
     assert in_finding == rows_of([vars(each) for each in db.findings()[0].transfers])
@@ -98,9 +98,6 @@ def check_queries(db, plain, cypher):
 
 def check_page(view, plain):
     key, shared = RING[0], plain["id"].value_counts().idxmax()
-    own = plain[(plain["source"] == key) | (plain["target"] == key)]
-    table = transfer_table.of_account(view, key).frame
-    assert (rows_of(table), sorted(table["moment"])) == (rows_of(own), sorted(own["time"]))
     for other in accounts.counterparties(view, key, 99)["heaviest"]:
         assert other["sent"]["total"] == pytest.approx(between(plain, key, other["account"])["amount"].sum())
         assert other["received"]["total"] == pytest.approx(
@@ -125,19 +122,20 @@ def test_a_model_gives_the_numbers_of_its_plain_transfers(make, cypher, cli, set
         assert proposed == Mapping(**model.settings)
         settings_file(inspected.out)
 
+    late = plain[plain["time"] >= pd.Timestamp(SINCE).timestamp()]
+    check_scores(cli, late, "--since", SINCE, "--no-write")
     check_scores(cli, plain)
-    with neoanom.connect() as db:
+    with neoanom.connect() as db, closing(PageConnection()) as page:
         assert db.mapping == proposed  # also after a run has written on the accounts
         assert rows_of_graph(db.extract()) == rows_of(plain)
         check_traces(db, plain)
-        check_queries(db, plain, cypher)
+        check_account(db, page.view(), plain)
         with pytest.raises(InputError, match=r"a graph of your own|cannot write a transfer"):
             db.load(ring())
-    page = PageConnection()
-    try:
-        check_page(page.view(), plain)
-    finally:
-        page.close()
+        if make in THROUGH_EVERY_QUERY:
+            check_library(db, plain, cypher)
+            check_page(page.view(), plain)
+            check_scores(cli, plain, "--slice", "20d", "--no-write", slice="20d")
 
 
 LEGS = {"transaction": "Tx", "sender": "IN", "receiver": "OUT"}
