@@ -11,6 +11,7 @@ import pytest
 
 from neoanom import NeoanomError, connect
 from neoanom.store.opening import open_bolt
+from neoanom.store.page import accounts as page_accounts
 from neoanom.store.page import findings as page_findings
 from neoanom.store.page.session import DatabaseView
 from neoanom.store.publish import payload, staging
@@ -65,6 +66,11 @@ def test_a_run_whose_scores_and_findings_are_each_too_large(bolt, db, cypher):
     assert [row["id"] for row in db.query("finding_paths")] == [each.id for each in huge.transfers]
 
     view = DatabaseView(bolt, db.latest_run())
+    selection = page_accounts.Selection(text="9 x", without=[])
+    listed = page_accounts.list_ranked(view, selection, skip=3, limit=2)
+    given_filters = vars(selection) | {"skip": 3, "limit": 2}
+    in_batches = page_accounts._first_selected(bolt, given_filters, len(KEYS))[3:]
+    assert [row["account"] for row in listed] == [row["account"] for row in in_batches] == ["A39", "A49"]
     entry = page_findings.entry_of(view, huge.id)
     contents = page_findings.contents_of(view, entry)
     verdicts.judge_finding(bolt, entry.head, contents, None, "suspicious", "", "analyst")

@@ -14,7 +14,7 @@ from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import possible_stored_values
 from neoanom.store.connection.batches import in_batches
-from neoanom.store.connection.bolt import Row, TooLargeError
+from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
 from neoanom.store.connection.hubs import transfers_of_hub
 from neoanom.store.connection.query_library import NO_LIMIT
 from neoanom.store.mapping.stored_values import plain_time
@@ -51,15 +51,30 @@ def list_ranked(view: DatabaseView, selection: Selection, skip: int, limit: int)
     given = asdict(selection) | {"text": selection.text.lower(), "skip": skip, "limit": limit}
     # Neo4j cannot merge the indexes of several labels into one order, so it would sort every account.
     # The query therefore looks only at the ranks up to `deepest`, which grows until the page is full.
+    query = query_library.query("page/accounts")
     deepest, accounts = _FIRST_DEPTH_FACTOR * (skip + limit), (view.run or {})["accounts"]
     while True:
         is_last = deepest >= accounts
-        rows = view.bolt.rows(
-            query_library.query("page/accounts"), deepest=_EVERY_RANK if is_last else deepest, **given
-        )
+        try:
+            rows = view.bolt.rows(query, above=0, deepest=_EVERY_RANK if is_last else deepest, **given)
+        except TooLargeError:
+            return [_as_text(row) for row in _first_selected(view.bolt, given, accounts)[skip : skip + limit]]
         if is_last or len(rows) == limit:
             return [_as_text(row) for row in rows]
         deepest *= _DEPTH_GROWTH
+
+
+def _first_selected(bolt: Bolt, given: Row, accounts: int) -> list[Row]:
+    """The rows of `page/accounts` up to the end of the page, searched for in batches of ranks."""
+    query, wanted, found = query_library.query("page/accounts"), given["skip"] + given["limit"], list[Row]()
+
+    def search(ranks: slice) -> None:
+        if len(found) < wanted:
+            rest = given | {"skip": 0, "limit": wanted - len(found)}
+            found.extend(bolt.rows(query, above=ranks.start, deepest=ranks.stop, **rest))
+
+    in_batches(accounts, search)
+    return found
 
 
 def by_key(view: DatabaseView, keys: list[str]) -> dict[str, Row]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ from neoanom.errors import NeoanomError
 from neoanom.files.reading.exchange_rates import UNSTATED
 from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.store.connection import query_library
+from neoanom.store.connection.batches import in_batches
 from neoanom.store.connection.bolt import Bolt, Row
 from neoanom.store.opening import open_bolt
 from neoanom.store.review import services, verdict_matching, verdicts
@@ -71,9 +73,14 @@ class DatabaseView:
     def distribution(self, edges: list[float]) -> list[int]:
         """How many scores lie below the first edge, between each two, and from the last one up."""
         query = query_library.query("page/distribution")
-        rows = self.once(f"distribution {edges}", lambda: self.bolt.rows(query, edges=edges))
-        counts = {row["bin"]: row["accounts"] for row in rows}
-        return [counts.get(place, 0) for place in range(len(edges) + 1)]
+        accounts = (self.run or {}).get("accounts", 0)
+
+        def count(ranks: slice) -> Counter[int]:
+            rows = self.bolt.rows(query, edges=edges, above=ranks.start, deepest=ranks.stop)
+            return Counter({row["bin"]: row["accounts"] for row in rows})
+
+        parts = self.once(f"distribution {edges}", lambda: in_batches(accounts, count, largest=accounts))
+        return [sum(part[place] for part in parts) for place in range(len(edges) + 1)]
 
     def _read_findings(self) -> list[Head]:
         run = self.run or {}
