@@ -1,6 +1,7 @@
 """The indexes and constraints that neoanom needs. `index_building.py` brings them into use."""
 
 import logging
+from contextlib import suppress
 
 from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
@@ -40,6 +41,15 @@ def ensure_key_indexes(bolt: Bolt, *, loading: bool = False) -> None:
         if ensure(bolt, index._replace(unique=is_ours)) and not is_ours:
             label, key = index.label, index.properties[0]
             log.warning(f"The key {key} of {label} nodes had no index, so neoanom has made one.")
+
+
+def has_unique_keys(bolt: Bolt) -> bool:
+    """Whether a constraint keeps two accounts from having the same key. None can span several labels."""
+    first, *others = (Index(label, [key]) for label, key in bolt.mapping.keyed.items())
+    with suppress(InputError):  # a user who only reads may lack the right to list indexes
+        constrained = [row["covers"] for row in stored_indexes(bolt) if row["owningConstraint"]]
+        return not others and first.covers in constrained
+    return False
 
 
 def ensure_result_indexes(bolt: Bolt) -> None:

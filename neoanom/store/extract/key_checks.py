@@ -9,6 +9,7 @@ from typing import NamedTuple
 from neoanom.errors import InputError
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.connection.graph_parts import Part, accounts_in_parts
+from neoanom.store.connection.indexes import has_unique_keys
 
 # Values of different types do not compare in Cypher, so each of these comparisons tests for a type.
 _IS_TEXT = "{0}.id > ''"
@@ -51,7 +52,7 @@ def _require_distinct_keys(bolt: Bolt, counts: KeyCounts) -> None:
     def keys(part: Part) -> list[object]:
         return bolt.value(_KEYS_WITH_TRANSFERS % part.accounts, **part.parameters)
 
-    if all(counts) or _sum(bolt, _REPEATS):
+    if all(counts) or (not has_unique_keys(bolt) and _sum(bolt, _REPEATS)):
         listed = [key for part in accounts_in_parts(bolt, keys) for key in part]
         nodes = Counter(map(str, listed)) | Counter(listed)  # 1 is the same key as '1', and as 1.0
         if shared := [str(key) for key, count in nodes.items() if count > 1]:

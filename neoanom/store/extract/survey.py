@@ -89,10 +89,10 @@ WITH a, b, t, t.time AS stored, t.amount /* as stored */ AS amount
 _CHECKSUM = "sum(toInteger(1e9 * sin(@identity + %s + %s)))"
 # Neo4j may give an element another id in a later transaction. That only makes a slice be read again.
 _ID_NUMBER = "coalesce(toIntegerOrNull(split(elementId(%s), ':')[-1]), 0)"
-_IDENTITY_OF_RELATIONSHIP = _ID_NUMBER % "t"
+_OWN_ID = _ID_NUMBER % "t"
 """A relationship gets other ends only by being made anew, so its own id stands for theirs."""
-_IDENTITY_OF_NODE = f"0.7548776662 * {_ID_NUMBER % 'a'} + 0.5698402910 * {_ID_NUMBER % 'b'}"
-"""A transaction node can be linked to other accounts, so their ids count. The factors are arbitrary."""
+_IDS_OF_ENDS = f"0.7548776662 * {_ID_NUMBER % 'a'} + 0.5698402910 * {_ID_NUMBER % 'b'}"
+"""For a transaction node, and a transfer that an edit can turn round. The factors are arbitrary."""
 _ORDINARY_GROUPS = f"""{_TRANSFERS}
 WITH a, b, t, amount, CASE WHEN @ordinary THEN @value END AS value
 WITH @range AS name, @currency count(*) AS size, min(value) AS least, max(value) AS most,
@@ -171,7 +171,7 @@ def survey(
         "unit": "unit" if has_currency else "'' AS unit",
         "selection": "true",
     }
-    identity = _IDENTITY_OF_NODE if bolt.mapping.transaction else _IDENTITY_OF_RELATIONSHIP
+    identity = _IDS_OF_ENDS if bolt.mapping.transaction or bolt.mapping.reversed_when else _OWN_ID
     only_accounts, halves = _links_only_accounts(bolt), _halves(bolt)
     usual = _usual_kind(bolt, numbers_in_ranges=width is not None)
     parameters = _LEAST_TIMES | {
