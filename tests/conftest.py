@@ -74,7 +74,7 @@ class Server:
 
 @contextmanager
 def running_server(folder, *settings):
-    """A managed server in this folder, with some further or other lines in its neo4j.conf."""
+    """A managed server in this folder, with some further lines in its neo4j.conf."""
     import neo4j
 
     from neoanom.localdb import server
@@ -83,9 +83,8 @@ def running_server(folder, *settings):
     class HomeWithSettings(Home):
         def write_conf(self, *arguments):
             super().write_conf(*arguments)
-            replaced = tuple(line.partition("=")[0] + "=" for line in settings)
-            kept = [line for line in self.conf.read_text().splitlines() if not line.startswith(replaced)]
-            self.conf.write_text("\n".join([*kept, *settings]))
+            with self.conf.open("a") as conf:
+                conf.writelines(f"\n{line}" for line in settings)
 
     home = HomeWithSettings(folder.resolve())
     try:

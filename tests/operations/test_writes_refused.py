@@ -1,12 +1,11 @@
 """A server that cannot write: its disk is full, or its database is read-only."""
 
-import socket
 import sys
 
 import psutil
 import pytest
 
-from neoanom import InputError, connect
+from neoanom import connect
 from neoanom.localdb import server
 from tests.conftest import running_server
 from tests.store.builders import ring, scores
@@ -34,23 +33,14 @@ def test_a_full_disk_and_then_a_restart_as_read_only(home, cli, tmp_path, monkey
         assert (len(db.top()), db.load(file).total) == (4, 8)
     server.stop(home)
 
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        settings = (
-            "server.databases.default_to_read_only=true",
-            f"server.bolt.advertised_address=127.0.0.1:{closed.getsockname()[1]}",
+    with running_server(home.root, "server.databases.default_to_read_only=true"):
+        assert cli("score", "--profile", "quick", "--no-write").code == 0
+        assert cli("top").code == 0
+        monkeypatch.delattr("neoanom.store.rescoring.prepare")  # none of the long work may start
+        monkeypatch.setattr("neoanom.cli.commands.load.read_files", pytest.fail)
+        monkeypatch.setattr(
+            "neoanom.cli.commands.generate._generate_network", lambda *_: pytest.fail("generated")
         )
-        with running_server(home.root, *settings) as read_only:
-            assert cli("score", "--profile", "quick", "--no-write").code == 0
-            assert cli("top").code == 0
-            monkeypatch.delattr("neoanom.store.rescoring.prepare")  # none of the long work may start
-            monkeypatch.setattr("neoanom.cli.commands.load.read_files", pytest.fail)
-            monkeypatch.setattr(
-                "neoanom.cli.commands.generate._generate_network", lambda *_: pytest.fail("generated")
-            )
-            for command in (["score"], ["load", file], ["generate", "er"], ["watch", "--every", "1h"]):
-                ran = cli(*command)
-                assert (ran.code, "read-only" in ran.err, "--no-write" in ran.err) == (2, True, True)
-
-            with pytest.raises(InputError, match=r"correct server\.bolt\.advertised_address"):
-                connect(read_only.uri.replace("bolt:", "neo4j:"), password=read_only.password)
+        for command in (["score"], ["load", file], ["generate", "er"], ["watch", "--every", "1h"]):
+            ran = cli(*command)
+            assert (ran.code, "read-only" in ran.err, "--no-write" in ran.err) == (2, True, True)

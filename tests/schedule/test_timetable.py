@@ -1,11 +1,16 @@
 from datetime import datetime
+from types import SimpleNamespace
 
 import pytest
 
 from neoanom import InputError
 from neoanom.core import durations
+from neoanom.schedule import watcher
+from neoanom.schedule.events import Job, Outcome
+from neoanom.schedule.monitor import Monitor
 from neoanom.schedule.timetable import make_trigger, time_zone
 from neoanom.schedule.watcher import retry_pause
+from neoanom.settings import Settings
 
 
 def times(count, start, every=None, cron=None, zone="UTC"):
@@ -47,6 +52,17 @@ def test_an_interval_sets_the_time_between_runs():
 def test_an_invalid_duration_is_refused(text):
     with pytest.raises(InputError, match="--every is"):
         durations.parse_seconds(text, "--every")
+
+
+def test_bad_input_after_a_good_run_waits_for_the_next_run_and_a_failure_does_not(monkeypatch):
+    outcomes = iter(
+        [Outcome("published", ""), Outcome("failed", "", bad_input=True), *[Outcome("failed", "")] * 2]
+    )
+    monkeypatch.setattr(watcher, "run_in_child", lambda *_: next(outcomes))
+    pauses = []
+    due = SimpleNamespace(wait=pauses.append)
+    watcher._loop(Job(Settings()), due, lambda _: None, Monitor(lambda: None), max_runs=4)
+    assert [pause is not None for pause in pauses] == [False, False, True]
 
 
 def test_pauses_double_up_to_a_limit():

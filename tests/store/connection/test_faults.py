@@ -10,6 +10,7 @@ from contextlib import ExitStack, suppress
 import neo4j
 import pytest
 from neo4j import exceptions
+from neo4j._routing import RoutingTable
 
 from neoanom import InputError, NeoanomError, connect
 from neoanom.store.connection import bolt as bolt_module
@@ -83,6 +84,18 @@ def test_an_unknown_host(monkeypatch):
 
 def test_tls_to_a_server_without_it(server):
     assert "drop the +s" in refusal(server.uri.replace("bolt:", "bolt+s:"))[0]
+
+
+def test_a_routing_table_that_leads_nowhere(server, listen, monkeypatch):
+    """A single server lists the address by which it was reached, so a cluster's bad table is put in here."""
+    parse, closed = RoutingTable.parse_routing_info, listen()
+
+    def misleading(*, servers, **rest):
+        return parse(servers=[each | {"addresses": [closed]} for each in servers], **rest)
+
+    monkeypatch.setattr(RoutingTable, "parse_routing_info", misleading)
+    monkeypatch.setenv("NEO4J_PASSWORD", server.password)
+    assert "correct server.bolt.advertised_address" in refusal(server.uri.replace("bolt:", "neo4j:"))[0]
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
