@@ -70,7 +70,10 @@ def accounts_in_parts(
 def transfers_in_parts(
     bolt: Bolt, work: Callable[[Part], _Result], *, among: Part | None = None, threads: int = 1
 ) -> list[_Result]:
-    """Like `accounts_in_parts`, for parts that together hold each transfer from an account once."""
+    """Like `accounts_in_parts`, for parts that together hold each transfer from an account once.
+
+    `work` must apply both conditions of a part, even if `among` is a single account.
+    """
     return _Division(bolt, work, (_SENDER_KEY, *_TRANSFER_VALUES), threads).run(among or Part())
 
 

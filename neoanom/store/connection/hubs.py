@@ -5,7 +5,10 @@ from typing import Any
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.connection.graph_parts import Part, transfers_in_parts
 
-_SENT = "MATCH (a:Account {id: $account}) MATCH (a)-[t:TRANSFER]->(b:Account) WHERE <transfers> WITH b, t"
+_SENT = """
+MATCH (a:Account {id: $account}) MATCH (a)-[t:TRANSFER]->(b:Account) WHERE <accounts> AND <transfers>
+WITH b, t
+"""
 _RECEIVED = """
 MATCH (b:Account {id: $account}) MATCH (a:Account)-[t:TRANSFER]->(b) WHERE <accounts> AND <transfers>
 WITH a AS b, t

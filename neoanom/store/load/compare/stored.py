@@ -40,6 +40,7 @@ RETURN [collect(coalesce(a.id, false)), collect(coalesce(b.id, false)),
         collect(reduce(text = '', sighting IN coalesce(t.neoanomSightings, []) | text + sighting + ','))]
 """
 _SENT_BY = "UNWIND $keys AS key MATCH (a:Account {id: key}) MATCH (a)-[t:TRANSFER]->(b:Account)"
+_SENT_IN_PART = f"{_SENT_BY} WHERE <accounts> AND <transfers>"
 _ALL = "MATCH (a:Account)-[t:TRANSFER]->(b:Account)"
 _WITH_INDEXED_IDS = f"{_ALL} WHERE t.id IN $ids"
 _WITH_IDS = f"{_ALL} WHERE <accounts> AND <transfers> AND $ids[toStringOrNull(t.id)]"
@@ -66,7 +67,7 @@ def sent_by(bolt: Bolt, accounts: Accounts, keys: list[Any], progress: Progress)
         def of_hub(at: int) -> list[list[Any]]:
             return transfers_in_parts(
                 bolt,
-                lambda part: read(f"{_SENT_BY} WHERE {part.transfers}", keys=[keys[at]], **part.parameters),
+                lambda part: read(part.fill(_SENT_IN_PART), keys=[keys[at]], **part.parameters),
                 among=Part("a.id = $hub", parameters={"hub": keys[at]}),
             )
 
