@@ -25,6 +25,7 @@ _COPIED = (
 )
 _FINDING = "MATCH (finding:AnomalyFinding {scope: 'Account.anomaly', id: id})"
 _DROPPED = "(dropped:AnomalyDroppedFinding {scope: 'Account.anomaly', id: id})"
+# After an interruption, `copy_in_steps` may have stored accounts to which the finding no longer has links.
 _COPY_AND_DELETE = f"""
 UNWIND $ids AS id {_FINDING}
 CALL (finding) {{
@@ -34,7 +35,7 @@ CALL (finding) {{
 }}
 MERGE {_DROPPED}
 SET dropped += finding {{.{", .".join(_COPIED)}}}, dropped += $marks,
-    dropped.accounts = accounts, dropped.roles = roles
+    dropped.accounts = coalesce(dropped.accounts, accounts), dropped.roles = coalesce(dropped.roles, roles)
 DETACH DELETE finding
 """
 _MEMBERS = f"""
