@@ -149,7 +149,7 @@ class SliceCache:
 
 
 @contextmanager
-def open_cache(root: Path | None = None, name: str = "") -> Iterator[SliceCache]:
+def open_cache(root: Path | None, name: str) -> Iterator[SliceCache]:
     """The cache under `root` whose `name` is this digest. Without a usable root, it lasts for one run."""
     if root is not None:
         folder = root / f"slices-{name}"

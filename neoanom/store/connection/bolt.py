@@ -63,9 +63,9 @@ _CAN_DIVIDE = ContextVar("can_divide", default=False)
 
 
 @contextmanager
-def divisible(is_so: bool = True) -> Iterator[None]:
-    """Say that the caller divides this block's work if it is too large. A timeout is then not retried."""
-    before = _CAN_DIVIDE.set(is_so)
+def divisible(can_divide: bool = True) -> Iterator[None]:
+    """Say whether the caller divides this block's work if it is too large. If so, no timeout is retried."""
+    before = _CAN_DIVIDE.set(can_divide)
     try:
         yield
     finally:

@@ -22,7 +22,7 @@ _Result = TypeVar("_Result")
 _RANGES = 1024
 """About how many ranges one sample makes. One transaction takes as many neighbouring ranges as fit."""
 _MOST_SAMPLED = 2**24
-"""A sample is drawn from at most so many values, which take a few seconds. The others join the last range."""
+"""A sample is drawn from at most so many values, which take a few seconds. Its ranges cover all values."""
 _PARTS_PER_THREAD = 2
 """With several threads there are this many parts for each, so that they finish at about the same time."""
 
@@ -43,17 +43,19 @@ class Part:
         return query.replace("<accounts>", self.accounts).replace("<transfers>", self.transfers)
 
 
-class _Family(NamedTuple):
-    """Values that can be compared with each other. Cypher compares no text with a number."""
+class _TypeBounds(NamedTuple):
+    """The bounds of the texts, or of the finite numbers. Cypher compares no text with a number."""
 
     below_all: Any
     highest: Any
 
 
-_FAMILIES = (_Family("", None), _Family(-math.inf, sys.float_info.max))
-_IN_NO_FAMILY = "NOT coalesce({0} > '' OR -Infinity < {0} < Infinity, false)"
+_TYPES = (_TypeBounds("", None), _TypeBounds(-math.inf, sys.float_info.max))
+_OF_OTHER_TYPE = "NOT coalesce({0} > '' OR -Infinity < {0} < Infinity, false)"
+"""Cypher for a value that lies within none of those bounds, such as null, NaN or an empty text."""
 _SENDER_KEY = "a.id"
 _TRANSFER_VALUES = ("t.amount /* as stored */", "b.id", "t.id")
+"""What divides the transfers of one sender, in the order in which they are tried."""
 
 
 def accounts_in_parts(
@@ -93,7 +95,7 @@ def scan_lists(bolt: Bolt, query: str, **parameters: Any) -> list[Any]:
 
 
 def remove_in_parts(
-    bolt: Bolt, removal: str, report: Callable[[int], object] = int, /, **parameters: Any
+    bolt: Bolt, removal: str, report: Callable[[int], object] = lambda _: None, /, **parameters: Any
 ) -> int:
     """Run a query that removes up to `$limit` things of a part until none is left, and return the total.
 
@@ -137,10 +139,10 @@ class _Division(Generic[_Result]):
             with suppress(TooLargeError), divisible():
                 return [self.work(whole)]
         results = []
-        for family in _FAMILIES:
-            if ends := self._sample(self._between(whole, *family)):
-                results += self._in_ranges(whole, [family.below_all, *ends[:-1], family.highest])
-        return results + self._of_one_value(self._narrowed(whole, _IN_NO_FAMILY.format(self.values[0])))
+        for bounds in _TYPES:
+            if ends := self._sample(self._between(whole, *bounds)):
+                results += self._in_ranges(whole, [bounds.below_all, *ends[:-1], bounds.highest])
+        return results + self._of_one_value(self._narrowed(whole, _OF_OTHER_TYPE.format(self.values[0])))
 
     def _in_ranges(self, whole: Part, ends: list[Any]) -> list[_Result]:
         """Do the work on the ranges between these ends, on as many at once as fit."""

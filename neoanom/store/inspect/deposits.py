@@ -28,7 +28,7 @@ _WITHDRAWAL = {
     "auszahlung",
     "retrait",
 }
-"""Labels, types and values that mean these two, with their words joined."""
+"""Labels, types and values that mean a deposit or a withdrawal, in lower case and without separators."""
 _KIND_WORDS = {"type", "kind", "category", "action", "operation"}
 """Words in the name of a property that says what kind of transfer it is."""
 _SAMPLE = """
