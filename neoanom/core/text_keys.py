@@ -23,6 +23,8 @@ def sorted_codes(texts: pa.Array) -> tuple[pa.Array, Ints]:
 
     Examples
     --------
+    >>> import pyarrow as pa
+    >>> from neoanom.core.text_keys import sorted_codes
     >>> distinct, codes = sorted_codes(pa.array(["bob", "ann", "bob"]))
     >>> distinct.to_pylist(), codes.tolist()
     (['ann', 'bob'], [1, 0, 1])

@@ -91,3 +91,8 @@ def keys_as_stored(bolt: Bolt, keys: list[Any]) -> list[Any]:
         return [str(key) for key in keys]
     texts = set(scan_lists(bolt, "MATCH (a:Account) WHERE <accounts> AND a.id >= '' RETURN collect(a.id)"))
     return [str(key) if str(key) in texts else possible_stored_values(key)[-1] for key in keys]
+
+
+def has_unrecorded_accounts(bolt: Bolt) -> bool:
+    """Whether any account was not created by a recorded load, so that its key may be spelled in any way."""
+    return any(scan(bolt, "MATCH (a:Account) WHERE <accounts> AND a.neoanomLoad IS NULL RETURN true LIMIT 1"))

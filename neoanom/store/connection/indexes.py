@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from neoanom.errors import InputError
 from neoanom.files.options import NO_COLUMN
+from neoanom.store.connection.account_keys import has_unrecorded_accounts
 from neoanom.store.connection.bolt import Bolt
 from neoanom.store.connection.index_building import (
     Index,
@@ -18,7 +19,6 @@ from neoanom.store.mapping.quoting import listed
 
 log = logging.getLogger(__name__)
 
-_ANY_USERS_ACCOUNT = "MATCH (a:Account) WHERE a.neoanomLoad IS NULL RETURN true LIMIT 1"
 _VERDICTS = Index("AnomalyVerdict", ["scope", "subject", "key"], unique=True)
 _CASES = (
     Index("AnomalyCase", ["scope", "number"], unique=True),
@@ -36,7 +36,7 @@ def ensure_key_indexes(bolt: Bolt, *, loading: bool = False) -> None:
     wanted = [Index(label, [key], loaded=loading) for label, key in bolt.mapping.keyed.items()]
     if are_online(bolt, *wanted):
         return
-    is_ours = loading and not bolt.value(_ANY_USERS_ACCOUNT)
+    is_ours = loading and not has_unrecorded_accounts(bolt)
     for index in wanted:
         if ensure(bolt, index._replace(unique=is_ours)) and not is_ours:
             label, key = index.label, index.properties[0]

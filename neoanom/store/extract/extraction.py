@@ -42,7 +42,8 @@ def extract(bolt: Bolt, community: int | None, progress: Progress) -> Transactio
         for warning in warnings_about_ends(bolt, len(stored.source), stored.leaving):
             log.warning(warning)
     elif bolt.value(_IS_COMMUNITY, community=int(community)):
-        stored = read_stored(bolt, int(community), progress)
+        with checked_keys(bolt):
+            stored = read_stored(bolt, int(community), progress)
     else:
         raise InputError(
             f"No account is in community {community}: communities come from the latest run, "

@@ -89,8 +89,9 @@ WITH a, b, t, t.time AS stored, t.amount /* as stored */ AS amount
 _CHECKSUM = "sum(toInteger(1e9 * sin(@identity + %s + %s)))"
 # Neo4j may give an element another id in a later transaction. That only makes a slice be read again.
 _ID_NUMBER = "coalesce(toIntegerOrNull(split(elementId(%s), ':')[-1]), 0)"
-_OWN_ID = _ID_NUMBER % "t"
-"""A relationship gets other ends only by being made anew, so its own id stands for theirs."""
+_OWN_ID = f"{_ID_NUMBER % 't'} + 0.3247179572 * coalesce(head(t.neoanomLoads), 0)"
+"""A relationship gets other ends only by being made anew, so its own id stands for theirs. The number of its
+load tells a correction from the transfer whose id it was given."""
 _IDS_OF_ENDS = f"0.7548776662 * {_ID_NUMBER % 'a'} + 0.5698402910 * {_ID_NUMBER % 'b'}"
 """For a transaction node, and a transfer that an edit can turn round. The factors are arbitrary."""
 _ORDINARY_GROUPS = f"""{_TRANSFERS}

@@ -39,22 +39,27 @@ def read_amounts(values: NDArray[Any], mapping: Mapping) -> tuple[Floats, list[s
     numbers, texts = _of_type(values, float, int), _of_type(values, str)
     result = np.full(len(values), np.nan)
     result[numbers] = values[numbers]
-    read_in_queries: list[str] = []
+    about_the_mark: list[str] = []
     if texts.any():
         cells = pa.array(values[texts], pa.large_string())
         decimal = decimal_mark(cells, mapping)
         result[texts] = read_texts(cells, decimal)
         if mapping.decimal is None and needs_decimal(cells):
-            read_in_queries.append(
+            about_the_mark.append(
                 "Queries and the page leave out amounts that are stored as text, unless you set "
                 f'decimal = "{decimal}" under [graph] in neoanom.toml.'
+            )
+        if mapping.decimal == "point" and _are_mostly_with_comma(cells):
+            about_the_mark.append(
+                "Most amounts have a decimal comma, but one such as 1.234 is read with a decimal point: "
+                'set decimal = "comma" under [graph] in neoanom.toml.'
             )
     unread = ~numbers & np.isnan(result)
     kinds = {
         "Amounts stored as text, and read as numbers": texts & ~unread,
         "Amounts that are not numbers, and count as missing": unread,
     }
-    return result, _warnings(kinds) + read_in_queries
+    return result, _warnings(kinds) + about_the_mark
 
 
 def decimal_mark(texts: pa.Array, mapping: Mapping) -> str:
@@ -66,6 +71,13 @@ def decimal_mark(texts: pa.Array, mapping: Mapping) -> str:
             f"The amounts in {mapping.amount_property} are stored as text, and one such as 1,234 can be read "
             'two ways: set decimal = "point" or "comma" under [graph] in neoanom.toml.'
         ) from None
+
+
+def _are_mostly_with_comma(texts: pa.Array) -> bool:
+    """The sample from which `decimal` is detected gives the point if none of its amounts has a fraction."""
+    with suppress(InputError):
+        return parse_amounts(texts).mark == "comma"
+    return False
 
 
 def needs_decimal(texts: pa.Array) -> bool:

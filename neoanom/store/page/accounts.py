@@ -14,7 +14,7 @@ from neoanom.files.vocabulary.currency_names import currency_name
 from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import possible_stored_values
 from neoanom.store.connection.batches import in_batches
-from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
+from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, divisible
 from neoanom.store.connection.hubs import transfers_of_hub
 from neoanom.store.connection.query_library import NO_LIMIT
 from neoanom.store.mapping.stored_values import plain_time
@@ -56,7 +56,8 @@ def list_ranked(view: DatabaseView, selection: Selection, skip: int, limit: int)
     while True:
         is_last = deepest >= accounts
         try:
-            rows = view.bolt.rows(query, above=0, deepest=_EVERY_RANK if is_last else deepest, **given)
+            with divisible():
+                rows = view.bolt.rows(query, above=0, deepest=_EVERY_RANK if is_last else deepest, **given)
         except TooLargeError:
             return [_as_text(row) for row in _first_selected(view.bolt, given, accounts)[skip : skip + limit]]
         if is_last or len(rows) == limit:
@@ -93,9 +94,10 @@ def counterparties(view: DatabaseView, key: str, limit: int) -> Row:
     """An account, how many `counterparties` it has, and the `heaviest` of them, by money in and out."""
     own = find_account(view, key)
     try:
-        (row,) = view.bolt.rows(
-            query_library.query("page/counterparties"), account=own["account"], limit=limit
-        )
+        with divisible():
+            (row,) = view.bolt.rows(
+                query_library.query("page/counterparties"), account=own["account"], limit=limit
+            )
     except TooLargeError:
         row = _counterparties_of_hub(view, own["account"], limit)
     heaviest = [each | {"account": str(each["account"])} for each in row["heaviest"]]

@@ -17,7 +17,7 @@ import pandas as pd
 
 from neoanom.files.reading.exchange_rates import UNSTATED
 from neoanom.files.vocabulary.currency_names import currency_name
-from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
+from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, divisible
 from neoanom.store.connection.faults.unreadable import UNREADABLE
 from neoanom.store.connection.hubs import transfers_of_hub
 from neoanom.store.extract.columns import EPOCH_SECONDS, with_fastest_times
@@ -153,7 +153,8 @@ def _read_one_way(bolt: Bolt, account: Any, epoch: bool, *, sent: bool) -> list[
     forms = {"arrow": "-[t:TRANSFER]->" if sent else "<-[t:TRANSFER]-"}
     forms["time"] = EPOCH_SECONDS if epoch else "t.time"
     try:
-        return bolt.value(_ONE_WAY % forms, account=account, sent=sent, limit=MAX_EACH_WAY)
+        with divisible():
+            return bolt.value(_ONE_WAY % forms, account=account, sent=sent, limit=MAX_EACH_WAY)
     except TooLargeError:
         rows = transfers_of_hub(bolt, account, f"[{', '.join(_VALUES)}]" % forms, MAX_EACH_WAY, sent=sent)
     rows = [row for row in rows if row[0] is not None and (sent or row[0] != account)]

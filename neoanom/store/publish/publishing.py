@@ -74,8 +74,11 @@ def publish(
         if not (small and _write_in_one_transaction(holder, run_payload, progress)):
             staging.stage(holder, run_payload, progress)
             staging.finish(holder, run, progress)
-        history.prune(holder, run["number"] - keep)
-        dropped_findings.prune(holder, run["number"] - keep)
+        try:
+            history.prune(holder, run["number"] - keep)
+            dropped_findings.prune(holder, run["number"] - keep)
+        except NeoanomError as error:
+            log.warning(f"The run is published, but old runs stay until the next one. {error}")
         return holder.read(run_nodes.latest) or run
 
 
@@ -84,7 +87,7 @@ def finish_interrupted(bolt: Bolt, progress: Progress) -> None:
 
     A failure is only a warning, since the caller may just want to read.
     """
-    if bolt.value(_UNFINISHED, version=run_nodes.FORMAT_VERSION) and lease.is_free(bolt):
+    if bolt.value(_UNFINISHED, version=run_nodes.DIVIDED_FORMAT_VERSION) and lease.is_free(bolt):
         try:
             with lease.hold(bolt) as holder:
                 _finish_pending_work(holder, progress)

@@ -12,6 +12,7 @@ moved in smaller batches than it was stored in.
 
 import json
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -48,9 +49,10 @@ def stage(bolt: Bolt, run_payload: payload.RunPayload, progress: Progress) -> No
             bolt.write(run_payload.write_run_and_findings)
     except TooLargeError:
         store("findings", len(run_payload.findings), run_payload.findings.__getitem__)
-        long_texts.plain_or_compressed(
-            lambda encode: bolt.write(partial(run_payload.write_run, encode=encode))
+        divided = replace(
+            run_payload, run=run_payload.run | {"formatVersion": run_nodes.DIVIDED_FORMAT_VERSION}
         )
+        long_texts.plain_or_compressed(lambda encode: bolt.write(partial(divided.write_run, encode=encode)))
 
 
 def finish(bolt: Bolt, run: Row, progress: Progress) -> None:

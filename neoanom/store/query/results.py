@@ -15,7 +15,7 @@ from neoanom.findings.finding import Finding, Transfer
 from neoanom.store.connection import query_library
 from neoanom.store.connection.account_keys import possible_stored_values
 from neoanom.store.connection.batches import in_batches
-from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
+from neoanom.store.connection.bolt import Bolt, Row, TooLargeError, divisible
 from neoanom.store.connection.graph_parts import scan_lists
 from neoanom.store.mapping.graph_mapping import Mapping
 from neoanom.store.mapping.quoting import check_name
@@ -142,7 +142,8 @@ def top(bolt: Bolt, limit: int) -> pd.DataFrame:
 
     def work(run: Row) -> tuple[Row, pd.DataFrame]:
         try:
-            rows = bolt.rows(query_library.query("top_accounts"), limit=limit)
+            with divisible():
+                rows = bolt.rows(query_library.query("top_accounts"), limit=limit)
         except TooLargeError:
             return run, _as_table(_ranked(bolt, min(limit, run["accounts"])))[COLUMNS]
         return run, pd.DataFrame(rows, columns=COLUMNS).astype(_TYPES)

@@ -3,6 +3,7 @@
 import logging
 
 from neoanom.store.connection.bolt import Bolt, Row, TooLargeError
+from neoanom.store.connection.faults.errors import TimedOutError
 from neoanom.store.runs import long_texts
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,8 @@ def write_long(bolt: Bolt, label: str, id: str, properties: Row) -> None:
         store(name, None)  # replacing a value takes the memory for both
         try:
             (store_json if isinstance(properties[name], str) else store)(name, properties[name])
+        except TimedOutError:  # perhaps for another client's lock, so a later attempt may succeed
+            raise
         except TooLargeError:
             # Raising would leave the run unfinished for good.
             log.warning(

@@ -16,7 +16,10 @@ if TYPE_CHECKING:
     from neoanom.scoring.result import Scores
 
 FORMAT_VERSION = 1
-"""The version of the way in which a run is stored. Results of a later version are not read or replaced."""
+"""The version of the way in which a run is usually stored."""
+DIVIDED_FORMAT_VERSION = 2
+"""The version of a run whose findings were too large for one transaction. They may be in stages, and its long
+JSON may be compressed. Results of a later version are not read or replaced."""
 
 ID_PATTERN = "[0-9]{8}T[0-9]{6}Z-[0-9a-f]{6}"
 """What a run's id looks like: the time in UTC and six random digits, as in 20250304T103000Z-1a2b3c."""
@@ -91,7 +94,7 @@ def count_scored_accounts(bolt: Bolt, run: Row) -> int:
 
 
 def _as_python_values(run: Row) -> Row:
-    if run["formatVersion"] > FORMAT_VERSION:
+    if run["formatVersion"] > DIVIDED_FORMAT_VERSION:
         raise InputError(f"The scores in this graph were written by neoanom {run['version']}: upgrade to it.")
     times = {name: run[name].to_native().isoformat() for name in _TIMES if name in run}
     return run | times | {name: json.loads(run[name]) for name in _JSON_PROPERTIES}

@@ -94,6 +94,7 @@ def test_the_server_sends_only_the_window_and_finds_it_by_the_index(cypher, monk
         reader = SurveyedGraph(bolt, silent).reader(*DATES.bounds("seconds"))
         ((selection, _, _),) = reader.pieces
         query = reader.query(selection, Part())
+        cypher("CALL db.prepareForReplanning()")  # the planner's statistics may be those of an earlier test
         plan = bolt.read(
             lambda tx: Transaction.stream(tx, f"EXPLAIN {query}", **selection.parameters).consume().plan
         )

@@ -233,3 +233,7 @@ def test_text_beyond_the_sample_is_pointed_out_and_proposed(cypher, cli, caplog,
         assert sorted(db.extract().amount) == [1, 2.5]
     assert 'unless you set decimal = "comma"' in caplog.text
     assert 'decimal = "comma"' in cli("inspect").out
+    cypher("MATCH ()-[t:TRANSFER {amount: 1}]->() SET t.amount = '500 €'")
+    with neoanom.connect() as db:
+        db.extract()
+    assert "Most amounts have a decimal comma" in caplog.text

@@ -145,7 +145,7 @@ def test_a_staged_run_says_so_until_the_next_command_finishes_it(db, cli, staged
 
 
 def test_a_stored_run_with_staged_and_compressed_findings_is_finished(cypher):
-    restore(cypher, STORED / "1-staged")
+    restore(cypher, STORED / "2-staged")
     with connect(finish=False) as reader:
         listed = {row["id"]: row["mixed"] for row in reader.query("findings")}
         assert listed == {"ring-abc": False, "path-ef": True}
@@ -273,7 +273,7 @@ def test_two_mappings_keep_their_runs_and_findings_apart(db):
 def test_results_of_a_later_format_are_neither_read_nor_replaced(db, cypher):
     db.load(ring())
     db.publish(scores("abcd"))
-    cypher("MATCH (run:AnomalyRun) SET run.formatVersion = 2, run.version = '9.0'")
+    cypher("MATCH (run:AnomalyRun) SET run.formatVersion = 3, run.version = '9.0'")
     for attempt in (db.top, lambda: db.publish(scores("abcd"))):
         with pytest.raises(InputError, match=r"neoanom 9\.0"):
             attempt()

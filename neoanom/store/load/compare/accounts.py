@@ -11,13 +11,11 @@ import pandas as pd
 from neoanom.core.arrays import Ints
 from neoanom.files.transfers import Transfers
 from neoanom.files.values.keys import KEY_SEPARATOR
-from neoanom.store.connection.account_keys import keys_as_stored, stored_spellings
+from neoanom.store.connection.account_keys import has_unrecorded_accounts, keys_as_stored, stored_spellings
 from neoanom.store.connection.batches import look_up
 from neoanom.store.connection.bolt import Bolt
-from neoanom.store.connection.graph_parts import scan
 from neoanom.store.extract.columns import count_accounts, is_key
 
-_ANY_UNRECORDED = "MATCH (a:Account) WHERE <accounts> AND a.neoanomLoad IS NULL RETURN true LIMIT 1"
 _UNRECORDED_AMONG = """
 UNWIND $keys AS key MATCH (a:Account {id: key}) WHERE a.neoanomLoad IS NULL RETURN collect(a.id)
 """
@@ -30,7 +28,7 @@ class Accounts:
     """
 
     def __init__(self, bolt: Bolt, transfers: Transfers) -> None:
-        self.released = transfers.as_first_released() if scan(bolt, _ANY_UNRECORDED) else []
+        self.released = transfers.as_first_released() if has_unrecorded_accounts(bolt) else []
         self.keys: list[Any] = []
         """For each code, the key under which new transfers are stored."""
         self._code_of_stored: dict[Any, int] = {}
