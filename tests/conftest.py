@@ -12,6 +12,9 @@ from neoanom.core.config import SECTIONS
 # Where to find Neo4j's jars is the only setting of the developer's that the tests keep.
 _KEPT = {"NEOANOM_JARS", "NEOANOM_REPOSITORY"}
 _SETTINGS = {variable for keys in SECTIONS.values() for _, variable in keys.values() if variable} - _KEPT
+# Servers that live for a minute start in half the time without Java's optimising compiler. The jars have
+# been checked against their checksums, so Java need not verify their classes.
+_QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -27,10 +30,7 @@ def _away_from_the_developers_database(tmp_path_factory):
         patch.setenv("NEOANOM_PORT", "0")
         patch.setenv("NEOANOM_HEAP_MB", "1024")
         patch.setenv("NEOANOM_PAGE_CACHE_MB", "128")
-        # Servers that live for a minute start in half the time without Java's optimising compiler.
-        patch.setenv(
-            "JAVA_TOOL_OPTIONS", f"{os.environ.get('JAVA_TOOL_OPTIONS', '')} -XX:TieredStopAtLevel=1"
-        )
+        patch.setenv("JAVA_TOOL_OPTIONS", f"{os.environ.get('JAVA_TOOL_OPTIONS', '')} {_QUICK_JAVA}")
         yield
 
 

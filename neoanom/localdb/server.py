@@ -37,6 +37,14 @@ _INITIAL_HEAP_MB = 256
 """Java starts with this much heap, which is the least `heap_mb` allowed, and takes more only as needed."""
 _MAX_YOUNG_HEAP_MB = 512
 """The most heap for newly created objects. Java's default is a third of the heap, however large that is."""
+_OPTIMISE_LATER = (
+    "-XX:Tier4InvocationThreshold=100000",
+    "-XX:Tier4MinInvocationThreshold=12000",
+    "-XX:Tier4CompileThreshold=300000",
+    "-XX:Tier4BackEdgeThreshold=400000",
+)
+"""10 to 20 times Java's defaults for how often code must run before it is optimised. That spares a new server
+the optimising of its start-up code. The loops of a large query still get there within a second."""
 
 
 @dataclass(frozen=True)
@@ -182,6 +190,7 @@ def _server_command(home: Home, jars: list[Path], heap_mb: int) -> list[str]:
         *java.command(jars, heap_mb),
         f"-Xms{_INITIAL_HEAP_MB}m",
         young,
+        *_OPTIMISE_LATER,
         _MAIN_CLASS,
         *folders,
         "--console-mode",

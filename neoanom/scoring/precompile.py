@@ -7,11 +7,21 @@ would not do: compiling holds Python's global lock, and cannot be stopped.
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+import numpy as np
+
 from neoanom.core.progress import Progress
+from neoanom.core.unit_free import unit_free
+from neoanom.features.adjacency import symmetrise
+from neoanom.features.community.partition import find_communities
 from neoanom.features.compute import compute_features
+from neoanom.features.effort import EFFORTS
+from neoanom.features.eigen.problems import adjacency
+from neoanom.features.paths.beam import search_beams
+from neoanom.features.paths.heavy_paths import PAPER_LONGEST_PATH
+from neoanom.features.within_community.spectra import spectra
 from neoanom.runtime.own_process import claim_process
 from neoanom.scoring.pipeline import score_graph
 from neoanom.settings import Settings
@@ -19,7 +29,11 @@ from neoanom.synthetic.demo_bank import demo_bank
 
 _SAMPLE_ACCOUNTS = 1_000
 """A bank of this size gives every detector something to do, and is scored in a second or two."""
-_STAGE = "Compiling the numerical code (once)"
+_QUICK_SHARES = [["findings"]]
+_FULL_SHARES = [["communities", "paths", "precise spectra", "findings"], ["spectra", "features"]]
+"""The stages that each process runs. The two shares take about equally long. When the second gets to the
+features, it finds most of the first one's code for them in the cache."""
+_COMPILING = "Compiling the numerical code (once)"
 
 
 @contextmanager
@@ -29,22 +43,21 @@ def precompiling(settings: Settings, progress: Progress) -> Iterator[None]:
     Nothing is compiled if the settings allow only one job. A failure of another process is not reported:
     the run itself compiles whatever is missing, and reports its own errors.
     """
-    # The quick profile needs the search for findings. The others need the paper's features as well.
-    profiles = [] if settings.jobs == 1 else sorted({"quick", settings.profile})
+    shares = [] if settings.jobs == 1 else _QUICK_SHARES if settings.profile == "quick" else _FULL_SHARES
     with ExitStack() as stack:
-        compilers = [stack.enter_context(_compiler(profile)) for profile in profiles]
+        compilers = [stack.enter_context(_compiler(stages)) for stages in shares]
         yield
         if running := [each for each in compilers if each.poll() is None]:
             for done, compiler in enumerate(running):
-                progress(_STAGE, done, len(running))
+                progress(_COMPILING, done, len(running))
                 compiler.wait()
-            progress(_STAGE, len(running), len(running))
+            progress(_COMPILING, len(running), len(running))
 
 
 @contextmanager
-def _compiler(profile: str) -> Iterator[subprocess.Popen[bytes]]:
+def _compiler(stages: list[str]) -> Iterator[subprocess.Popen[bytes]]:
     with subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, profile],
+        [sys.executable, "-P", "-m", __name__, *stages],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
@@ -57,14 +70,23 @@ def _compiler(profile: str) -> Iterator[subprocess.Popen[bytes]]:
             process.wait()
 
 
-def _run_on_sample(profile: str) -> None:
+def _run_on_sample(stages: list[str]) -> None:
+    """Run these stages of scoring. `paper` needs the same compiled code as `standard`."""
     claim_process()
-    graph = demo_bank(_SAMPLE_ACCOUNTS, 0).graph()
-    if profile == "quick":
-        score_graph(graph, Settings(profile="quick", jobs=1))
-    else:  # `paper` runs the same compiled code, on many more replicas
-        compute_features(graph.edges, Settings(profile="standard", jobs=1))
+    graph, effort, rng = demo_bank(_SAMPLE_ACCOUNTS, 0).graph(), EFFORTS["standard"], np.random.default_rng(0)
+    edges = graph.edges._replace(weight=unit_free(graph.edges.weight))
+    work: dict[str, Callable[[], object]] = {
+        "communities": lambda: find_communities(edges, effort, rng),
+        "paths": lambda: search_beams(edges, PAPER_LONGEST_PATH),
+        "findings": lambda: score_graph(graph, Settings(profile="quick", jobs=1)),
+        "spectra": lambda: spectra(edges, effort.tolerance, rng),
+        # At this tolerance the eigensolver works in double precision, for which it is compiled apart.
+        "precise spectra": lambda: adjacency(symmetrise(edges), 1, EFFORTS["paper"].tolerance, rng),
+        "features": lambda: compute_features(graph.edges, Settings(profile="standard", jobs=1)),
+    }
+    for stage in stages:
+        work[stage]()
 
 
 if __name__ == "__main__":
-    _run_on_sample(sys.argv[1])
+    _run_on_sample(sys.argv[1:])

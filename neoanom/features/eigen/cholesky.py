@@ -78,7 +78,9 @@ def _eliminate(
                 weight[slot_of[other_end[slot]]] += weight[slot]
             slot = next_slot[slot]
         if count > 2:
-            slots[:count] = slots[:count][np.argsort(weight[slots[:count]])]
+            # A loop, since numba takes seconds to compile an assignment to a slice.
+            for index, slot in enumerate(slots[:count][np.argsort(weight[slots[:count]])]):
+                slots[index] = slot
         if first + count > len(share):
             neighbour, share = np.concatenate((neighbour, neighbour)), np.concatenate((share, share))
 
