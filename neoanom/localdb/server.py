@@ -44,7 +44,7 @@ _OPTIMISE_LATER = (
     "-XX:Tier4BackEdgeThreshold=400000",
 )
 """10 to 20 times Java's defaults for how often code must run before it is optimised. That spares a new server
-the optimising of its start-up code. The loops of a large query still get there within a second."""
+the optimising of its start-up code. Code that runs for each row of a large query is still optimised."""
 
 
 @dataclass(frozen=True)

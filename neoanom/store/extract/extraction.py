@@ -11,7 +11,7 @@ from neoanom.core.progress import Progress
 from neoanom.errors import InputError
 from neoanom.graph import TransactionGraph
 from neoanom.store.connection.bolt import Bolt
-from neoanom.store.connection.graph_parts import transfers_in_parts
+from neoanom.store.connection.graph_parts import scan
 from neoanom.store.extract.columns import StoredTransfers, read_stored
 from neoanom.store.extract.key_checks import checked_keys
 from neoanom.store.inspect import checks
@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 _WHERE_TO_FIX = "under [graph] in neoanom.toml. `neoanom inspect` proposes the lines."
 _IS_COMMUNITY = "MATCH (a:Account) WHERE a.anomalyCommunity = $community RETURN true LIMIT 1"
 _HAS_AMOUNT = """
-MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE {0.accounts} AND {0.transfers} AND t.amount IS NOT NULL
+MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE <accounts> AND <transfers> AND t.amount IS NOT NULL
 RETURN true LIMIT 1
 """
 
@@ -110,9 +110,7 @@ def require_transfers(bolt: Bolt, *, has_transfers: bool, has_keys: bool) -> Non
             f"No {either(mapping.labels)} node has the property {either(mapping.key)}: "
             f"name their key {_WHERE_TO_FIX}"
         )
-    if not any(
-        transfers_in_parts(bolt, lambda part: bolt.value(_HAS_AMOUNT.format(part), **part.parameters))
-    ):
+    if not scan(bolt, _HAS_AMOUNT):
         raise InputError(
             f"No {either(mapping.transaction or mapping.type)} has the property {mapping.amount_property}: "
             f"name their amount {_WHERE_TO_FIX}"

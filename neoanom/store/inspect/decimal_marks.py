@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from neoanom.errors import InputError
 from neoanom.store.connection.bolt import Bolt
-from neoanom.store.connection.graph_parts import Part, transfers_in_parts
+from neoanom.store.connection.graph_parts import scan_lists
 from neoanom.store.connection.query_library import run_verbatim
 from neoanom.store.mapping import fitting, stored_values
 from neoanom.store.mapping.graph_mapping import Mapping
@@ -18,7 +18,7 @@ SAMPLE_SIZE = 10_000
 """How many amounts each connection looks at, which takes a few hundredths of a second."""
 # Values of different types do not compare in Cypher, so `>= ''` is true for text only.
 _NOT_PLAIN = """
-MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE %s AND %s
+MATCH (a:Account)-[t:TRANSFER]->(b:Account) WHERE <accounts> AND <transfers>
 WITH t.amount /* as stored */ AS stored WHERE stored >= '' AND toFloatOrNull(stored) IS NULL
 WITH stored LIMIT $limit RETURN collect(stored)
 """
@@ -42,12 +42,8 @@ def with_decimal_of_whole_graph(bolt: Bolt, mapping: Mapping) -> Mapping:
     """The same, but if the first amounts have no such text, go through all transfers."""
     if (mapping := with_sampled_decimal(bolt, mapping)).decimal or mapping.has_leg_amounts:
         return mapping
-    bolt = replace(bolt, mapping=mapping)
-
-    def texts_of(part: Part) -> list[str]:
-        return bolt.value(_NOT_PLAIN % (part.accounts, part.transfers), limit=SAMPLE_SIZE, **part.parameters)
-
-    return _with_decimal_of([text for texts in transfers_in_parts(bolt, texts_of) for text in texts], mapping)
+    texts = scan_lists(replace(bolt, mapping=mapping), _NOT_PLAIN, limit=SAMPLE_SIZE)
+    return _with_decimal_of(texts, mapping)
 
 
 def _places_of_amounts(mapping: Mapping) -> Iterator[tuple[str, str]]:
